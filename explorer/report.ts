@@ -1,0 +1,208 @@
+import type { OptionValues } from './target.js';
+
+export const REPORT_VERSION = 1;
+
+export const STRATEGIES = ['mech-2cp', '2cp', 'mech-exhaustive', 'exhaustive'] as const;
+export type Strategy = (typeof STRATEGIES)[number];
+
+export const MODELS = ['x86', 'eadr'] as const;
+export type ModelName = (typeof MODELS)[number];
+
+/** Worst first. */
+export const SEVERITIES = ['bug', 'warning', 'performance'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** The first six test a state, `checker` is a store log's own test, and the rest come from the trace alone. */
+export const CHECKS = [
+  'recovery',
+  'stat',
+  'durability',
+  'write',
+  'unprotected-store',
+  'operation',
+  'checker',
+  'invariant',
+  'unflushed-store',
+  'redundant-flush',
+  'redundant-fence',
+] as const;
+export type CheckName = (typeof CHECKS)[number];
+
+export interface Frame {
+  /** Relative to the working directory if it lies within it, and otherwise absolute. */
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly function: string;
+}
+
+/**
+ * - `lost`, `torn`, `kept`: a store of the failing crash state
+ * - `crash`: the ordering point that the crash came before
+ * - `thrown`: where the target threw or logged an error
+ * - `earlier`, `later`: the two stores of a broken ordering rule
+ * - `site`: the store, flush, fence or operation that the finding is about
+ */
+export type LocationRole = 'lost' | 'torn' | 'kept' | 'crash' | 'thrown' | 'earlier' | 'later' | 'site';
+
+export interface Location extends Frame {
+  readonly role: LocationRole;
+  /** What is stored, as `struct.field` where that is known. */
+  readonly label?: string;
+  readonly address?: number;
+  readonly size?: number;
+  /** For people: a number in hex, or the first bytes of a wider value. */
+  readonly oldValue?: string;
+  readonly newValue?: string;
+  /** The calls that led here, innermost first. */
+  readonly callers: readonly Frame[];
+  /** The lines around it, as they were checked. */
+  readonly code?: { readonly firstLine: number; readonly lines: readonly string[] };
+}
+
+/** A store that a crash did not keep whole. */
+export interface LostStore {
+  readonly event: number;
+  /** If it is torn: for each of its lines, two hex digits with a bit for each 8-byte word that was kept. */
+  readonly keptWords?: string;
+}
+
+/** Everything issued before event `time` is in the image, but for `lost`. Events count from the first mount. */
+export interface CrashState {
+  readonly time: number;
+  readonly lost: readonly LostStore[];
+}
+
+/** All that it takes to see a finding again. */
+export interface Reproduction {
+  readonly workloadName: string;
+  /** The text of a workload file. */
+  readonly workload: string;
+  /** The operation at fault, where 0 is the first mount. */
+  readonly operationIndex: number;
+  /** That operation, for people. */
+  readonly operationText: string;
+  /** Whether it had returned when the crash came. */
+  readonly returned: boolean;
+  /** The crash, then each further crash during the recovery from the one before. None if it takes no crash. */
+  readonly crashes: readonly CrashState[];
+  /** The event that the finding points at: the store that `unprotected-store` tests, or that of a trace rule. */
+  readonly event?: number;
+}
+
+export interface Invariant {
+  readonly mechanism: string;
+  /** `ordering`, `location`, `data` or another that the mechanism defines. */
+  readonly rule: string;
+  readonly message: string;
+}
+
+/** Text to insert before a line and column, both from 1. */
+export interface Insertion {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly text: string;
+}
+
+export type Fix =
+  | { readonly verified: true; readonly description: string; readonly diff: string; readonly insertion: Insertion }
+  | { readonly verified: false; readonly description: string };
+
+export interface Finding {
+  /** Stands for the root cause, and survives unrelated edits. */
+  readonly id: string;
+  readonly severity: Severity;
+  readonly check: CheckName;
+  readonly message: string;
+  /** The kind of operation, such as `rename`. */
+  readonly operation: string;
+  readonly expected?: string;
+  readonly found?: string;
+  /** The most telling first. */
+  readonly locations: readonly Location[];
+  /** How many crash states, or places in traces, showed it. */
+  readonly count: number;
+  /** How many states had been tested, in workload order, when it first showed. */
+  readonly statesUntilFound: number;
+  /** The broken invariant that this is, or that this crash state proves harmful. */
+  readonly invariant?: Invariant;
+  readonly reproduction?: Reproduction;
+  readonly fix?: Fix;
+  /** Set when a baseline accepts it, so that it does not fail the run. */
+  readonly accepted?: boolean;
+}
+
+export interface Summary {
+  readonly workloads: number;
+  readonly operations: number;
+  readonly uniqueOperations: number;
+  /** Planned states within operations. */
+  readonly crashStates: number;
+  /** Those of `crashStates` that are mechanisms' own plans. */
+  readonly mechanismStates: number;
+  /** States at the end of workloads. */
+  readonly finalStates: number;
+  /** States within recovery. */
+  readonly recoveryStates: number;
+  /** Calls that the target lacks, by kind. */
+  readonly unsupported: Readonly<Record<string, number>>;
+  /** Workloads that ended early, at a call that failed as the reference model says it must. */
+  readonly endedEarly: number;
+  readonly complete: boolean;
+  /** Why it is not complete: each bound that was met, `--bail`, or an interruption. */
+  readonly incomplete: readonly string[];
+  readonly interrupted: boolean;
+  readonly durationMs: number;
+}
+
+export interface Coverage {
+  /** Stores, flushes and fences in the source. */
+  readonly sites: number;
+  readonly reached: number;
+  readonly unreached: readonly (Frame & { readonly kind: string })[];
+}
+
+/** Element n counts the crash points that had n such stores. */
+export interface Distribution {
+  readonly inFlight: readonly number[];
+  readonly unprotected: readonly number[];
+}
+
+/** How the run was set up, beyond its strategy. */
+export interface RunSettings {
+  /** A bundled target's name, or the path of the target's file or of the store log. */
+  readonly source: string;
+  /** Changes when the source does. */
+  readonly sourceDigest: string;
+  readonly bug?: string;
+  readonly options: OptionValues;
+  readonly workloads: readonly string[];
+  readonly model: ModelName;
+  readonly seed: number;
+  readonly dedupe: boolean;
+  readonly pairs: boolean;
+  readonly recoveryDepth: number;
+  readonly maxStates: number;
+}
+
+export interface Report {
+  readonly version: typeof REPORT_VERSION;
+  readonly target: string;
+  readonly strategy: Strategy;
+  readonly settings: RunSettings;
+  readonly summary: Summary;
+  /** Worst first, then in the order in which they were found. */
+  readonly findings: readonly Finding[];
+  readonly coverage: Coverage;
+  readonly distribution: Distribution;
+  /** What the user should know and is no finding, such as files that were passed over. */
+  readonly notes: readonly string[];
+  /** Set when a baseline was applied: its entries that nothing matched. */
+  readonly staleBaseline?: readonly { readonly id: string; readonly message: string }[];
+}
+
+/** Whether a finding fails a run with this `--fail-on`. */
+export function fails(finding: Pick<Finding, 'severity' | 'accepted'>, failOn: Severity): boolean {
+  return !finding.accepted && SEVERITIES.indexOf(finding.severity) <= SEVERITIES.indexOf(failOn);
+}

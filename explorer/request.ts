@@ -1,0 +1,58 @@
+import type { ModelName, Severity, Strategy } from './report.js';
+import type { OptionValue } from './target.js';
+
+/** What to check and how. The names follow the flags of `afterimage check`. */
+export interface CheckRequest {
+  /** A bundled target's name, or the path of a target's file or folder. */
+  readonly target: string;
+  /** Suites, files and folders. Default: the target's own choice. */
+  readonly workloads?: readonly string[];
+  /** The id of a patch in the target's `bugs` folder. */
+  readonly bug?: string;
+  /** Strings are converted to each option's type. */
+  readonly options?: Readonly<Record<string, OptionValue>>;
+  /** Default: `mech-2cp`. */
+  readonly strategy?: Strategy;
+  /** Default: the target's own choice, or `x86`. */
+  readonly model?: ModelName;
+  /** Explore only the first of equal operations. Default: true. */
+  readonly dedupe?: boolean;
+  /** Also plan crashes for pairs of unprotected stores. Default: false. */
+  readonly pairs?: boolean;
+  /** How many crashes deep to go within recovery. Default: 1. */
+  readonly recoveryDepth?: number;
+  /** The exhaustive strategies' bound for each crash point. Default: 1024. */
+  readonly maxStates?: number;
+  /** Default: 0. */
+  readonly seed?: number;
+  /** Stop at the first finding that fails the run. Default: false. */
+  readonly bail?: boolean;
+  /** Default: `warning`. */
+  readonly failOn?: Severity;
+  /** The ids of findings that do not fail the run. */
+  readonly accepted?: readonly string[];
+  /** Look for a smaller workload for each finding. Default: true. */
+  readonly shrink?: boolean;
+  /** Propose and verify fixes. Default: true. */
+  readonly fixes?: boolean;
+  /** Worker threads. Default: one for each core. */
+  readonly jobs?: number;
+  /** Seconds that one call into the target may take before it counts as hung. Default: 30. */
+  readonly timeout?: number;
+  /** The folder that relative paths start from. Default: the working directory. */
+  readonly cwd?: string;
+}
+
+export interface Progress {
+  readonly phase: 'instrumenting' | 'checking' | 'shrinking' | 'fixing';
+  readonly done: number;
+  readonly total: number;
+  readonly crashStates: number;
+  readonly findings: number;
+}
+
+export interface RunControl {
+  /** Aborting ends the workers, and the run resolves with a report marked as interrupted. */
+  readonly signal?: AbortSignal;
+  onProgress?(progress: Progress): void;
+}
