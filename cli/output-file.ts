@@ -1,0 +1,67 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { InputError } from '../annotations/input-error.js';
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'its folder does not exist',
+  ENOTDIR: 'a part of its path is not a folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+  ENAMETOOLONG: 'the name is too long',
+  ELOOP: 'its symbolic links form a loop',
+};
+
+/** Runs `write`, and turns the system's refusal into one that names the file and the cause. */
+export function writing<Result>(file: string, write: () => Result): Result {
+  try {
+    return write();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    throw new InputError(`cannot write ${file}: ${CAUSES[code] ?? message}`);
+  }
+}
+
+/** Where the bytes of `file` lie, so that a symbolic link is written through and not replaced. */
+export function realFile(file: string): string {
+  return fs.existsSync(file) ? fs.realpathSync(file) : path.resolve(file);
+}
+
+function temporaryBeside(file: string): string {
+  return path.join(path.dirname(file), `.afterimage-${randomUUID()}.tmp`);
+}
+
+/** Refuses, before any work is done, a path that `writeFileAtomically` could not write. It leaves nothing behind. */
+export function requireWritable(file: string): void {
+  writing(file, () => {
+    const existing = fs.statSync(file, { throwIfNoEntry: false });
+    if (existing?.isDirectory() || file.endsWith(path.sep))
+      throw new InputError(`cannot write ${file}: it is a folder`);
+    if (existing) fs.accessSync(file, fs.constants.W_OK);
+    if (existing && !existing.isFile()) return;
+    const probe = temporaryBeside(realFile(file));
+    fs.writeFileSync(probe, '', { flag: 'wx' });
+    fs.rmSync(probe);
+  });
+}
+
+/** A reader sees the old file or the whole new one. Pipes and devices cannot be replaced, so they are written to. */
+export function writeFileAtomically(file: string, data: string | Uint8Array): void {
+  writing(file, () => {
+    const existing = fs.statSync(file, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) return fs.writeFileSync(file, data);
+    const destination = realFile(file);
+    const temporary = temporaryBeside(destination);
+    try {
+      fs.writeFileSync(temporary, data, { flag: 'wx', flush: true });
+      if (existing) fs.chmodSync(temporary, existing.mode);
+      fs.renameSync(temporary, destination);
+    } finally {
+      fs.rmSync(temporary, { force: true });
+    }
+  });
+}

@@ -1,0 +1,6 @@
+import { REPORT_VERSION, type Report } from '../../explorer/report.js';
+import { printableJson } from '../printable.js';
+
+export function renderJson(reports: readonly Report[]): string {
+  return printableJson(reports.length === 1 ? reports[0] : { version: REPORT_VERSION, reports });
+}

@@ -1,0 +1,121 @@
+import type { Finding, Fix, Location, Reproduction } from '../../explorer/report.js';
+import type { Colours } from '../colours.js';
+import { counted, printable, printableLines, shellWord } from '../printable.js';
+import type { RenderContext } from './reporter.js';
+import { RULES } from './rules.js';
+import { briefLocationLine, frameText, locationLines } from './text-location.js';
+import { placeOf } from './wording.js';
+
+const MAX_FRAMES_FOR_A_ROLE = 2;
+const MAX_BRIEF_LOCATIONS = 8;
+const MAX_WORKLOAD_LINES = 24;
+
+function headline({ severity, check, message }: Finding, colours: Colours): string {
+  const paint = { bug: colours.red, warning: colours.yellow, performance: colours.cyan }[severity];
+  return `${colours.bold(paint(`${severity}[${check}]`))}: ${colours.bold(printable(message))}`;
+}
+
+/** Text of several lines gets a gutter, so that no line of it can pass for one of the report's own. */
+function labelled(label: string, text: string | undefined, colours: Colours): string[] {
+  if (text === undefined) return [];
+  const lines = printableLines(text);
+  if (lines.length === 1) return [`${colours.bold(`${label}:`.padEnd('expected:'.length))} ${lines[0]}`];
+  return [colours.bold(`${label}:`), ...lines.map((line) => `  ${colours.blue('|')} ${line}`)];
+}
+
+export function expectedAndFound({ expected, found }: Pick<Finding, 'expected' | 'found'>, colours: Colours): string[] {
+  return [...labelled('expected', expected, colours), ...labelled('found', found, colours)];
+}
+
+/** The first few of each role get a code frame, though no line of code gets two. */
+function locationBlocks(locations: readonly Location[], colours: Colours): string[][] {
+  const framed: Location[] = [];
+  const brief: string[] = [];
+  for (const location of locations) {
+    const peers = framed.filter(({ role }) => role === location.role);
+    const repeats = peers.some((peer) => placeOf(peer) === placeOf(location));
+    if (peers.length < MAX_FRAMES_FOR_A_ROLE && !repeats) framed.push(location);
+    else brief.push(briefLocationLine(location, colours));
+  }
+  const hidden = brief.splice(MAX_BRIEF_LOCATIONS).length;
+  if (hidden > 0) brief.push(`and ${hidden} more in the JSON report`);
+  return [...framed.map((location) => locationLines(location, colours)), brief];
+}
+
+function crashMoment({ crashes, returned, operationText }: Reproduction): string {
+  if (crashes.length === 0) return `with no crash, at: ${operationText}`;
+  const again = crashes.length > 1 ? ` and ${counted(crashes.length - 1, 'more', 'more')} in recovery,` : '';
+  return `with a crash${again} ${returned ? 'after' : 'during'}: ${operationText}`;
+}
+
+/** A j-lang file opens with sections that define its names, which say nothing to a reader. */
+function statementsOf(workload: string): string[] {
+  const lines = printableLines(workload).filter((line) => line.trim() !== '');
+  const setup = lines.findIndex((line) => /^# (setup|run)$/.test(line));
+  return setup < 0 ? lines : lines.slice(setup).filter((line) => !/^# (setup|run)$/.test(line));
+}
+
+export function workloadLines(reproduction: Reproduction | undefined, colours: Colours): string[] {
+  if (!reproduction) return [];
+  const statements = statementsOf(reproduction.workload);
+  const hidden = statements.length - MAX_WORKLOAD_LINES;
+  if (hidden > 1) statements.splice(MAX_WORKLOAD_LINES / 2, hidden, `... ${hidden} more lines in the JSON report`);
+  return [
+    `${colours.bold('workload')}: ${printable(`${reproduction.workloadName}, ${crashMoment(reproduction)}`)}`,
+    ...statements.map((line) => `  ${colours.blue('|')} ${line}`),
+  ];
+}
+
+function fixLines(fix: Fix | undefined, colours: Colours): string[] {
+  if (!fix) return [];
+  if (!fix.verified) return [`${colours.bold('no verified fix')}: ${printable(fix.description)}`];
+  const paint = (line: string): string =>
+    line.startsWith('+') ? colours.green(line) : line.startsWith('-') ? colours.red(line) : line;
+  return [
+    `${colours.bold(colours.green('verified fix'))}: ${printable(fix.description)}`,
+    ...printableLines(fix.diff).map((line) => `  ${paint(line)}`.trimEnd()),
+  ];
+}
+
+function replayCommand({ id }: Finding, jsonFile: string | undefined): string {
+  if (jsonFile !== undefined) return `afterimage replay ${shellWord(jsonFile)} ${shellWord(id)}`;
+  return `save a report with --report json=report.json, then: afterimage replay report.json ${shellWord(id)}`;
+}
+
+function footer(finding: Finding, { colours, jsonFile, replayable = true }: RenderContext): string[] {
+  const entries = [['id', `${finding.id} (in ${finding.operation}, seen ${counted(finding.count, 'time')})`]];
+  if (replayable && finding.reproduction && finding.check !== 'checker') {
+    entries.push(['replay', replayCommand(finding, jsonFile)]);
+  }
+  if (!finding.fix?.verified) entries.push(['hint', RULES[finding.check].hint]);
+  return entries.map(([label, text]) => `${colours.bold(label)}: ${printable(text)}`);
+}
+
+/** All that is known of a finding. */
+export function findingText(finding: Finding, context: RenderContext): string {
+  const { colours } = context;
+  const { invariant } = finding;
+  const blocks = [
+    expectedAndFound(finding, colours),
+    ...locationBlocks(finding.locations, colours),
+    invariant
+      ? [
+          `${colours.bold('broken invariant')}: ${printable(`${invariant.mechanism}, ${invariant.rule}: ${invariant.message}`)}`,
+        ]
+      : [],
+    workloadLines(finding.reproduction, colours),
+    fixLines(finding.fix, colours),
+    footer(finding, context),
+  ];
+  const body = blocks.filter((block) => block.length > 0).map((block) => block.map((line) => `  ${line}`).join('\n'));
+  return `${headline(finding, colours)}\n${body.join('\n\n')}`;
+}
+
+/** Two lines, for a finding that does not fail the run. */
+export function briefFindingText(finding: Finding, colours: Colours): string {
+  const [location] = finding.locations;
+  const caller = location?.callers[0] ? `, called from ${frameText(location.callers[0])}` : '';
+  const place = location ? `${frameText(location)}${caller}` : printable(finding.operation);
+  const status = colours.dim(`(${finding.accepted ? 'accepted, ' : ''}${printable(finding.id)})`);
+  return `${headline(finding, colours)}\n  ${colours.blue('-->')} ${place} ${status}`;
+}

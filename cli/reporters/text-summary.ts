@@ -1,0 +1,49 @@
+import type { Coverage, Report } from '../../explorer/report.js';
+import { counted, printable } from '../printable.js';
+import type { RenderContext } from './reporter.js';
+import { frameText } from './text-location.js';
+import { caveats, verdictLine, verdictOf } from './wording.js';
+
+const MAX_UNREACHED_SITES = 5;
+const LABEL_COLUMNS = 'unsupported '.length;
+
+type Row = readonly [label: string, text: string];
+
+function effortRows({ summary, settings, strategy }: Report): Row[] {
+  const operations = `${counted(summary.operations, 'operation')} (${counted(summary.uniqueOperations, 'unique', 'unique')})`;
+  const early = summary.endedEarly > 0 ? `; ${summary.endedEarly} ended early at a call that must fail` : '';
+  const states = [
+    counted(summary.crashStates, 'crash state'),
+    ...(summary.finalStates > 0
+      ? [counted(summary.finalStates, 'more at the end of a workload', 'more at the ends of workloads')]
+      : []),
+    ...(summary.recoveryStates > 0 ? [counted(summary.recoveryStates, 'within recovery', 'within recovery')] : []),
+  ];
+  const seconds = (summary.durationMs / 1000).toFixed(1);
+  return [
+    ['ran', `${counted(summary.workloads, 'workload')}, ${operations}${early}`],
+    ['tested', `${states.join(', ')} (${strategy}, ${settings.model}, seed ${settings.seed}) in ${seconds} s`],
+  ];
+}
+
+function coverageRows({ sites, reached, unreached }: Coverage): Row[] {
+  if (sites === 0) return [];
+  const percent = Math.floor((reached / sites) * 100);
+  const rows: Row[] = [['coverage', `${reached} of ${counted(sites, 'PM site')} reached (${percent}%)`]];
+  for (const site of unreached.slice(0, MAX_UNREACHED_SITES))
+    rows.push(['', `unreached ${site.kind} at ${frameText(site)}`]);
+  const hidden = unreached.length - MAX_UNREACHED_SITES;
+  if (hidden > 0) rows.push(['', `and ${hidden} more in the JSON report`]);
+  return rows;
+}
+
+/** What was tested and what was not, and last the verdict. */
+export function summaryText(report: Report, { colours, failOn }: RenderContext): string {
+  const rows = [...effortRows(report), ...coverageRows(report.coverage), ...caveats(report)];
+  const paint = { passed: colours.green, failed: colours.red, interrupted: colours.yellow }[verdictOf(report, failOn)];
+  return [
+    ...rows.map(([label, text]) => colours.dim(label.padEnd(LABEL_COLUMNS)) + printable(text)),
+    '',
+    colours.bold(paint(printable(verdictLine(report, failOn)))),
+  ].join('\n');
+}
