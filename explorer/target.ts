@@ -50,6 +50,8 @@ export interface TargetDefinition<System, Operation, Guarantee, Options> {
   readonly smallDeviceSize?: Configurable<Options, number>;
   /** The widest aligned store that cannot tear. Default: 8. */
   readonly atomicWriteBytes?: 8 | 16;
+  /** How many loop turns and calls one mount, operation or look may take. Default: 10 million. */
+  readonly fuel?: number;
   /** The persistency model to check under when `--model` is not given. Default: `x86`. */
   readonly model?: 'x86' | 'eadr';
   /** The workloads to run when none is named. Default: those of the domain. */

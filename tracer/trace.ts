@@ -1,0 +1,118 @@
+import { grown } from './columns.js';
+import { type EventKind, NO_FIELD } from './events.js';
+
+const INITIAL_EVENTS = 1024;
+
+/** The first 32-bit cell of the aligned words that a range touches. */
+export function firstCell(address: number): number {
+  return (address >>> 3) << 1;
+}
+
+/** How many 32-bit cells those words have. */
+export function cellCount(address: number, length: number): number {
+  return (((address + length + 7) >>> 3) << 1) - firstCell(address);
+}
+
+/** Events in program order, a typed array for each column. An event's index is its time. */
+export class Trace {
+  count = 0;
+  kind: Uint8Array = new Uint8Array(INITIAL_EVENTS);
+  /** A number of `CallPaths`. */
+  path: Int32Array = new Int32Array(INITIAL_EVENTS);
+  address: Int32Array = new Int32Array(INITIAL_EVENTS);
+  length: Int32Array = new Int32Array(INITIAL_EVENTS);
+  /** For a store through a typed view, the `Field.id`, with the struct's address in `base`. Otherwise NO_FIELD. */
+  field: Int32Array = new Int32Array(INITIAL_EVENTS);
+  base: Int32Array = new Int32Array(INITIAL_EVENTS);
+  /** Where a store's values start in `cells`: the old aligned words that it touches, then the new ones. */
+  values: Int32Array = new Int32Array(INITIAL_EVENTS);
+
+  cellsUsed = 0;
+  cells: Int32Array = new Int32Array(16 * INITIAL_EVENTS);
+  cellBytes: Uint8Array = new Uint8Array(this.cells.buffer);
+
+  /** Triples of time, struct id and address, one for each typed view made while they were being recorded. */
+  views: number[] = [];
+
+  clear(): void {
+    this.count = 0;
+    this.cellsUsed = 0;
+    if (this.views.length > 0) this.views = [];
+  }
+
+  /** Adds an event without values. */
+  append(kind: EventKind, path: number, address: number, length: number): number {
+    const event = this.count;
+    if (event === this.kind.length) this.growEvents();
+    this.kind[event] = kind;
+    this.path[event] = path;
+    this.address[event] = address;
+    this.length[event] = length;
+    this.field[event] = NO_FIELD;
+    this.count = event + 1;
+    return event;
+  }
+
+  /** Makes room for `count` more cells and says where they start. */
+  reserveCells(count: number): number {
+    const start = this.cellsUsed;
+    if (start + count > this.cells.length) {
+      this.cells = grown(this.cells, Math.max(this.cells.length * 2, start + count));
+      this.cellBytes = new Uint8Array(this.cells.buffer);
+    }
+    this.cellsUsed = start + count;
+    return start;
+  }
+
+  private growEvents(): void {
+    const capacity = this.kind.length * 2;
+    this.kind = grown(this.kind, capacity);
+    this.path = grown(this.path, capacity);
+    this.address = grown(this.address, capacity);
+    this.length = grown(this.length, capacity);
+    this.field = grown(this.field, capacity);
+    this.base = grown(this.base, capacity);
+    this.values = grown(this.values, capacity);
+  }
+
+  end(event: number): number {
+    return this.address[event] + this.length[event];
+  }
+
+  /** Add a device cell's index to get that of its old value in `cells`. */
+  oldCellShift(store: number): number {
+    return this.values[store] - firstCell(this.address[store]);
+  }
+
+  newCellShift(store: number): number {
+    return this.oldCellShift(store) + cellCount(this.address[store], this.length[store]);
+  }
+
+  /** A window on the trace, valid until it next grows. */
+  oldBytes(store: number): Uint8Array {
+    const start = this.oldCellShift(store) * 4 + this.address[store];
+    return this.cellBytes.subarray(start, start + this.length[store]);
+  }
+
+  newBytes(store: number): Uint8Array {
+    const start = this.newCellShift(store) * 4 + this.address[store];
+    return this.cellBytes.subarray(start, start + this.length[store]);
+  }
+
+  /** Whether a store wrote anything other than what was there. */
+  changes(store: number): boolean {
+    const { cells } = this;
+    const start = this.values[store];
+    const count = cellCount(this.address[store], this.length[store]);
+    for (let cell = start; cell < start + count; cell++) if (cells[cell] !== cells[cell + count]) return true;
+    return false;
+  }
+}
+
+/** Below this, a loop beats making the window that `set` needs. */
+const BULK_CELLS = 48;
+
+export function copyCells(target: Int32Array, to: number, source: Int32Array, from: number, count: number): void {
+  if (count >= BULK_CELLS) target.set(new Int32Array(source.buffer, from * 4, count), to);
+  else for (let index = 0; index < count; index++) target[to + index] = source[from + index];
+}
