@@ -14,6 +14,8 @@ export interface UndoJournalEntry<E extends AnyView> {
   readonly valid?: FieldName<E>;
   /** Whether the entry ends its transaction. Without this, moving the head does. */
   ends?(entry: E): boolean;
+  /** Tells apart transactions that nest or overlap in one journal. */
+  transaction?(entry: E): number;
 }
 
 export interface UndoJournalOptions<D extends AnyView, E extends AnyView> {

@@ -2,6 +2,7 @@
 // workers and the type checker need not load the rest of the program.
 export { appendLog } from '../annotations/append-log.js';
 export { type Exemption, exempt } from '../annotations/exemption.js';
+export type { FieldChange } from '../annotations/field-selection.js';
 export {
   array,
   at,
@@ -18,7 +19,11 @@ export {
   u64,
 } from '../annotations/field-types.js';
 export type { Mechanism } from '../annotations/mechanism.js';
+export { persistBefore } from '../annotations/persist-before.js';
 export type { Pm, Range } from '../annotations/pm.js';
+export { publish } from '../annotations/publish.js';
+export { rebuilt } from '../annotations/rebuilt.js';
+export { redoLog } from '../annotations/redo-log.js';
 export { replication } from '../annotations/replication.js';
 export { type Struct, struct, union, type View } from '../annotations/struct.js';
 export { undoJournal } from '../annotations/undo-journal.js';

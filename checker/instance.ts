@@ -1,0 +1,90 @@
+import type { Mechanism } from '../annotations/mechanism.js';
+import type { TraceFacts } from './trace-facts.js';
+
+/**
+ * - `hidden`: recovery ignores or undoes the store until the instance commits.
+ * - `plain`: the mechanism covers it, though it may take effect at once.
+ * - `last`: it ends the instance, so it is covered only if it is durable before whatever comes next.
+ * - `checked`: the invariants apply to it, but it is explored all the same.
+ */
+export type Part = 'hidden' | 'plain' | 'last' | 'checked';
+
+export interface Member {
+  readonly store: number;
+  /** Such as `2 log`: the phase's number and name. */
+  readonly phase: string;
+  readonly part: Part;
+}
+
+export interface Violation {
+  readonly rule: string;
+  /** Free of addresses and values: with `blame`, it tells one root cause from another. */
+  readonly title: string;
+  readonly detail?: string;
+  /** The store that stays the same wherever this fault shows. */
+  readonly blame: number;
+  /** For a broken order, the store that should have been durable, and the one that did not wait for it. */
+  readonly earlier?: number;
+  readonly later?: number;
+}
+
+/** A crash plan of the mechanism's own: every store before `time` is kept, but for one that is lost or torn. */
+export interface OwnPlan {
+  readonly time: number;
+  /** The plan is dropped if another mechanism hides this store, since that one's plans then decide. */
+  readonly anchor: number;
+  readonly lost?: number;
+  readonly torn?: number;
+}
+
+/** One use of a mechanism, such as a transaction. */
+export class Instance {
+  readonly members: Member[] = [];
+  readonly violations: Violation[] = [];
+  readonly plans: OwnPlan[] = [];
+  /** An instance that never reaches its last phase protects nothing. */
+  finished = false;
+
+  constructor(
+    readonly mechanism: Mechanism,
+    private readonly facts: TraceFacts,
+  ) {}
+
+  add(stores: Iterable<number>, phase: string, part: Part): void {
+    for (const store of stores) this.members.push({ store, phase, part });
+  }
+
+  violate(violation: Violation): void {
+    const { title, blame } = violation;
+    if (!this.violations.some((known) => known.title === title && known.blame === blame)) {
+      this.violations.push(violation);
+    }
+  }
+
+  /** The ordering invariant: each of `earlier` is durable before `later` can be. Stores that change nothing are free. */
+  requireOrder(earlier: Iterable<number>, later: number, title: string, blamed: 'earlier' | 'later'): void {
+    let culprit: number | undefined;
+    for (const store of earlier) {
+      if (store !== later && !this.facts.model.ordered(store, later) && this.facts.trace.changes(store))
+        culprit = store;
+    }
+    if (culprit === undefined) return;
+    this.violate({ rule: 'ordering', title, blame: blamed === 'later' ? later : culprit, earlier: culprit, later });
+  }
+
+  planBefore(store: number): void {
+    this.plans.push({ time: store, anchor: store });
+  }
+
+  planAfter(store: number): void {
+    this.plans.push({ time: store + 1, anchor: store });
+  }
+}
+
+export interface MechanismResult {
+  readonly instances: readonly Instance[];
+  /** Stores to the mechanism's own logs and pointers, which may hold either value after a crash. */
+  readonly bookkeeping: readonly number[];
+  /** Stores that need no flush by the time their operation returns. */
+  readonly leftUnflushed?: readonly number[];
+}

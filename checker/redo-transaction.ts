@@ -1,0 +1,129 @@
+import type { Range } from '../annotations/pm.js';
+import type { RedoLog, Replay } from '../annotations/redo-log.js';
+import { Instance } from './instance.js';
+import { endOf, hex, isCovered, overlaps } from './ranges.js';
+import type { TraceFacts } from './trace-facts.js';
+
+/** A record, as read just after the store that made it count. */
+export interface RedoRecord {
+  readonly address: number;
+  /** Its own stores, with its flag or checksum. */
+  readonly stores: readonly number[];
+  readonly validatedBy: number;
+  readonly role: 'update' | 'commit' | 'end';
+  readonly payload: readonly Range[];
+  readonly replays: readonly Replay[];
+}
+
+/** The phases and invariants of one redo transaction. */
+export class RedoTransaction {
+  readonly instance: Instance;
+  private readonly records: RedoRecord[] = [];
+  private commit: RedoRecord | undefined;
+
+  constructor(
+    private readonly log: RedoLog,
+    private readonly facts: TraceFacts,
+  ) {
+    this.instance = new Instance(log, facts);
+  }
+
+  get isCommitted(): boolean {
+    return this.commit !== undefined;
+  }
+
+  private get byChecksum(): boolean {
+    return 'checksum' in this.log.validBy;
+  }
+
+  add(record: RedoRecord): void {
+    const { instance } = this;
+    const { stores, validatedBy } = record;
+    const body = stores.filter((store) => store !== validatedBy);
+    if (this.byChecksum) this.planTears(record);
+    else instance.requireOrder(body, validatedBy, 'a log record can count before its body has persisted', 'later');
+    if (record.role === 'end') {
+      instance.add(body, '4 retire', 'hidden');
+      this.retire(validatedBy);
+      return;
+    }
+    this.records.push(record);
+    instance.add(body, '1 record', 'hidden');
+    if (record.role === 'update') instance.add([validatedBy], '1 record', 'hidden');
+    else this.commitBy(record);
+  }
+
+  /** The checksum is trusted to catch a torn record only as far as losing the end of each of its lines shows. */
+  private planTears({ stores, validatedBy }: RedoRecord): void {
+    const { model, trace } = this.facts;
+    const lastOnLine = new Map<number, number>();
+    for (const store of stores) {
+      if (trace.changes(store) && !model.ordered(store, validatedBy))
+        lastOnLine.set((trace.end(store) - 1) >>> 6, store);
+    }
+    for (const store of lastOnLine.values()) {
+      const damage = model.isAtomic(store) ? { lost: store } : { torn: store };
+      this.instance.plans.push({ time: validatedBy + 1, anchor: validatedBy, ...damage });
+    }
+  }
+
+  private commitBy(commit: RedoRecord): void {
+    const { instance, facts } = this;
+    const store = commit.validatedBy;
+    this.commit = commit;
+    const earlier = this.records.slice(0, -1).flatMap((record) => [...record.stores, record.validatedBy]);
+    instance.requireOrder(earlier, store, "a commit can persist before its transaction's records", 'later');
+    const ranges = this.records.flatMap((record) => record.payload);
+    const opened = facts.operationOf(this.records[0].validatedBy).start;
+    const payload = facts.storesIn(ranges, 0, store).filter((other) => facts.model.persistTimeOf(other) >= opened);
+    for (const other of payload) {
+      instance.add([other], '1 record', isCovered(facts.rangeOf(other), ranges) ? 'hidden' : 'checked');
+    }
+    instance.requireOrder(payload, store, 'a commit can persist before the data that its records refer to', 'later');
+    instance.add([store], '2 commit', 'last');
+    instance.planBefore(store);
+    instance.planAfter(store);
+    // A log that is replayed only by recovery has nothing more to do.
+    instance.finished = this.records.every((record) => record.replays.length === 0);
+  }
+
+  retire(store: number): void {
+    const { instance, facts, commit } = this;
+    if (!commit) {
+      instance.add([store], '4 retire', 'checked');
+      return;
+    }
+    const replays = this.records.flatMap((record) => record.replays);
+    const applied = facts.storesIn(replays, commit.validatedBy + 1, store);
+    const changes = applied.filter((other) => facts.trace.changes(other));
+    for (const other of applied) {
+      instance.add([other], '3 apply', isCovered(facts.rangeOf(other), replays) ? 'hidden' : 'checked');
+    }
+    for (const change of changes) {
+      const title = 'a transaction can be applied before its commit has persisted';
+      instance.requireOrder([...commit.stores, commit.validatedBy], change, title, 'earlier');
+    }
+    instance.requireOrder(changes, store, 'a transaction can be retired before its changes have persisted', 'later');
+    this.checkBytes(replays, applied, store);
+    instance.add([store], '4 retire', 'last');
+    instance.planBefore(store);
+    instance.planAfter(store);
+    // Replay has to cope with a change that is half made, from either end.
+    if (changes.length > 1) {
+      const last = changes[changes.length - 1];
+      instance.plans.push({ time: last, anchor: store }, { time: last + 1, anchor: store, lost: changes[0] });
+    }
+    instance.finished = true;
+  }
+
+  private checkBytes(replays: readonly Replay[], applied: readonly number[], retirement: number): void {
+    const { bytes } = this.facts.memoryAt(retirement);
+    for (const [index, replay] of replays.entries()) {
+      if (!replay.bytes || Buffer.compare(replay.bytes, bytes.subarray(replay.address, endOf(replay))) === 0) continue;
+      if (replays.slice(index + 1).some((newer) => overlaps(newer, replay))) continue;
+      const blame = applied.findLast((store) => overlaps(this.facts.rangeOf(store), replay)) ?? retirement;
+      const title = 'a retired transaction leaves other bytes than its newest record holds';
+      this.instance.violate({ rule: 'data', title, detail: `They are at ${hex(replay.address)}.`, blame });
+    }
+  }
+}

@@ -1,0 +1,106 @@
+import type { Mechanism } from '../annotations/mechanism.js';
+import type { Instance, Member, OwnPlan } from './instance.js';
+import { checkMechanisms } from './mechanisms.js';
+import type { TraceFacts } from './trace-facts.js';
+
+export interface Tag extends Member {
+  readonly instance: Instance;
+}
+
+const PROTECTED = 1;
+const SUSPECT = 2;
+const BOOKKEEPING = 4;
+const LEFT_UNFLUSHED = 8;
+
+/** A trace whose stores are tagged with the phases of mechanisms, and known to be protected or not. */
+export class TaggedTrace {
+  readonly instances: readonly Instance[];
+  /** The mechanisms' own crash plans, in order of time. */
+  readonly plans: readonly OwnPlan[];
+  private readonly flags: Uint8Array;
+  private readonly tags = new Map<number, Tag[]>();
+
+  /** `isDurable` says whether the operation with this index promises durability on return. */
+  constructor(
+    readonly facts: TraceFacts,
+    mechanisms: readonly Mechanism[],
+    private readonly isDurable: (operationIndex: number) => boolean,
+  ) {
+    const results = checkMechanisms(mechanisms, facts);
+    this.flags = new Uint8Array(facts.trace.count);
+    this.instances = results.flatMap((result) => result.instances);
+    for (const result of results) {
+      for (const store of result.bookkeeping) this.flags[store] |= BOOKKEEPING;
+      for (const store of result.leftUnflushed ?? []) this.flags[store] |= LEFT_UNFLUSHED;
+    }
+    const sound = new Set(this.instances.filter((instance) => this.isSound(instance)));
+    for (const instance of this.instances) this.tag(instance, sound.has(instance));
+    this.plans = this.instances
+      .flatMap((instance) =>
+        instance.plans.filter(
+          ({ anchor }) =>
+            !this.tagsOf(anchor).some(
+              (tag) => tag.part === 'hidden' && tag.instance !== instance && sound.has(tag.instance),
+            ),
+        ),
+      )
+      .sort((a, b) => a.time - b.time);
+  }
+
+  private isSound({ finished, violations, members }: Instance): boolean {
+    const { facts } = this;
+    const isDurableInTime = (store: number): boolean =>
+      !this.isDurable(facts.operationIndexOf(store)) || facts.model.persistTimeOf(store) < facts.operationOf(store).end;
+    return (
+      finished &&
+      violations.length === 0 &&
+      members.every(({ store, part }) => part !== 'last' || isDurableInTime(store))
+    );
+  }
+
+  private tag(instance: Instance, isSound: boolean): void {
+    const last = new Set(instance.members.filter(({ part }) => part === 'last').map(({ store }) => store));
+    for (const member of instance.members) {
+      const { store, part } = member;
+      const tags = this.tags.get(store);
+      if (tags) tags.push({ ...member, instance });
+      else this.tags.set(store, [{ ...member, instance }]);
+      if (instance.violations.length > 0) this.flags[store] |= SUSPECT;
+      if (isSound && part !== 'checked' && (part !== 'last' || this.isWaitedFor(store, last))) {
+        this.flags[store] |= PROTECTED;
+      }
+    }
+  }
+
+  /** What follows an instance may rely on it, and no declaration says so. Unless it waits, the pair is explored. */
+  private isWaitedFor(store: number, siblings: ReadonlySet<number>): boolean {
+    const { facts } = this;
+    const durableAt = facts.model.persistTimeOf(store);
+    const overtaker = facts.nextChangeAfter(
+      store,
+      (other) => other < durableAt && (siblings.has(other) || facts.model.ordered(store, other)),
+    );
+    return overtaker === undefined || durableAt <= overtaker;
+  }
+
+  tagsOf(store: number): readonly Tag[] {
+    return this.tags.get(store) ?? [];
+  }
+
+  isProtected(store: number): boolean {
+    return (this.flags[store] & (PROTECTED | SUSPECT)) === PROTECTED;
+  }
+
+  /** Whether it belongs to an instance that broke an invariant. */
+  isSuspect(store: number): boolean {
+    return (this.flags[store] & SUSPECT) !== 0;
+  }
+
+  isBookkeeping(store: number): boolean {
+    return (this.flags[store] & BOOKKEEPING) !== 0;
+  }
+
+  isLeftUnflushed(store: number): boolean {
+    return (this.flags[store] & LEFT_UNFLUSHED) !== 0;
+  }
+}

@@ -1,0 +1,117 @@
+import type { Pm, Range } from '../annotations/pm.js';
+import { fieldById, structById } from '../annotations/struct.js';
+import type { Field, Layout } from '../annotations/view.js';
+import { NO_FIELD } from '../tracer/events.js';
+import type { Trace } from '../tracer/trace.js';
+import { indexRanges } from './range-index.js';
+import { lowerBound } from './ranges.js';
+
+export interface StoreType {
+  readonly struct: Layout;
+  /** The struct's address. */
+  readonly base: number;
+  /** When the memory was last viewed as this struct. For a store through a view, the store's own time. */
+  readonly viewedAt: number;
+}
+
+interface Viewed extends Range {
+  readonly struct: Layout;
+  /** Ascending positions in the list of views. */
+  readonly turns: number[];
+}
+
+/** Gives stores their data types: a field store has its view's, and a raw one that of the latest view of its bytes. */
+export class TypeMap {
+  private readonly viewed: Viewed[] = [];
+  private readonly viewTimes: number[] = [];
+  private viewedAt: ((address: number) => Viewed[]) | undefined;
+  private readonly known = new Map<number, StoreType | undefined>();
+
+  /** `earlierViews` are those made before the trace, in the form of `Trace.views`. */
+  constructor(
+    private readonly trace: Trace,
+    earlierViews: readonly number[],
+    private readonly memoryAt: (time: number) => Pm,
+  ) {
+    const byPlace = new Map<number, Viewed[]>();
+    for (const views of [earlierViews, trace.views]) {
+      for (let index = 0; index < views.length; index += 3) {
+        const struct = structById(views[index + 1]);
+        const address = views[index + 2];
+        if (!Number.isInteger(address)) continue;
+        let here = byPlace.get(address);
+        if (!here) {
+          here = [];
+          byPlace.set(address, here);
+        }
+        let entry = here.find((other) => other.struct === struct);
+        if (!entry) {
+          entry = { address, size: struct.size, struct, turns: [] };
+          here.push(entry);
+          this.viewed.push(entry);
+        }
+        entry.turns.push(this.viewTimes.length);
+        this.viewTimes.push(views === earlierViews ? -1 : views[index]);
+      }
+    }
+  }
+
+  typeOf(store: number): StoreType | undefined {
+    if (this.known.has(store)) return this.known.get(store);
+    const { trace } = this;
+    const type =
+      trace.field[store] === NO_FIELD
+        ? this.typeOfRaw(store)
+        : { struct: fieldById(trace.field[store]).struct, base: trace.base[store], viewedAt: store };
+    this.known.set(store, type);
+    return type;
+  }
+
+  private typeOfRaw(store: number): StoreType | undefined {
+    this.viewedAt ??= indexRanges(this.viewed);
+    const turnsSoFar = lowerBound(this.viewTimes, store + 1);
+    let latest: Viewed | undefined;
+    let latestTurn = -1;
+    for (const candidate of this.viewedAt(this.trace.address[store])) {
+      const turn = candidate.turns[lowerBound(candidate.turns, turnsSoFar) - 1] ?? -1;
+      if (turn > latestTurn && this.holds(candidate, store)) {
+        latest = candidate;
+        latestTurn = turn;
+      }
+    }
+    return latest && { struct: latest.struct, base: latest.address, viewedAt: this.viewTimes[latestTurn] };
+  }
+
+  /** A store that runs past a struct's end is reusing the memory for something else. */
+  private holds({ address, size, struct }: Viewed, store: number): boolean {
+    const end = this.trace.end(store);
+    return end <= address + size || end <= address + struct.sizeAt(this.memoryAt(store + 1), address);
+  }
+
+  /** The fields that a store writes, in whole or in part. */
+  fieldsOf(store: number): Field[] {
+    const type = this.typeOf(store);
+    if (!type) return [];
+    const { trace } = this;
+    const own = trace.field[store] === NO_FIELD ? undefined : fieldById(trace.field[store]);
+    if (own && (trace.length[store] <= own.size || own.shape.kind === 'trailing')) return [own];
+    const start = trace.address[store] - type.base;
+    const end = start + trace.length[store];
+    return [...type.struct.fields.values()].filter(
+      (field) => field.offset < end && (start < field.offset + field.size || field.shape.kind === 'trailing'),
+    );
+  }
+
+  /** `struct.field`, or as much of it as is known. */
+  labelOf(store: number): string | undefined {
+    const name = this.typeOf(store)?.struct.name;
+    const fields = this.fieldsOf(store);
+    if (fields.length === 0 || fields.length > 3) return name;
+    return fields.length === 1 ? `${name}.${fields[0].name}` : `${name}.{${fields.map((field) => field.name)}}`;
+  }
+
+  /** Every address at which a struct was viewed. */
+  placesOf(struct: Layout): number[] {
+    return this.viewed.filter((entry) => entry.struct === struct).map((entry) => entry.address);
+  }
+}
