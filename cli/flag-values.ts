@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import { MAX_SECONDS } from './limits.js';
 
 /** A parser for a flag that takes a whole number. */
 export function wholeNumber(least: number, most: number = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -9,9 +10,6 @@ export function wholeNumber(least: number, most: number = Number.MAX_SAFE_INTEGE
     throw new InvalidArgumentError(`Give a whole number ${range}.`);
   };
 }
-
-/** A longer wait would overflow a timer. */
-export const MAX_SECONDS = 86_400;
 
 export function seconds(text: string): number {
   const value = /^\d*\.?\d+$/.test(text) ? Number(text) : 0;

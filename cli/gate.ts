@@ -4,7 +4,7 @@ import type { Report, Severity } from '../explorer/report.js';
 import type { BaselineEntry } from './baseline/baseline.js';
 import { coloursFor, NO_COLOURS } from './colours.js';
 import { EXIT_ERROR, EXIT_FINDINGS, EXIT_PASS, type ExitCode } from './exit-codes.js';
-import { realFile, requireWritable, writeFileAtomically } from './output-file.js';
+import { requireOutputs, writeFileAtomically } from './output-file.js';
 import type { OutputFlags } from './output-flags.js';
 import { printError } from './print-error.js';
 import { counted, printable } from './printable.js';
@@ -34,21 +34,15 @@ function outputsOf({ format, output, report = {} }: OutputFlags): Output[] {
   ];
 }
 
-function requireDistinct(written: readonly string[], inputs: readonly string[]): void {
-  const taken = new Map(inputs.map((file) => [realFile(file), 'this run reads it']));
-  for (const file of written) {
-    if (fs.statSync(file, { throwIfNoEntry: false })?.isFile() === false) continue;
-    const reason = taken.get(realFile(file));
-    if (reason) throw new InputError(`cannot write ${file}: ${reason}`);
-    taken.set(realFile(file), 'another output goes there');
-  }
+interface OpenBaseline {
+  readonly entries: readonly BaselineEntry[];
+  apply(reports: readonly Report[]): Report[];
 }
 
 /** The baseline's code brings zod with it, so a run without one does not load it. */
 async function openBaseline(file: string, update: boolean, failOn: Severity): Promise<OpenBaseline> {
   const { applyBaseline, updatedBaseline } = await import('./baseline/baseline.js');
   const { readBaseline, writeBaseline } = await import('./baseline/baseline-file.js');
-  if (update) requireWritable(file);
   const entries = update && !fs.existsSync(file) ? [] : readBaseline(file);
   return {
     entries,
@@ -60,11 +54,6 @@ async function openBaseline(file: string, update: boolean, failOn: Severity): Pr
       return applyBaseline(reports, updated);
     },
   };
-}
-
-interface OpenBaseline {
-  readonly entries: readonly BaselineEntry[];
-  apply(reports: readonly Report[]): Report[];
 }
 
 async function writeOutputs(
@@ -100,8 +89,9 @@ export async function openGate(flags: OutputFlags, inputs: readonly string[] = [
   }
   const outputs = outputsOf(flags);
   const files = outputs.flatMap(({ file }) => file ?? []);
-  for (const file of files) requireWritable(file);
-  requireDistinct(files, flags.baseline ? [...inputs, flags.baseline] : inputs);
+  const baselines = flags.baseline ? [flags.baseline] : [];
+  if (updateBaseline) requireOutputs([...baselines, ...files], inputs);
+  else requireOutputs(files, [...baselines, ...inputs]);
   const baseline = flags.baseline ? await openBaseline(flags.baseline, updateBaseline, failOn) : undefined;
 
   return {

@@ -27,7 +27,7 @@ export function writing<Result>(file: string, write: () => Result): Result {
 }
 
 /** Where the bytes of `file` lie, so that a symbolic link is written through and not replaced. */
-export function realFile(file: string): string {
+function realFile(file: string): string {
   return fs.existsSync(file) ? fs.realpathSync(file) : path.resolve(file);
 }
 
@@ -47,6 +47,18 @@ export function requireWritable(file: string): void {
     fs.writeFileSync(probe, '', { flag: 'wx' });
     fs.rmSync(probe);
   });
+}
+
+/** Refuses also an output that would replace another output, or one of the run's `inputs`. */
+export function requireOutputs(outputs: readonly string[], inputs: readonly string[]): void {
+  const taken = new Map(inputs.filter(fs.existsSync).map((file) => [realFile(file), 'this run reads it']));
+  for (const file of outputs) {
+    requireWritable(file);
+    if (fs.statSync(file, { throwIfNoEntry: false })?.isFile() === false) continue;
+    const reason = taken.get(realFile(file));
+    if (reason) throw new InputError(`cannot write ${file}: ${reason}`);
+    taken.set(realFile(file), 'another output goes there');
+  }
 }
 
 /** A reader sees the old file or the whole new one. Pipes and devices cannot be replaced, so they are written to. */

@@ -1,8 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import { addExamples, type CommandModule } from './command.js';
 import { EXIT_ERROR, EXIT_PASS, type ExitCode } from './exit-codes.js';
+import { packageVersion } from './own-package.js';
 import { printableLines } from './printable.js';
-import { packageVersion } from './version.js';
 
 interface CommandEntry {
   readonly name: string;
@@ -14,6 +14,12 @@ interface CommandEntry {
 export const COMMANDS: readonly CommandEntry[] = [
   { name: 'check', summary: 'look for crash-consistency bugs in a target', load: () => import('./commands/check.js') },
   { name: 'list', summary: 'show the bundled targets and their bugs', load: () => import('./commands/list.js') },
+  { name: 'init', summary: 'write a small working target to start from', load: () => import('./commands/init.js') },
+  {
+    name: 'replay',
+    summary: "rebuild one finding's crash state and recover it",
+    load: () => import('./commands/replay.js'),
+  },
 ];
 
 function createProgram(): Command {

@@ -1,13 +1,8 @@
 import { type Command, Option } from 'commander';
 import { MODELS, STRATEGIES } from '../explorer/report.js';
-import type { CheckRequest } from '../explorer/request.js';
+import type { CheckSettings } from './config/config.js';
 import { nonEmpty, repeated, seconds, splitPair, wholeNumber } from './flag-values.js';
-
-/** The fields of a request that flags can set. */
-export type RunFlags = Omit<CheckRequest, 'target' | 'failOn' | 'accepted' | 'cwd'>;
-
-export const MAX_JOBS = 256;
-export const MAX_SEED = 0xffff_ffff;
+import { MAX_JOBS, MAX_SEED } from './limits.js';
 
 function collectOption(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
   const [key, value] = splitPair(text, 'KEY=VALUE');
@@ -15,7 +10,7 @@ function collectOption(text: string, earlier: Readonly<Record<string, string>> =
 }
 
 /** The defaults are the explorer's, so they stand in the help alone: a flag left out must leave a config's value be. */
-const RUN_OPTIONS: Readonly<Record<keyof RunFlags, () => Option>> = {
+const RUN_OPTIONS: Readonly<Record<keyof CheckSettings, () => Option>> = {
   workloads: () =>
     new Option(
       '-w, --workload <suite|path>',
@@ -50,15 +45,15 @@ const RUN_OPTIONS: Readonly<Record<keyof RunFlags, () => Option>> = {
     ),
 };
 
-const FIELDS = Object.keys(RUN_OPTIONS) as (keyof RunFlags)[];
+const FIELDS = Object.keys(RUN_OPTIONS) as (keyof CheckSettings)[];
 
 /** Adds the flags that say what to check and how: all of them, or those for the given fields. */
-export function addRunFlags(command: Command, fields: readonly (keyof RunFlags)[] = FIELDS): void {
+export function addRunFlags(command: Command, fields: readonly (keyof CheckSettings)[] = FIELDS): void {
   for (const field of fields) command.addOption(RUN_OPTIONS[field]().helpGroup('What to check, and how:'));
 }
 
 /** The run flags that were typed, under the names of a request's fields. Those left out are absent. */
-export function runFlagsOf(command: Command): RunFlags {
+export function runFlagsOf(command: Command): CheckSettings {
   const typed = FIELDS.map((field) => [field, RUN_OPTIONS[field]().attributeName()]).filter(
     ([, attribute]) => command.getOptionValueSource(attribute) === 'cli',
   );

@@ -1,0 +1,37 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Command } from 'commander';
+import { InputError } from '../../annotations/input-error.js';
+import { addExamples } from '../command.js';
+import { EXIT_PASS, type ExitCode } from '../exit-codes.js';
+import { nonEmpty } from '../flag-values.js';
+import { writing } from '../output-file.js';
+import { packageFile } from '../own-package.js';
+import { printable, shellWord } from '../printable.js';
+
+export function define(command: Command): void {
+  command.argument('<dir>', 'the folder to write target.ts in; it is made if need be', nonEmpty);
+  addExamples(command, [['init my-fs', 'Write my-fs/target.ts, a small log-structured file system']]);
+}
+
+/** Each domain's starter is the example of its name. */
+function writeStarter(domain: string, folder: string): string {
+  const source = fs.readFileSync(packageFile('examples', domain, 'target.ts'));
+  const file = path.join(folder, 'target.ts');
+  writing(file, () => {
+    if (fs.lstatSync(file, { throwIfNoEntry: false })) {
+      throw new InputError(`${file} is already there, and init never overwrites; choose another folder`);
+    }
+    if (!fs.existsSync(folder)) fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(file, source, { flag: 'wx' });
+  });
+  return file;
+}
+
+export async function run(command: Command): Promise<ExitCode> {
+  const file = writeStarter('file-system', command.args[0]);
+  process.stdout.write(
+    `Wrote ${printable(file)}. Check it with:\n\n  afterimage check ${printable(shellWord(file))}\n`,
+  );
+  return EXIT_PASS;
+}
