@@ -1,0 +1,4 @@
+import { testBehaviour } from './fixtures/behaviour.js';
+import pmfs from './target.js';
+
+testBehaviour(pmfs);
