@@ -2,27 +2,16 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../annotations/input-error.js';
-
-const CAUSES: Readonly<Record<string, string>> = {
-  ENOENT: 'its folder does not exist',
-  ENOTDIR: 'a part of its path is not a folder',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission denied',
-  EPERM: 'permission denied',
-  EROFS: 'the file system is read-only',
-  ENOSPC: 'the disk is full',
-  ENAMETOOLONG: 'the name is too long',
-  ELOOP: 'its symbolic links form a loop',
-};
+import { reasonOf } from '../explorer/text-file.js';
 
 /** Runs `write`, and turns the system's refusal into one that names the file and the cause. */
 export function writing<Result>(file: string, write: () => Result): Result {
   try {
     return write();
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
+    const { code } = error as NodeJS.ErrnoException;
     if (code === undefined) throw error;
-    throw new InputError(`cannot write ${file}: ${CAUSES[code] ?? message}`);
+    throw new InputError(`cannot write ${file}: ${code === 'ENOENT' ? 'its folder does not exist' : reasonOf(error)}`);
   }
 }
 

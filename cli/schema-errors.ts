@@ -9,10 +9,11 @@ function keyPath(path: readonly PropertyKey[]): string {
 }
 
 /** Of a union's branches, the one that the value was meant for is the one that did not refuse its very type. */
-function mostSpecific(issue: Issue): Issue {
-  if (issue.code !== 'invalid_union') return issue;
-  const meant = issue.errors.flat().find(({ code, path }) => path.length > 0 || code !== 'invalid_type');
-  return meant ? mostSpecific({ ...meant, path: [...issue.path, ...meant.path] }) : issue;
+function specific(issue: Issue): Issue[] {
+  if (issue.code !== 'invalid_union') return [issue];
+  const meant = issue.errors.flat().filter(({ code, path }) => path.length > 0 || code !== 'invalid_type');
+  if (meant.length === 0) return [issue];
+  return meant.flatMap((inner) => specific({ ...inner, path: [...issue.path, ...inner.path] }));
 }
 
 function shown(value: unknown): string {
@@ -58,7 +59,7 @@ export function validated<Value>(schema: z.ZodType<Value>, value: unknown, conte
   const result = schema.safeParse(value, { reportInput: true });
   if (result.success) return result.data;
   // A misspelt key also leaves the right one missing, and is the better thing to hear of.
-  const issues = result.error.issues.map(mostSpecific);
+  const issues = result.error.issues.flatMap(specific);
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   throw new InputError(`${context}: ${describe(issue)}`);
 }

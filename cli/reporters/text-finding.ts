@@ -16,11 +16,15 @@ function headline({ severity, check, message }: Finding, colours: Colours): stri
 }
 
 /** Text of several lines gets a gutter, so that no line of it can pass for one of the report's own. */
+function quoted(lines: readonly string[], colours: Colours): string[] {
+  return lines.map((line) => `  ${colours.blue('|')} ${line}`.trimEnd());
+}
+
 function labelled(label: string, text: string | undefined, colours: Colours): string[] {
   if (text === undefined) return [];
   const lines = printableLines(text);
   if (lines.length === 1) return [`${colours.bold(`${label}:`.padEnd('expected:'.length))} ${lines[0]}`];
-  return [colours.bold(`${label}:`), ...lines.map((line) => `  ${colours.blue('|')} ${line}`)];
+  return [colours.bold(`${label}:`), ...quoted(lines, colours)];
 }
 
 export function expectedAndFound({ expected, found }: Pick<Finding, 'expected' | 'found'>, colours: Colours): string[] {
@@ -62,7 +66,7 @@ export function workloadLines(reproduction: Reproduction | undefined, colours: C
   if (hidden > 1) statements.splice(MAX_WORKLOAD_LINES / 2, hidden, `... ${hidden} more lines in the JSON report`);
   return [
     `${colours.bold('workload')}: ${printable(`${reproduction.workloadName}, ${crashMoment(reproduction)}`)}`,
-    ...statements.map((line) => `  ${colours.blue('|')} ${line}`),
+    ...quoted(statements, colours),
   ];
 }
 
@@ -73,7 +77,7 @@ function fixLines(fix: Fix | undefined, colours: Colours): string[] {
     line.startsWith('+') ? colours.green(line) : line.startsWith('-') ? colours.red(line) : line;
   return [
     `${colours.bold(colours.green('verified fix'))}: ${printable(fix.description)}`,
-    ...printableLines(fix.diff).map((line) => `  ${paint(line)}`.trimEnd()),
+    ...quoted(printableLines(fix.diff).map(paint), colours),
   ];
 }
 
