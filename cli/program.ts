@@ -52,10 +52,12 @@ export async function runProgram(args: readonly string[]): Promise<ExitCode> {
     });
   }
   try {
-    await program.parseAsync(args, { from: 'user' });
+    // Commander answers `help nothing` with the general help, and no word of what was wrong.
+    const isUnknown = named !== undefined && !named.startsWith('-') && !COMMANDS.some(({ name }) => name === named);
+    await program.parseAsync(isUnknown ? [named] : args, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    return error.exitCode === 0 && args.length > 0 ? EXIT_PASS : EXIT_ERROR;
+    return error.exitCode === 0 ? EXIT_PASS : EXIT_ERROR;
   }
   return exitCode;
 }

@@ -10,8 +10,12 @@ import { verdictOf } from '../reporters/wording.js';
 import { validated } from '../schema-errors.js';
 import type { CheckOptions, CheckResult } from './check-types.js';
 
+function isTarget(value: unknown): boolean {
+  return value instanceof URL ? value.protocol === 'file:' : typeof value === 'string' && value !== '';
+}
+
 const optionsSchema = onlyKeys({
-  target: z.union([z.string().min(1), z.instanceof(URL)], 'must be a name, a path or a file: URL'),
+  target: z.custom(isTarget, 'must be a name, a path or a file: URL'),
   ...SETTINGS_SHAPE,
   failOn: z.enum(SEVERITIES).optional(),
   baseline: z.string().min(1).optional(),
