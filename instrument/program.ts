@@ -1,5 +1,23 @@
 import type { Site, SourceFile } from '../tracer/site.js';
 
+/** Stands for the function of code that is in none. */
+export const TOP_LEVEL = '<module>';
+
+/** The text of a function, as offsets into its file. */
+export interface FunctionSpan {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/**
+ * How to tell that module-level state has changed.
+ * - `data`: by comparing the values that top-level bindings lead to.
+ * - `reflective`: likewise, but the code may also add properties to functions or hide them from enumeration.
+ * - `opaque`: there is no way, so it counts as always changed.
+ */
+export type ModuleState = 'data' | 'reflective' | 'opaque';
+
 /** A target, instrumented and bundled. Plain data, so that it can be cached and sent to workers. */
 export interface Program {
   /** Changes whenever any source, patch or instrumenting choice does, but not with the folder's location. */
@@ -10,5 +28,36 @@ export interface Program {
   readonly sites: readonly Site[];
   /** Every file that was instrumented. */
   readonly files: readonly SourceFile[];
+  /** For each of `files`, its named functions, outer ones first. */
+  readonly functions: readonly (readonly FunctionSpan[])[];
+  /** The npm packages that the target asked to have instrumented. */
+  readonly packages: readonly string[];
+  readonly moduleState: ModuleState;
+  /** Whether it was bundled without tracing and fuel. */
+  readonly plain: boolean;
+  /** A CommonJS module, whose free variables are the hooks. */
   readonly code: string;
+  /** From `code` to the sources, as JSON. */
+  readonly sourceMap: string;
+}
+
+/** Text to add to a source file. */
+export interface Insertion {
+  /** `SourceFile.path` of the file. */
+  readonly file: string;
+  /** From 1, in the file as patched and before any other insertion. */
+  readonly line: number;
+  /** From 1. */
+  readonly column: number;
+  readonly text: string;
+}
+
+export interface InstrumentRequest {
+  /** The absolute path of the target's file. */
+  readonly entry: string;
+  readonly patchFile?: string;
+  /** Made after the patch. */
+  readonly insertions?: readonly Insertion[];
+  /** Leaves out tracing and fuel. */
+  readonly plain?: boolean;
 }

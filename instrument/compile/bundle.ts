@@ -1,0 +1,85 @@
+import path from 'node:path';
+import { type BuildFailure, type BuildOptions, build, type Loader, type Plugin } from 'esbuild';
+import { ts } from 'ts-morph';
+import { InputError } from '../../annotations/input-error.js';
+import { HOOK } from '../hook-names.js';
+import { displayPath, displayPlace } from '../place.js';
+import type { CheckedTarget } from './type-check.js';
+
+export interface Bundle {
+  readonly code: string;
+  readonly sourceMap: string;
+  /** The absolute paths of the files in it, sorted. */
+  readonly files: readonly string[];
+}
+
+type Load = (file: string) => string | undefined;
+
+function loaderFor(file: string): Loader {
+  const extension = path.extname(file).replace(/^\.[cm]?/, '');
+  return extension as Loader;
+}
+
+function sourcesPlugin(target: CheckedTarget, load: Load): Plugin {
+  return {
+    name: 'afterimage',
+    setup(bundler) {
+      // The type checker has settled what each of the target's imports means, `paths` included.
+      bundler.onResolve({ filter: /./ }, ({ path: specifier, importer }) => {
+        if (specifier === 'afterimage') return { external: true };
+        const file = target.resolve(specifier, importer);
+        return file === undefined ? undefined : { path: file };
+      });
+      bundler.onLoad({ filter: /\.([cm]?[jt]s|[jt]sx|json)$/ }, ({ path: file }) => {
+        const contents = load(file);
+        return contents === undefined ? undefined : { contents, loader: loaderFor(file) };
+      });
+    },
+  };
+}
+
+function languageOptions(options: ts.CompilerOptions): BuildOptions['tsconfigRaw'] {
+  const { experimentalDecorators, verbatimModuleSyntax, target = ts.ScriptTarget.ESNext } = options;
+  const useDefineForClassFields = options.useDefineForClassFields ?? target >= ts.ScriptTarget.ES2022;
+  return { compilerOptions: { experimentalDecorators, verbatimModuleSyntax, useDefineForClassFields } };
+}
+
+function asInputError(error: unknown, entry: string): unknown {
+  const first = (error as Partial<BuildFailure>).errors?.[0];
+  if (!first) return error;
+  const { location, text } = first;
+  const place = location
+    ? displayPlace(path.resolve(path.dirname(entry), location.file), location.line, location.column + 1)
+    : displayPath(entry);
+  const reason = text.startsWith('Top-level await') ? 'a target must load without top-level await' : text;
+  return new InputError(`${place}: ${reason}`);
+}
+
+/** Bundles a target with its packages, so that they too lose their state in a crash and see its clock. */
+export async function bundle(entry: string, target: CheckedTarget, load: Load): Promise<Bundle> {
+  const root = path.dirname(entry);
+  const result = await build({
+    entryPoints: [entry],
+    absWorkingDir: root,
+    outfile: path.join(root, 'program.js'),
+    write: false,
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    target: 'node20',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta': `${HOOK.importMeta}.entry` },
+    tsconfigRaw: languageOptions(target.program.getCompilerOptions()),
+    sourcemap: 'external',
+    sourcesContent: false,
+    legalComments: 'none',
+    metafile: true,
+    logLevel: 'silent',
+    plugins: [sourcesPlugin(target, load)],
+  }).catch((error: unknown) => {
+    throw asInputError(error, entry);
+  });
+  const output = (suffix: string): string => result.outputFiles.find((file) => file.path.endsWith(suffix))?.text ?? '';
+  const files = Object.keys(result.metafile.inputs).sort();
+  return { code: output('.js'), sourceMap: output('.map'), files: files.map((file) => path.resolve(root, file)) };
+}

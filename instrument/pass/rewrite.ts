@@ -1,0 +1,77 @@
+import { ts } from 'ts-morph';
+import type { Site } from '../../tracer/site.js';
+import { HOOK } from '../hook-names.js';
+import type { FunctionSpan, ModuleState } from '../program.js';
+import { Edits } from './edits.js';
+import { type Effect, effectOf } from './effects.js';
+import { addFuel } from './fuel.js';
+import { findReaching } from './reach.js';
+import { functionSpans, SiteTable } from './site-table.js';
+import { addStateHooks } from './state-hooks.js';
+import { moduleStateOf } from './state-kind.js';
+import { forEachNode, type Unit } from './syntax.js';
+import { addTraceHooks } from './trace-hooks.js';
+import { findViewTypes, Types } from './types.js';
+
+export interface Rewritten {
+  /** The new text of each file, by its absolute path. */
+  readonly texts: ReadonlyMap<string, string>;
+  readonly sites: readonly Site[];
+  readonly functions: readonly (readonly FunctionSpan[])[];
+  readonly moduleState: ModuleState;
+}
+
+export interface RewriteOptions {
+  readonly plain: boolean;
+  /** Whether the bundle has code besides these files, whose state nothing watches. */
+  readonly opaque: boolean;
+}
+
+function effectsIn(source: ts.SourceFile, types: Types): Effect[] {
+  const effects: Effect[] = [];
+  forEachNode(source, (node) => {
+    const effect = effectOf(node, types);
+    if (effect) effects.push(effect);
+  });
+  return effects;
+}
+
+/** In a bundle, `import.meta` would no longer tell of the file that it is written in. */
+function keepImportMeta({ source, path }: Unit, edits: Edits): void {
+  if (!source.text.includes('import.meta')) return;
+  forEachNode(source, (node) => {
+    if (ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword) {
+      edits.replace(node, `${HOOK.importMeta}.of(${JSON.stringify(path)})`);
+    }
+  });
+}
+
+function watchState({ source, checker }: Unit, types: Types, edits: Edits): ModuleState {
+  return checker && addStateHooks(source, checker, edits) ? moduleStateOf(source, types) : 'opaque';
+}
+
+/** Adds the hooks to a program's files. */
+export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewritten {
+  const viewTypes = findViewTypes(units);
+  const files = units.map((unit) => {
+    const types = new Types(unit.checker, viewTypes);
+    return { unit, types, effects: options.plain ? [] : effectsIn(unit.source, types) };
+  });
+  const reaches = findReaching(files.flatMap(({ effects }) => effects));
+  const table = new SiteTable();
+  const texts = new Map<string, string>();
+  const states = new Set<ModuleState>(options.opaque ? ['opaque'] : []);
+  for (const { unit, types, effects } of files) {
+    const edits = new Edits(unit.source);
+    states.add(options.opaque ? 'opaque' : watchState(unit, types, edits));
+    if (!options.plain) {
+      const needed = effects.filter((effect) => effect.kind === 'view' || reaches(effect));
+      addTraceHooks(unit, new Map(needed.map((effect) => [effect.node, effect])), edits, table);
+      addFuel(unit, effects, edits, table);
+    }
+    keepImportMeta(unit, edits);
+    texts.set(unit.file, edits.finish());
+  }
+  const moduleState = (['opaque', 'reflective'] as const).find((state) => states.has(state)) ?? 'data';
+  return { texts, sites: table.sites, functions: units.map(({ source }) => functionSpans(source)), moduleState };
+}

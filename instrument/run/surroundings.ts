@@ -1,0 +1,80 @@
+import { Console } from 'node:console';
+import perfHooks from 'node:perf_hooks';
+import { Writable } from 'node:stream';
+import { format } from 'node:util';
+import type { Random } from '../../tracer/random.js';
+import { ATOMIC_WRITERS } from '../hook-names.js';
+import { createDate, createPerformance, createProcessClock } from './clock.js';
+import { type Native, TYPED_ARRAY } from './native-writers.js';
+import { overlay } from './overlay.js';
+import { createCrypto } from './seeded-crypto.js';
+
+export interface Outside {
+  readonly debug: boolean;
+  now(): number;
+  random(): Random;
+  exit(call: string): never;
+  logError(message: string): void;
+  traced(native: unknown): unknown;
+}
+
+/** What a bundle gets in place of the host's own. */
+export interface Surroundings {
+  readonly globals: Readonly<Record<string, unknown>>;
+  /** Built-in modules, by their names without `node:`. */
+  readonly modules: ReadonlyMap<string, unknown>;
+}
+
+function createConsole(outside: Outside, output: Writable): Console {
+  const real = new Console(output);
+  const silent = Object.fromEntries(Object.keys(real).map((name) => [name, () => {}]));
+  const error = (...args: unknown[]): void => {
+    outside.logError(format(...args));
+    if (outside.debug) real.error(...args);
+  };
+  return overlay(real, { ...(outside.debug ? {} : silent), error, Console });
+}
+
+function createProcess(outside: Outside, output: Writable): NodeJS.Process {
+  return overlay(process, {
+    ...createProcessClock(outside.now),
+    exit: (code?: number) => outside.exit(`process.exit(${code ?? ''})`),
+    abort: () => outside.exit('process.abort()'),
+    kill: (pid: number, signal?: string | number) =>
+      pid === process.pid && signal !== 0 ? outside.exit('process.kill() on itself') : process.kill(pid, signal),
+    exitCode: undefined,
+    stdout: output,
+    stderr: output,
+  });
+}
+
+/** Inheriting from the original, unlike an overlay, lets the optimiser still inline its functions. */
+function extending(original: object, replacements: object): object {
+  return Object.create(original, Object.getOwnPropertyDescriptors(replacements));
+}
+
+export function createSurroundings(outside: Outside): Surroundings {
+  // Standard output belongs to the report.
+  const output = outside.debug ? process.stderr : new Writable({ write: (_chunk, _encoding, done) => done() });
+  const set = outside.traced(TYPED_ARRAY.set) as Native;
+  const nodeCrypto = createCrypto(outside.random, (destination, source) => set.call(destination, source));
+  const atomics = Object.fromEntries(ATOMIC_WRITERS.map((name) => [name, outside.traced(Atomics[name])]));
+  const globals: Record<string, unknown> = {
+    Date: createDate(outside.now),
+    performance: createPerformance(outside.now),
+    Math: extending(Math, { random: () => outside.random().fraction() }),
+    Atomics: extending(Atomics, atomics),
+    crypto: nodeCrypto.webcrypto,
+    console: createConsole(outside, output),
+    process: createProcess(outside, output),
+  };
+  globals.globalThis = overlay(globalThis, globals);
+  globals.global = globals.globalThis;
+  const modules = new Map([
+    ['crypto', nodeCrypto],
+    ['console', globals.console],
+    ['process', globals.process],
+    ['perf_hooks', overlay(perfHooks, { performance: globals.performance })],
+  ]);
+  return { globals, modules };
+}

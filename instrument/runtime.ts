@@ -1,0 +1,172 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { InputError, isInputError } from '../annotations/input-error.js';
+import { CallPaths, ROOT_PATH } from '../tracer/call-paths.js';
+import type { Device } from '../tracer/device.js';
+import { Random } from '../tracer/random.js';
+import { HOOK } from './hook-names.js';
+import { displayPath, displayPlace } from './place.js';
+import type { Program } from './program.js';
+import { DeviceMemory } from './run/device-memory.js';
+import { StateWatcher } from './run/module-state.js';
+import { clearParkedState, hasParkedState } from './run/overlay.js';
+import { type Frame, type ModuleFunction, Script } from './run/script.js';
+import { createSurroundings } from './run/surroundings.js';
+import { createTraceHooks } from './run/trace-hooks.js';
+
+export type { Frame };
+
+/** Something that fails the call under way, even if the target catches the exception that comes with it. */
+export interface Fault {
+  readonly kind: 'fuel' | 'exit' | 'logged';
+  readonly message: string;
+  readonly path: number;
+}
+
+/** The most that V8 counts in a small integer. */
+const MAX_FUEL = 2 ** 31 - 1;
+const LOADING_FUEL = 200_000_000;
+
+function importMetaOf(file: string): object {
+  return { url: pathToFileURL(file).href, filename: file, dirname: path.dirname(file) };
+}
+
+/** Runs a program in this thread, with a clock, randomness and fuel of its own. */
+export class Runtime {
+  readonly paths: CallPaths;
+  /** The first since `enter`. */
+  fault: Fault | undefined = undefined;
+  private readonly meter = { fuel: LOADING_FUEL, runOut: (site: number): never => this.runOut(site) };
+  private nowMs = 0;
+  private seed = 0;
+  private random: Random | undefined = undefined;
+  private readonly memory = new DeviceMemory();
+  private readonly script: Script;
+  private readonly state: StateWatcher;
+  private readonly evaluate: ModuleFunction;
+  private exports: Record<string, unknown> | undefined = undefined;
+
+  /** `api` is what the target gets when it imports `afterimage`. */
+  constructor(
+    private readonly program: Program,
+    api: object,
+    { debug = false }: { debug?: boolean } = {},
+  ) {
+    this.paths = new CallPaths(program.sites.length);
+    const tracing = createTraceHooks(this.paths, this.memory);
+    const { globals, modules } = createSurroundings({
+      debug,
+      now: () => this.nowMs,
+      random: () => (this.random ??= new Random(this.seed)),
+      exit: (call) => this.stop('exit', `the target called ${call}`, this.paths.current),
+      logError: (message) => this.logError(message),
+      traced: program.plain ? (native) => native : tracing.traced,
+    });
+    const shared = [api, ...Object.values(api), ...Object.values(globals), ...modules.values()];
+    this.state = new StateWatcher(program.moduleState, shared);
+    const inRoot = (file: string): string => path.resolve(program.root, file);
+    const entry = inRoot('target.ts');
+    const hostRequire = createRequire(entry);
+    const hooks: Record<keyof typeof HOOK, unknown> = {
+      ...tracing,
+      paths: this.paths,
+      meter: this.meter,
+      state: this.state,
+      importMeta: { entry: importMetaOf(entry), of: (file: string) => importMetaOf(inRoot(file)) },
+    };
+    const variables = {
+      ...globals,
+      ...Object.fromEntries(Object.entries(HOOK).map(([hook, name]) => [name, hooks[hook as keyof typeof HOOK]])),
+      require: (name: string) =>
+        name === 'afterimage' ? api : (modules.get(name.replace(/^node:/, '')) ?? hostRequire(name)),
+      __dirname: program.root,
+      __filename: entry,
+    };
+    this.script = new Script(program);
+    this.evaluate = this.script.compile(variables, debug);
+  }
+
+  /** Raw writes to this device's buffer are recorded on it. */
+  get device(): Device | undefined {
+    return this.memory.device;
+  }
+
+  set device(device: Device | undefined) {
+    this.memory.device = device;
+  }
+
+  /** To be called before each call into the target. Each round of a loop, and most calls, burn one unit of fuel. */
+  enter(fuel: number, nowMs: number, seed: number): void {
+    this.meter.fuel = fuel < MAX_FUEL ? fuel | 0 : MAX_FUEL;
+    this.paths.current = ROOT_PATH;
+    this.nowMs = nowMs;
+    this.seed = seed;
+    this.random = undefined;
+    this.fault = undefined;
+  }
+
+  logError(message: string): void {
+    this.fault ??= { kind: 'logged', message, path: this.paths.current };
+  }
+
+  /**
+   * The entry module's exports, with module-level state as at first load. They are the same object as last time if
+   * nothing has changed, so whatever came from an earlier call must be out of use by now.
+   */
+  freshExports(): Record<string, unknown> {
+    if (this.exports && !hasParkedState() && this.state.isUnchanged()) return this.exports;
+    const { meter, paths, nowMs, seed, random, fault } = this;
+    const [fuel, current] = [meter.fuel, paths.current];
+    this.enter(LOADING_FUEL, 0, 0);
+    try {
+      this.exports = this.load();
+      return this.exports;
+    } finally {
+      this.enter(fuel, nowMs, seed);
+      paths.current = current;
+      this.random = random;
+      this.fault = fault;
+    }
+  }
+
+  /** Where in the target's own source an error was thrown, innermost first. */
+  framesOf(error: unknown): Frame[] {
+    return this.script.framesOf(error);
+  }
+
+  private load(): Record<string, unknown> {
+    const module = { exports: {} as Record<string, unknown> };
+    clearParkedState();
+    try {
+      this.state.load(() => this.evaluate(module));
+    } catch (error) {
+      const [frame] = this.framesOf(error);
+      const { root } = this.program;
+      const place = frame ? displayPlace(path.resolve(root, frame.file), frame.line, frame.column) : displayPath(root);
+      const reason = isInputError(error) ? error.message : `the target failed while loading: ${String(error)}`;
+      throw new InputError(`${place}: ${reason}`, { cause: error });
+    }
+    this.requireInstrumented((module.exports.default as { instrument?: unknown } | undefined)?.instrument);
+    return module.exports;
+  }
+
+  /** A list that was put together where the instrumenter could not see it must not be ignored. */
+  private requireInstrumented(packages: unknown): void {
+    if (packages === undefined) return;
+    if (Array.isArray(packages) && packages.every((name) => this.program.packages.includes(name))) return;
+    const rule = 'instrument must be a list of string literals, written in the call that defines the target';
+    throw new InputError(`${displayPath(this.program.root)}: ${rule}`);
+  }
+
+  private runOut(site: number): never {
+    this.meter.fuel = 0;
+    const where = this.paths.step(this.paths.current, site);
+    return this.stop('fuel', 'the target ran out of fuel in a loop or recursion that does not seem to end', where);
+  }
+
+  private stop(kind: Fault['kind'], message: string, where: number): never {
+    this.fault ??= { kind, message, path: where };
+    throw new Error(message);
+  }
+}
