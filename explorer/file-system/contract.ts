@@ -88,6 +88,7 @@ export type FileOperationKind =
   | 'truncate'
   | 'fallocate'
   | 'mkdir'
+  | 'mknod'
   | 'rmdir'
   | 'unlink'
   | 'link'
