@@ -19,8 +19,9 @@ function createLog(volume: Volume, inode: Inode): void {
   inode.logCursor = page;
 }
 
-/** Doubles the log, or adds a single page if space is short. */
+/** Doubles what is left of the log after collection, or adds a single page if space is short. */
 function extendLog(volume: Volume, inode: Inode): void {
+  collectGarbage(volume, inode);
   const { logPages } = inode;
   const wanted = Math.min(logPages.length, MAX_GROWTH_PAGES);
   const count = volume.allocator.freePages >= SPACE_TO_CHANGE + 2 * wanted ? wanted : 1;
@@ -28,7 +29,6 @@ function extendLog(volume: Volume, inode: Inode): void {
   volume.pm.fence();
   linkPages(volume, logPages[logPages.length - 1], pages[0]);
   logPages.push(...pages);
-  collectGarbage(volume, inode);
 }
 
 /** Returns the address of `size` bytes past the tail. It may move committed entries. */

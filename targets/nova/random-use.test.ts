@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { Machine, tree } from './fixtures/machine.js';
+import { pattern } from '../fixtures/test-mount.js';
+import { NovaMount, tree } from './fixtures/nova-mount.js';
 
 const LONG = 'n'.repeat(230);
 const DIRECTORIES = ['/a', '/b', '/a/c'];
@@ -15,34 +16,34 @@ function picker(seed) {
   };
 }
 
-function actionsOn(machine, pick, snapshots) {
-  const write = () => machine.write(pick(FILES), pick(SIZES), pick(SIZES), machine.time % 251);
-  const allocate = (file) => machine.fs.fallocate(file, pick(['allocate', 'keep-size']), pick(SIZES), pick(SIZES) + 1);
+function actionsOn(mount, pick, snapshots) {
+  const write = () => mount.write(pick(FILES), pick(SIZES), pattern(pick(SIZES), pick([1, 2, 3])));
+  const allocate = (file) => mount.fs.fallocate(file, pick(['allocate', 'keep-size']), pick(SIZES), pick(SIZES) + 1);
   const common = [
     write,
     write,
-    () => machine.withFile(pick(FILES), allocate),
-    () => machine.fs.truncate(pick(FILES), pick(SIZES)),
-    () => machine.fs.chmod(pick([...FILES, ...DIRECTORIES]), pick([0o600, 0o755])),
-    () => machine.fs.link(pick(FILES), pick(FILES)),
-    () => machine.fs.unlink(pick([...FILES, '/s'])),
-    () => machine.fs.rename(pick(FILES), pick(FILES)),
-    () => machine.fs.mkdir(pick(DIRECTORIES), 0o755),
+    () => mount.withFile(pick(FILES), allocate),
+    () => mount.fs.truncate(pick(FILES), pick(SIZES)),
+    () => mount.fs.chmod(pick([...FILES, ...DIRECTORIES]), pick([0o600, 0o755])),
+    () => mount.fs.link(pick(FILES), pick(FILES)),
+    () => mount.fs.unlink(pick([...FILES, '/s'])),
+    () => mount.fs.rename(pick(FILES), pick(FILES)),
+    () => mount.fs.mkdir(pick(DIRECTORIES), 0o755),
   ];
   const deleteSnapshot = () => {
     const id = pick([...snapshots.keys(), -1]);
     snapshots.delete(id);
-    machine.fs.deleteSnapshot(id);
+    mount.fs.deleteSnapshot(id);
   };
   const rare = [
-    () => machine.fs.rmdir(pick(DIRECTORIES)),
-    () => machine.fs.rename(pick(DIRECTORIES), pick(DIRECTORIES)),
-    () => machine.fs.symlink('a/f', '/s'),
-    () => snapshots.set(machine.fs.createSnapshot(), tree(machine.fs)),
+    () => mount.fs.rmdir(pick(DIRECTORIES)),
+    () => mount.fs.rename(pick(DIRECTORIES), pick(DIRECTORIES)),
+    () => mount.fs.symlink('a/f', '/s'),
+    () => snapshots.set(mount.fs.createSnapshot(), tree(mount.fs)),
     deleteSnapshot,
     deleteSnapshot,
-    () => machine.remount(),
-    () => machine.mount(),
+    () => mount.remount(),
+    () => mount.crash(),
   ];
   return [...common, ...common, ...common, () => pick(rare)(), () => pick(rare)()];
 }
@@ -52,29 +53,29 @@ describe.each([
   { seed: 2, checksums: false, cpus: 1 },
   { seed: 3, data: 'in-place', cpus: 4, dramChecksums: true },
   { seed: 4, data: 'in-place', checksums: false },
-  { seed: 5, deviceMiB: 0.625 },
-])('long random use with %o', ({ seed, ...options }) => {
+  { seed: 5, device: 'small' },
+])('long random use with %o', ({ seed, device, ...options }) => {
   it('recovers the same tree, snapshots and free space, and has nothing to repair', () => {
-    const machine = new Machine(options);
+    const mount = new NovaMount(options, device);
     const pick = picker(seed);
     const snapshots = new Map();
-    const actions = actionsOn(machine, pick, snapshots);
+    const actions = actionsOn(mount, pick, snapshots);
     for (let step = 1; step <= 3000; step++) {
-      machine.time++;
+      mount.tick();
       try {
         pick(actions)();
       } catch (error) {
         if (!EXPECTED_ERRORS.includes(error.code)) throw error;
       }
       if (step % 100 !== 0) continue;
-      const recovered = machine.crashed();
-      expect(tree(recovered.fs)).toEqual(tree(machine.fs));
-      expect(recovered.freePages).toBe(machine.freePages);
+      const recovered = mount.crashedCopy();
+      expect(tree(recovered.fs)).toEqual(tree(mount.fs));
+      expect(recovered.freePages).toBe(mount.freePages);
       expect(recovered.fs.snapshots()).toEqual([...snapshots.keys()]);
       for (const [id, expected] of snapshots) expect(tree(recovered.fs.openSnapshot(id))).toEqual(expected);
       // Only the superblock, at either end, may differ.
       const body = ({ pm }) => Buffer.from(pm.buffer, 4096, pm.size - 8192);
-      expect(body(recovered).equals(body(machine))).toBe(true);
+      expect(body(recovered).equals(body(mount))).toBe(true);
     }
   });
 });
