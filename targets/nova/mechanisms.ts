@@ -131,6 +131,6 @@ export const exemptions: readonly Exemption[] = [
   exempt(
     TableLink,
     ['next_chunk'],
-    'An inode table keeps a new, empty chunk even if the creation that needed it fails.',
+    'An inode table keeps a new, empty chunk even if a crash undoes the creation that needed it.',
   ),
 ];
