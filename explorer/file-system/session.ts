@@ -25,7 +25,8 @@ export class FileSession implements Session<FileOperation> {
     }
   }
 
-  private call(system: Required<FileSystem>, operation: FileOperation): void {
+  /** What the call returns is of no interest, only whether it throws. */
+  private call(system: Required<FileSystem>, operation: FileOperation): unknown {
     switch (operation.kind) {
       case 'open':
         return this.open(operation);
@@ -62,7 +63,7 @@ export class FileSession implements Session<FileOperation> {
       case 'sync':
       case 'background':
       case 'createSnapshot':
-        system[operation.kind]();
+        return system[operation.kind]();
     }
   }
 

@@ -140,8 +140,10 @@ export class Script {
     return this.add({ kind: 'background' });
   }
 
+  /** No want of space excuses a failure here, so these two never may fail. */
   remount(): this {
-    return this.add({ kind: 'unmount' }).add({ kind: 'mount' });
+    this.operations.push({ kind: 'unmount' }, { kind: 'mount' });
+    return this;
   }
 
   snapshot(): this {

@@ -22,3 +22,12 @@ export const OTHER = '/bar';
 export function nameOfLength(length: number, number = 0): string {
   return String(number).padEnd(length, 'abcdefghijklmnopqrstuvwxyz');
 }
+
+/** Every way of taking `length` steps in a row, with a label such as `append+truncate`. */
+export function sequencesOf<Step>(steps: Readonly<Record<string, Step>>, length: number): [string, Step[]][] {
+  const singles = Object.entries(steps).map(([label, step]): [string, Step[]] => [label, [step]]);
+  if (length === 1) return singles;
+  return sequencesOf(steps, length - 1).flatMap(([label, head]) =>
+    singles.map(([last, step]): [string, Step[]] => [`${label}+${last}`, [...head, ...step]]),
+  );
+}
