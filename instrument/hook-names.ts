@@ -1,11 +1,12 @@
-/** The free variables through which instrumented code reaches the runtime, which `Hooks` describes. */
+/** The free variables through which instrumented code reaches the runtime. */
 export const HOOK = {
   paths: '$$paths',
   meter: '$$meter',
-  at: '$$at',
-  enter: '$$enter',
-  noArguments: '$$noArguments',
+  ran: '$$ran',
   leave: '$$leave',
+  first: '$$first',
+  chainStart: '$$chainStart',
+  chainEnd: '$$chainEnd',
   elements: '$$elements',
   methods: '$$methods',
   anyMethod: '$$anyMethod',

@@ -2,13 +2,14 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError, isInputError } from '../annotations/input-error.js';
-import { CallPaths, ROOT_PATH } from '../tracer/call-paths.js';
+import { ROOT_PATH } from '../tracer/call-paths.js';
 import type { Device } from '../tracer/device.js';
 import { Random } from '../tracer/random.js';
 import { HOOK } from './hook-names.js';
 import { displayPath, displayPlace } from './place.js';
 import type { Program } from './program.js';
 import { DeviceMemory } from './run/device-memory.js';
+import { FramePaths } from './run/frame-paths.js';
 import { StateWatcher } from './run/module-state.js';
 import { clearParkedState, hasParkedState } from './run/overlay.js';
 import { type Frame, type ModuleFunction, Script } from './run/script.js';
@@ -34,14 +35,14 @@ function importMetaOf(file: string): object {
 
 /** Runs a program in this thread, with a clock, randomness and fuel of its own. */
 export class Runtime {
-  readonly paths: CallPaths;
+  readonly paths: FramePaths;
   /** The first since `enter`. */
   fault: Fault | undefined = undefined;
   private readonly meter = { fuel: LOADING_FUEL, runOut: (site: number): never => this.runOut(site) };
   private nowMs = 0;
   private seed = 0;
   private random: Random | undefined = undefined;
-  private readonly memory = new DeviceMemory();
+  private readonly memory: DeviceMemory;
   private readonly script: Script;
   private readonly state: StateWatcher;
   private readonly evaluate: ModuleFunction;
@@ -53,7 +54,8 @@ export class Runtime {
     api: object,
     { debug = false }: { debug?: boolean } = {},
   ) {
-    this.paths = new CallPaths(program.sites.length);
+    this.paths = new FramePaths(program.sites.length);
+    this.memory = new DeviceMemory(this.paths);
     const tracing = createTraceHooks(this.paths, this.memory);
     const { globals, modules } = createSurroundings({
       debug,
@@ -71,6 +73,7 @@ export class Runtime {
     const hooks: Record<keyof typeof HOOK, unknown> = {
       ...tracing,
       paths: this.paths,
+      ran: this.paths.ran,
       meter: this.meter,
       state: this.state,
       importMeta: { entry: importMetaOf(entry), of: (file: string) => importMetaOf(inRoot(file)) },
@@ -161,7 +164,7 @@ export class Runtime {
 
   private runOut(site: number): never {
     this.meter.fuel = 0;
-    const where = this.paths.step(this.paths.current, site);
+    const where = this.paths.frame(site, 1);
     return this.stop('fuel', 'the target ran out of fuel in a loop or recursion that does not seem to end', where);
   }
 

@@ -47,7 +47,7 @@ function keepImportMeta({ source, path }: Unit, edits: Edits): void {
 }
 
 function watchState({ source, checker }: Unit, types: Types, edits: Edits): ModuleState {
-  return checker && addStateHooks(source, checker, edits) ? moduleStateOf(source, types) : 'opaque';
+  return checker && addStateHooks(source, checker, types, edits) ? moduleStateOf(source, types) : 'opaque';
 }
 
 /** Adds the hooks to a program's files. */
@@ -66,7 +66,7 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
     states.add(options.opaque ? 'opaque' : watchState(unit, types, edits));
     if (!options.plain) {
       const needed = effects.filter((effect) => effect.kind === 'view' || reaches(effect));
-      addTraceHooks(unit, new Map(needed.map((effect) => [effect.node, effect])), edits, table);
+      addTraceHooks(unit, needed, edits, table);
       addFuel(unit, effects, edits, table);
     }
     keepImportMeta(unit, edits);

@@ -74,6 +74,12 @@ export function argumentsOf(call: Call): readonly ts.Expression[] {
   return ts.isTaggedTemplateExpression(call) ? [] : (call.arguments ?? []);
 }
 
+/** Whether an optional chain goes on past this node, so that wrapping it would end the short circuit early. */
+export function chainGoesOn(node: ts.Node): boolean {
+  const { parent } = node;
+  return ts.isOptionalChain(node) && ts.isOptionalChain(parent) && parent.expression === node;
+}
+
 /** The name of the member, unless it is computed. */
 export function memberName(access: Access): string | undefined {
   if (ts.isPropertyAccessExpression(access)) return access.name.text;
@@ -117,6 +123,7 @@ export function writerOf(target: ts.Expression): ts.Expression | ts.ForInOrOfSta
   }
   if (ts.isForOfStatement(parent) || ts.isForInStatement(parent))
     return parent.initializer === node ? parent : undefined;
+  if (ts.isShorthandPropertyAssignment(parent)) return parent.name === node ? writerOf(parent.parent) : undefined;
   if (ts.isArrayLiteralExpression(parent)) return writerOf(parent);
   const isPart =
     ts.isSpreadElement(parent) ||

@@ -1,34 +1,35 @@
 import { ts } from 'ts-morph';
-import { ROOT_PATH } from '../../tracer/call-paths.js';
 import { HOOK } from '../hook-names.js';
 import type { Edits } from './edits.js';
 import type { Effect } from './effects.js';
+import { addGuard } from './guards.js';
+import { CURRENT, PathScope } from './path-scope.js';
 import type { SiteTable } from './site-table.js';
 import {
   type Access,
-  argumentsOf,
   bodyOwner,
-  type Call,
   calleeOf,
+  chainGoesOn,
   type FunctionNode,
   forEachNode,
   isAccess,
   isCall,
   isSuper,
-  qualifiedName,
   type Unit,
   withWrappers,
   writerOf,
 } from './syntax.js';
 
-const CURRENT = `${HOOK.paths}.current`;
-/** The local variable that holds the path by which its function was entered. */
-const ENTRY_PATH = '$$path';
+const LOGICAL_ASSIGNMENTS = new Set([
+  ts.SyntaxKind.BarBarEqualsToken,
+  ts.SyntaxKind.AmpersandAmpersandEqualsToken,
+  ts.SyntaxKind.QuestionQuestionEqualsToken,
+]);
 
-/** Whether an optional chain goes on past this node, so that wrapping it would end the short circuit early. */
-function chainGoesOn(node: ts.Node): boolean {
-  const { parent } = node;
-  return ts.isOptionalChain(node) && ts.isOptionalChain(parent) && parent.expression === node;
+/** The code for one site: its path, and what notes that it ran. */
+interface Hook {
+  readonly path: string;
+  readonly marks: readonly string[];
 }
 
 /** Whether it is used as a reference, which a wrapper would turn into a mere value. */
@@ -37,124 +38,157 @@ function isReference(node: ts.Expression): boolean {
   return isAccess(node) && (ts.isDeleteExpression(parent) || (isCall(parent) && calleeOf(parent) === node));
 }
 
+/** The assignment or update whose only target this is. */
+function soleWriter(node: ts.Node): ts.Expression | undefined {
+  const writer = isAccess(node) ? writerOf(node) : undefined;
+  return writer && ts.isExpression(writer) && withWrappers(node as Access).parent === writer ? writer : undefined;
+}
+
 /**
- * Keeps `paths.current` right in one file. An effect sets it once its operands are evaluated, and puts back what was
- * there afterwards, so every expression leaves it as it found it:
+ * Keeps `paths.current` right in one file. Every expression leaves it as it found it, so a site can make its own
+ * path current before its operands are evaluated:
  *
- *     f(a, b)    becomes   leave(paths.current, f(a, at(path, site, b)))
- *     v.x = a    becomes   leave(paths.current, v.x = at(path, site, a))
- *     t[i] = a   becomes   elements(path, site, t)[i] = a
+ *     v.x = a;     becomes   paths.current = frame + 1, v.x = a, ran[7] = 1, paths.current = entry;
+ *     1 + f(a)     becomes   1 + leave(entry, (paths.current = frame + 2, f(a)))
+ *     t[i] = a     becomes   elements(frame + 3, t)[i] = a
+ *
+ * Sites that share an expression, in a pattern or an optional chain, do so after their last operand instead.
  */
 class TraceHooks {
-  private readonly needEntryPath = new Set<FunctionNode>();
   private readonly restored = new Set<ts.Node>();
 
   constructor(
-    private readonly unit: Unit,
+    private readonly source: ts.SourceFile,
     private readonly edits: Edits,
-    private readonly sites: SiteTable,
+    private readonly scope: PathScope,
   ) {}
 
-  private entryPath(node: ts.Node): string {
-    const owner = bodyOwner(node);
-    if (!owner) return CURRENT;
-    if (!this.needEntryPath.has(owner)) this.edits.addStatement(owner.body, `let ${ENTRY_PATH} = ${CURRENT};`);
-    this.needEntryPath.add(owner);
-    return ENTRY_PATH;
+  private surround(node: ts.Expression, { path, marks }: Hook): void {
+    const outer = this.scope.pathAround(node);
+    this.scope.hold(node, path);
+    if (ts.isExpressionStatement(node.parent) && outer !== CURRENT) {
+      // Fields are initialised right after `super()`, which therefore stays a statement of its own.
+      const isOwnStatement = isCall(node) && isSuper(calleeOf(node)) && ts.isBlock(node.parent.parent);
+      const after = ['', ...marks, `${CURRENT} = ${outer}`].join(isOwnStatement ? '; ' : ', ');
+      this.edits.wrap(node, `${CURRENT} = ${path}${isOwnStatement ? ';' : ','} `, after + this.terminator(node));
+      return;
+    }
+    // In `new new A()()`, a bare call would take the outer arguments.
+    if (ts.findAncestor(node.parent, ts.isNewExpression)?.expression.pos === node.pos) this.edits.wrap(node, '(', ')');
+    const after = `${[')', ...marks].join(', ')})${this.terminator(node)}`;
+    this.edits.wrap(node, `${HOOK.leave}(${outer}, (${CURRENT} = ${path}, `, after);
   }
 
-  private restoreAfter(node: ts.Expression, saved = CURRENT): void {
-    if (chainGoesOn(node)) return this.restoreAfter(node.parent as ts.Expression);
+  /** A line that ends in `++` needs no semicolon before a bracket, but one that ends in our code does. */
+  private terminator(node: ts.Node): string {
+    return ts.isPostfixUnaryExpression(node) && /^\s*[([`]/.test(this.source.text.slice(node.end)) ? ';' : '';
+  }
+
+  private restoreAfter(first: ts.Expression): void {
+    let node = first;
+    while (chainGoesOn(node)) node = node.parent as ts.Expression;
     if (this.restored.has(node) || isReference(node)) return;
     this.restored.add(node);
-    // In `new new A()()`, a bare call would take the outer arguments.
-    const needsParentheses = ts.isNewExpression(node) || ts.isTaggedTemplateExpression(node);
-    const isConstructed =
-      needsParentheses && ts.findAncestor(node.parent, ts.isNewExpression)?.expression.pos === node.pos;
-    // A line that ends in `++` needs no semicolon before a bracket, but one that ends in a call does.
-    const isLastOfLine = ts.isPostfixUnaryExpression(node) && /^\s*[([`]/.test(this.unit.source.text.slice(node.end));
-    if (isConstructed) this.edits.wrap(node, '(', ')');
-    this.edits.wrap(node, `${HOOK.leave}(${saved}, `, isLastOfLine ? ');' : ')');
+    this.edits.wrap(node, `${HOOK.leave}(${this.scope.pathAround(node)}, `, ')');
   }
 
-  private setAfter(operand: ts.Expression, place: string): void {
-    this.edits.wrap(ts.isSpreadElement(operand) ? operand.expression : operand, `${HOOK.at}(${place}, `, ')');
+  private setAfter(operand: ts.Expression, { path, marks }: Hook): void {
+    const value = ts.isSpreadElement(operand) ? operand.expression : operand;
+    this.edits.wrap(value, `${HOOK.leave}(${path}, `, `${['', ...marks].join(', ')})`);
   }
 
-  private hookCall(call: Call, place: string): void {
-    const last = argumentsOf(call).at(-1);
-    const isSuperCall = isSuper(calleeOf(call));
-    if (!last && !isSuperCall && !ts.isOptionalChain(call)) return this.restoreAfter(call, `${HOOK.enter}(${place})`);
-    // Fields are initialised right after `super()`, which therefore stays a statement of its own.
-    if (isSuperCall && ts.isExpressionStatement(call.parent) && ts.isBlock(call.parent.parent)) {
-      this.edits.wrap(call.parent, last ? '' : `${HOOK.enter}(${place});`, `;${CURRENT} = ${this.entryPath(call)};`);
-      if (!last) return;
-    } else this.restoreAfter(call);
-    if (last) this.setAfter(last, place);
-    else this.edits.insert(call.end - 1, `...${HOOK.noArguments}(${place})`);
+  private hookChainedCall(call: ts.CallExpression, hook: Hook): void {
+    const last = call.arguments.at(-1);
+    this.restoreAfter(call);
+    if (last) this.setAfter(last, hook);
+    else this.edits.insert(call.end - 1, `...${HOOK.leave}(${[hook.path, '[]', ...hook.marks].join(', ')})`);
   }
 
-  private hookWrite(target: Access, writer: ts.Expression | ts.ForInOrOfStatement, place: string): void {
-    if (ts.isExpression(writer)) this.restoreAfter(writer);
-    else this.edits.addStatement(writer.statement, `${CURRENT} = ${this.entryPath(writer)};`);
-    if (ts.isBinaryExpression(writer) && writer.left === withWrappers(target)) this.setAfter(writer.right, place);
-    else if (!isSuper(target.expression)) this.setAfter(target.expression, place);
+  private hookWrite(target: Access, writer: ts.Expression | ts.ForInOrOfStatement, hook: Hook): void {
+    const sole = soleWriter(target);
+    if (sole && ts.isBinaryExpression(sole) && LOGICAL_ASSIGNMENTS.has(sole.operatorToken.kind)) {
+      this.restoreAfter(sole);
+      this.setAfter(sole.right, hook);
+    } else if (sole) this.surround(sole, hook);
+    else {
+      if (ts.isExpression(writer)) this.restoreAfter(writer);
+      else this.edits.addStatement(writer.statement, `${CURRENT} = ${this.scope.entryPath(writer)};`);
+      // A default is evaluated between the target and the write.
+      const { parent } = withWrappers(target);
+      if (ts.isBinaryExpression(parent)) this.scope.hold(parent, hook.path);
+      if (!isSuper(target.expression)) this.setAfter(lastOperand(target), hook);
+    }
   }
 
-  private guard({ node, guard }: Effect, place: string): void {
-    const member = isCall(node) ? (calleeOf(node) as Access) : node;
-    const qualified = qualifiedName(member);
-    const trace = (value: ts.Node, after = ')'): void => this.edits.wrap(value, `${HOOK.traced}(`, after);
-    if (guard === undefined || chainGoesOn(member.expression)) {
-      if (guard !== undefined) this.guardInChain(member, guard, place);
-    } else if (isSuper(member.expression)) trace(member, ')?.bind(this)');
-    else if (guard !== 'traced') this.edits.wrap(member.expression, `${HOOK[guard]}(${place}, `, ')');
-    else if (qualified === 'Reflect.apply' || qualified === 'Reflect.set' || qualified === 'Object.assign')
-      trace(member);
-    else trace(member.expression);
+  /** A view records no path, so it is enough to note that it was made. */
+  private hookView(call: ts.CallExpression, mark: string): void {
+    const last = call.arguments.at(-1);
+    if (last) this.edits.wrap(ts.isSpreadElement(last) ? last.expression : last, `(${mark}, `, ')');
   }
 
-  /** `a?.b.fill(0)` becomes `methods(a?.b)?.fill(0)`, where only a missing `a` may cut the call short. */
-  private guardInChain(member: Access, guard: NonNullable<Effect['guard']>, place: string): void {
-    const before = guard === 'traced' ? `${HOOK.traced}(` : `${HOOK[guard]}(${place}, `;
-    const link = ts.isPropertyAccessExpression(member) ? '?' : '?.';
-    this.edits.wrap(member.expression, before, member.questionDotToken ? ')' : `)${link}`);
-  }
-
-  hook(effect: Effect): void {
+  hook(effect: Effect, site: number): void {
     const { node, kind } = effect;
-    const writer = isAccess(node) ? writerOf(node) : undefined;
-    const isWhole = writer && ts.isExpression(writer) && withWrappers(node).parent === writer;
-    const site = this.sites.add(this.unit, isWhole ? writer : node, kind);
-    const place = `${kind === 'view' ? ROOT_PATH : this.entryPath(node)}, ${site}`;
-    if (effect.setsPath) {
-      if (isCall(node)) this.hookCall(node, place);
-      else if (writer) this.hookWrite(node, writer, place);
-      else this.restoreAfter(node, `${HOOK.enter}(${place})`);
+    const marks = kind === 'call' || kind === 'raw' ? [] : [`${HOOK.ran}[${site}] = 1`];
+    if (kind === 'view') {
+      this.hookView(node as ts.CallExpression, marks[0]);
+      return;
     }
-    this.guard(effect, place);
+    const hook = { path: this.scope.pathOf(node, site), marks };
+    if (effect.setsPath) {
+      const writer = isAccess(node) ? writerOf(node) : undefined;
+      if (writer) this.hookWrite(node as Access, writer, hook);
+      else if (ts.isCallChain(node)) this.hookChainedCall(node, hook);
+      else if (!chainGoesOn(node) && !isReference(node)) this.surround(node, hook);
+    }
+    addGuard(effect, hook.path, this.edits);
   }
 
-  /** Control can come back from elsewhere, with another path: by an exception, or into a suspended function. */
-  hookReentry(node: ts.Node): void {
+  /** Control can come back with another path current: by an exception, or into a suspended function. */
+  hookReentry(node: ts.TryStatement | ts.YieldExpression | ts.AwaitExpression): void {
     if (!bodyOwner(node)) return;
+    const entry = this.scope.entryPath(node);
     if (ts.isTryStatement(node)) {
-      const restore = `${CURRENT} = ${this.entryPath(node)};`;
-      for (const block of [node.catchClause?.block, node.finallyBlock])
-        if (block) this.edits.addStatement(block, restore);
-    } else if (ts.isYieldExpression(node) && node.expression) {
-      const path = this.entryPath(node);
-      this.edits.wrap(node, `${HOOK.leave}(${CURRENT}, `, `, ${path} = ${CURRENT})`);
-      this.edits.wrap(node.expression, `${HOOK.leave}(${path}, `, ')');
+      const blocks = [node.catchClause?.block, node.finallyBlock].filter((block) => block !== undefined);
+      for (const block of blocks) this.edits.addStatement(block, `${CURRENT} = ${entry};`);
+      return;
     }
+    const resume = `${entry} = ${CURRENT}, ${CURRENT} = ${this.scope.pathAround(node)}`;
+    if (node.expression) {
+      this.edits.wrap(node, `${HOOK.first}(`, `, (${resume}))`);
+      this.edits.wrap(node.expression, `${HOOK.leave}(${entry}, `, ')');
+    } else this.edits.wrap(node, `${HOOK.first}(`, ` ${HOOK.leave}(${entry}), (${resume}))`);
   }
 }
 
-export function addTraceHooks(unit: Unit, effects: ReadonlyMap<ts.Node, Effect>, edits: Edits, sites: SiteTable): void {
-  const hooks = new TraceHooks(unit, edits, sites);
+function lastOperand(target: Access): ts.Expression {
+  return ts.isElementAccessExpression(target) ? target.argumentExpression : target.expression;
+}
+
+/** Gives each effect a site, those of one function in a row. */
+function numberSites(unit: Unit, effects: readonly Effect[], scope: PathScope, table: SiteTable): Map<Effect, number> {
+  const groups = new Map<FunctionNode | undefined, Effect[]>();
+  for (const effect of effects) {
+    const owner = effect.kind === 'view' ? undefined : bodyOwner(effect.node);
+    if (!groups.has(owner)) groups.set(owner, []);
+    groups.get(owner)?.push(effect);
+  }
+  const sites = new Map<Effect, number>();
+  for (const [owner, group] of groups) {
+    if (owner) scope.declareFrame(owner, table.sites.length, group.length);
+    for (const effect of group) sites.set(effect, table.add(unit, soleWriter(effect.node) ?? effect.node, effect.kind));
+  }
+  return sites;
+}
+
+export function addTraceHooks(unit: Unit, effects: readonly Effect[], edits: Edits, table: SiteTable): void {
+  const scope = new PathScope(edits);
+  const hooks = new TraceHooks(unit.source, edits, scope);
+  const sites = new Map<ts.Node, [Effect, number]>();
+  for (const [effect, site] of numberSites(unit, effects, scope, table)) sites.set(effect.node, [effect, site]);
   forEachNode(unit.source, (node) => {
-    const effect = effects.get(node);
-    if (effect) hooks.hook(effect);
-    else if (ts.isTryStatement(node) || ts.isYieldExpression(node)) hooks.hookReentry(node);
+    const found = sites.get(node);
+    if (found) hooks.hook(...found);
+    else if (ts.isTryStatement(node) || ts.isYieldExpression(node) || ts.isAwaitExpression(node))
+      hooks.hookReentry(node);
   });
 }

@@ -1,10 +1,11 @@
 import { overlay } from './overlay.js';
 
 export function createDate(now: () => number): DateConstructor {
+  const wholeNow = (): number => Math.floor(now());
   return new Proxy(Date, {
     apply: () => new Date(now()).toString(),
     construct: (_, args, newTarget) => Reflect.construct(Date, args.length > 0 ? args : [now()], newTarget),
-    get: (_, key) => (key === 'now' ? () => Math.floor(now()) : Reflect.get(Date, key)),
+    get: (_, key) => (key === 'now' ? wholeNow : Reflect.get(Date, key)),
   });
 }
 

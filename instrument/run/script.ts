@@ -32,15 +32,16 @@ export class Script {
 
   /** Returns a function that evaluates the bundle's modules, with `variables` in scope. */
   compile(variables: Readonly<Record<string, unknown>>, debug: boolean): ModuleFunction {
-    // One line, which `sourceMap` allows for. Constants, unlike parameters, can be folded into optimised code.
-    const head = `($$scope) => { 'use strict'; const { ${Object.keys(variables).join(', ')} } = $$scope;`;
-    const text = `${head} return (module, exports = module.exports) => {\n${this.program.code}\n}; }`;
-    if (!debug) return runInThisContext(text, { filename: this.name })(variables);
+    // The head is one line, which `sourceMap` allows for.
+    const head = `(${Object.keys(variables).join(', ')}) => { 'use strict'; return (module, exports = module.exports) => {`;
+    const text = `${head}\n${this.program.code}\n}; }`;
+    const values = Object.values(variables);
+    if (!debug) return runInThisContext(text, { filename: this.name })(...values);
     // Node applies source maps to what `eval` compiles, but not to a `vm` script.
     process.setSourceMapsEnabled(true);
     const map = Buffer.from(JSON.stringify(this.sourceMapForDebugger())).toString('base64');
     const comments = `//# sourceURL=${this.name}\n//# sourceMappingURL=data:application/json;base64,${map}`;
-    return runInThisContext('eval')(`${text}\n${comments}`)(variables);
+    return runInThisContext('eval')(`${text}\n${comments}`)(...values);
   }
 
   private sourceMap(): RawSourceMap {

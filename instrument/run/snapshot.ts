@@ -90,19 +90,29 @@ export class Snapshot {
   private watchObject(value: object): void {
     if (value instanceof TextEncoder || value instanceof TextDecoder) return;
     if (types.isProxy(value) || hidesState(value)) this.isOpaque = true;
-    else if (ArrayBuffer.isView(value)) this.reach(value.buffer);
+    // Small Buffers share a pool, whose other bytes are not the target's.
+    else if (value instanceof Buffer && !isPrototype(value)) this.watchBytes(value);
+    else if (ArrayBuffer.isView(value)) this.watchView(value);
     else if (!isHostCode(value)) {
       this.watchContents(value);
       this.watchProperties(value);
     }
   }
 
+  private watchView(view: ArrayBufferView): void {
+    this.reach(view.buffer);
+    // Listing an array's properties would list every element, so one that may have others is given up on.
+    if (!isHostCode(Object.getPrototypeOf(view))) this.isOpaque = true;
+  }
+
+  private watchBytes(bytes: Buffer): void {
+    const copy = new Uint8Array(bytes);
+    this.checks.push(() => bytes.equals(copy));
+  }
+
   private watchContents(value: object): void {
-    if (value instanceof ArrayBuffer) {
-      const bytes = Buffer.from(value);
-      const copy = Buffer.from(bytes);
-      this.checks.push(() => bytes.equals(copy));
-    } else if (value instanceof Map) this.watchList(() => [...value.keys(), ...value.values()]);
+    if (value instanceof ArrayBuffer) this.watchBytes(Buffer.from(value));
+    else if (value instanceof Map) this.watchList(() => [...value.keys(), ...value.values()]);
     else if (value instanceof Set) this.watchList(() => [...value]);
     else if (value instanceof Date) this.watchList(() => [value.getTime()]);
     else if (value instanceof RegExp && (value.global || value.sticky)) this.watchList(() => [value.lastIndex]);

@@ -1,22 +1,13 @@
-import type { CallPaths } from '../../tracer/call-paths.js';
 import { RECEIVER_WRITERS } from '../hook-names.js';
 import type { DeviceMemory } from './device-memory.js';
+import type { FramePaths } from './frame-paths.js';
 import type { Native } from './native-writers.js';
 import { setElement, traceNatives } from './traced-natives.js';
 
-type Guard = (parent: number, site: number, receiver: unknown) => unknown;
+/** Returns its receiver or, if that is the device, a stand-in that records what is done to it under `path`. */
+type Guard = (path: number, receiver: unknown) => unknown;
 
-/** What instrumented code calls to have its writes traced. `parent` is the path by which its function was entered. */
-export interface TraceHooks {
-  /** Makes a site current, and passes on the last operand. */
-  at<T>(parent: number, site: number, value: T): T;
-  /** Makes a site current, and returns the path that was. */
-  enter(parent: number, site: number): number;
-  /** Makes a site current from within an empty list of arguments. */
-  noArguments(parent: number, site: number): readonly never[];
-  /** Makes a path current again, and passes on the result. */
-  leave<T>(path: number, value: T): T;
-  /** Each guard returns its receiver, or, if that is the device, a stand-in that records what is done to it. */
+interface Guards {
   readonly elements: Guard;
   readonly methods: Guard;
   /** For a method whose name is computed, or which writes to an argument. */
@@ -25,90 +16,99 @@ export interface TraceHooks {
   traced(value: unknown): unknown;
 }
 
-/** A write that is about to be made to `receiver`. */
-interface Pending {
-  readonly parent: number;
-  readonly site: number;
-  readonly receiver: ArrayBufferView;
+/** What instrumented code calls to have its writes traced. */
+export interface TraceHooks extends Guards {
+  /** Makes a path current, and passes on a value. */
+  leave<T>(path: number, value: T): T;
+  /** Passes on a value, once the arguments after it have been evaluated. */
+  first<T>(value: T): T;
+  /** Around the parts of an optional chain that a guard has split. Only the first may be missing. */
+  chainStart<T>(value: T): T;
+  chainEnd<T>(value: T): T;
 }
 
-const NO_ARGUMENTS: readonly never[] = [];
+/** A write that is about to be made to `receiver`. */
+interface Pending {
+  readonly path: number;
+  readonly receiver: object;
+}
 
-function createGuards(
-  paths: CallPaths,
-  memory: DeviceMemory,
-): Omit<TraceHooks, 'at' | 'enter' | 'noArguments' | 'leave'> {
+type Invoke = (pending: Pending, method: unknown, args: unknown[]) => unknown;
+
+/** An object with the writers' names is several times quicker than a proxy. */
+function createStandInClass(invoke: Invoke): new (path: number, receiver: object) => Pending {
+  class StandIn implements Pending {
+    constructor(
+      readonly path: number,
+      readonly receiver: object,
+    ) {}
+  }
+  for (const name of RECEIVER_WRITERS) {
+    function forward(this: Pending, ...args: unknown[]): unknown {
+      return invoke(this, Reflect.get(this.receiver, name), args);
+    }
+    Object.defineProperty(StandIn.prototype, name, {
+      get(this: Pending) {
+        return name in this.receiver ? forward : undefined;
+      },
+    });
+  }
+  return StandIn;
+}
+
+function createGuards(paths: FramePaths, memory: DeviceMemory): Guards {
   const natives = traceNatives(memory);
   const traced = (value: unknown): unknown => natives.get(value) ?? value;
-  const call = ({ parent, site, receiver }: Pending, method: unknown, args: unknown[]): unknown => {
+  const invoke: Invoke = ({ path, receiver }, method, args) => {
     const outer = paths.current;
-    paths.current = paths.step(parent, site);
+    paths.current = path;
     const result = Reflect.apply(traced(method) as Native, receiver, args);
     paths.current = outer;
     return result;
   };
   const elementTraps: ProxyHandler<Pending> = {
     get: ({ receiver }, key) => Reflect.get(receiver, key),
-    set: (pending, key, value) => call(pending, setElement, [memory, pending.receiver, key, value]) as boolean,
+    set: (pending, key, value) => invoke(pending, setElement, [memory, pending.receiver, key, value]) as boolean,
   };
   const methodTraps: ProxyHandler<Pending> = {
     get(pending, key) {
       const method: unknown = Reflect.get(pending.receiver, key);
-      return typeof method === 'function' ? (...args: unknown[]) => call(pending, method, args) : method;
+      return typeof method === 'function' ? (...args: unknown[]) => invoke(pending, method, args) : method;
     },
   };
-  // An object with the writers' names is several times quicker than a proxy.
-  class Methods implements Pending {
-    constructor(
-      readonly parent: number,
-      readonly site: number,
-      readonly receiver: ArrayBufferView,
-    ) {}
-  }
-  for (const name of RECEIVER_WRITERS) {
-    function forward(this: Pending, ...args: unknown[]): unknown {
-      return call(this, Reflect.get(this.receiver, name), args);
-    }
-    Object.defineProperty(Methods.prototype, name, {
-      get(this: Pending) {
-        return name in this.receiver ? forward : undefined;
-      },
-    });
-  }
-  const guardElements: Guard = (parent, site, receiver) =>
-    memory.holds(receiver) ? new Proxy({ parent, site, receiver }, elementTraps) : receiver;
+  const StandIn = createStandInClass(invoke);
+  const guardElements: Guard = (path, receiver) =>
+    memory.holds(receiver) ? new Proxy({ path, receiver }, elementTraps) : receiver;
   return {
     traced,
-    elements: (parent, site, receiver) =>
-      receiver === memory.elsewhere ? receiver : guardElements(parent, site, receiver),
-    methods: (parent, site, receiver) =>
-      receiver !== memory.elsewhere && memory.holds(receiver) ? new Methods(parent, site, receiver) : receiver,
-    anyMethod: (parent, site, receiver) =>
+    elements: (path, receiver) => (receiver === memory.elsewhere ? receiver : guardElements(path, receiver)),
+    methods: (path, receiver) =>
+      receiver !== memory.elsewhere && memory.holds(receiver) ? new StandIn(path, receiver) : receiver,
+    anyMethod: (path, receiver) =>
       ArrayBuffer.isView(receiver) || receiver instanceof TextEncoder
-        ? new Proxy({ parent, site, receiver: receiver as ArrayBufferView }, methodTraps)
+        ? new Proxy({ path, receiver }, methodTraps)
         : receiver,
   };
 }
 
-export function createTraceHooks(paths: CallPaths, memory: DeviceMemory): TraceHooks {
+export function createTraceHooks(paths: FramePaths, memory: DeviceMemory): TraceHooks {
+  let isCutShort = false;
   return {
     ...createGuards(paths, memory),
-    at(parent, site, value) {
-      paths.current = paths.step(parent, site);
-      return value;
-    },
-    enter(parent, site) {
-      const outer = paths.current;
-      paths.current = paths.step(parent, site);
-      return outer;
-    },
-    noArguments(parent, site) {
-      paths.current = paths.step(parent, site);
-      return NO_ARGUMENTS;
-    },
     leave(path, value) {
       paths.current = path;
       return value;
+    },
+    first: (value) => value,
+    chainStart(value) {
+      isCutShort = value === undefined || value === null;
+      return value;
+    },
+    chainEnd(value) {
+      const mayBeMissing = isCutShort;
+      isCutShort = false;
+      if (mayBeMissing || (value !== undefined && value !== null)) return value;
+      throw new TypeError(`Cannot read properties of ${value}`);
     },
   };
 }
