@@ -24,7 +24,14 @@ export type Tolerance = (field: Field, expected: Entry, found: Entry) => boolean
 export type Difference =
   | { readonly what: 'snapshots'; readonly expected: FileSystemState; readonly found: FileSystemState }
   | { readonly what: 'missing' | 'extra'; readonly entry: Entry; readonly snapshot?: number }
-  | { readonly what: Field; readonly expected: Entry; readonly found: Entry; readonly snapshot?: number };
+  | {
+      readonly what: Field;
+      readonly expected: Entry;
+      readonly found: Entry;
+      readonly snapshot?: number;
+      /** The byte to point at. Default: the first that differs. */
+      readonly offset?: number;
+    };
 
 /** The order in which differences are reported: a cause tends to come before its effects. */
 const PRECEDENCE: readonly Difference['what'][] = [

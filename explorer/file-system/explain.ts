@@ -38,14 +38,14 @@ export function subjectOf(path: string, snapshot?: number): string {
   return showPath(path) + (snapshot === undefined ? '' : ` in snapshot ${snapshot}`);
 }
 
-function explainField(field: Field, expected: Entry, found: Entry, subject: string): Mismatch {
+function explainField(field: Field, expected: Entry, found: Entry, subject: string, at?: number): Mismatch {
   if (field === 'fault' || field === 'kind') {
     const summaries = { expected: summarise(expected), found: summarise(found) };
     if (found.fault === undefined) return { aspect: 'kind', message: `${subject} is of the wrong kind`, ...summaries };
     return { aspect: 'unreadable', message: `${subject} is damaged: ${found.fault}`, ...summaries };
   }
   if (field === 'contents') {
-    const offset = firstDifferingByte(expected.contents ?? NO_CONTENTS, found.contents ?? NO_CONTENTS);
+    const offset = at ?? firstDifferingByte(expected.contents ?? NO_CONTENTS, found.contents ?? NO_CONTENTS);
     return wrongContents(expected, found, offset, subject);
   }
   const [aspect, noun] = WORDING[field];
@@ -66,8 +66,8 @@ export function explain(difference: Difference): Mismatch {
     return { aspect: 'snapshots', message: 'the list of snapshots is wrong', expected, found };
   }
   if (!('entry' in difference)) {
-    const { what, expected, found, snapshot } = difference;
-    return explainField(what, expected, found, subjectOf(found.path, snapshot));
+    const { what, expected, found, snapshot, offset } = difference;
+    return explainField(what, expected, found, subjectOf(found.path, snapshot), offset);
   }
   const { what, entry, snapshot } = difference;
   const subject = subjectOf(entry.path, snapshot);

@@ -1,9 +1,9 @@
 import type { CrashContext, Mismatch } from '../../domain.js';
 import type { FileGuarantee } from '../contract.js';
-import { type Difference, differences, distance, type Field, statesMatch, type Tolerance } from '../difference.js';
+import { differences, distance, type Field, statesMatch, type Tolerance } from '../difference.js';
 import { explainFirst } from '../explain.js';
 import type { FileOperation } from '../operation.js';
-import type { FileSystemState } from '../state.js';
+import type { Entry, FileSystemState } from '../state.js';
 
 export type Crash = CrashContext<FileOperation, FileSystemState, FileGuarantee>;
 
@@ -13,6 +13,8 @@ export interface Candidate {
   /** Ends the sentence "as it was ...". */
   readonly when: string;
   readonly tolerate?: Tolerance;
+  /** The first byte of a file that `tolerate` does not accept, where that may not be the first to differ. */
+  readonly firstWrongByte?: (expected: Entry, found: Entry) => number;
 }
 
 export function matches({ state, tolerate }: Candidate, recovered: FileSystemState): boolean {
@@ -30,12 +32,12 @@ export function isTime(field: Field): field is 'mtime' | 'ctime' {
 
 /** Explains a state that matches no candidate, against the nearest. Of equally near ones, the first is taken. */
 export function explainNearest(candidates: readonly Candidate[], recovered: FileSystemState): Mismatch {
-  let nearest: { when: string; found: Difference[] } | undefined;
-  for (const { state, tolerate, when } of candidates) {
-    const found = differences(state, recovered, tolerate);
-    if (!nearest || distance(found) < distance(nearest.found)) nearest = { when, found };
-  }
-  const { when, found } = nearest as NonNullable<typeof nearest>;
+  const { when, found, firstWrongByte } = candidates
+    .map((candidate) => ({ ...candidate, found: differences(candidate.state, recovered, candidate.tolerate) }))
+    .reduce((nearest, next) => (distance(next.found) < distance(nearest.found) ? next : nearest));
+  const [first] = found;
+  if (first.what === 'contents' && firstWrongByte)
+    found[0] = { ...first, offset: firstWrongByte(first.expected, first.found) };
   const mismatch = explainFirst(found);
   const note = candidates.length > 1 ? `the nearest allowed state is the one ${when}` : `as it was ${when}`;
   return { ...mismatch, expected: `${mismatch.expected} (${note})` };

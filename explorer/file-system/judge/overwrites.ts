@@ -3,7 +3,7 @@ import { bytesBetween, type Contents, firstDifferingByte, NO_CONTENTS } from '..
 import type { Tolerance } from '../difference.js';
 import { PAGE_BYTES } from '../operation.js';
 import type { Entry } from '../state.js';
-import type { Crash } from './candidate.js';
+import { type Candidate, type Crash, either } from './candidate.js';
 
 /** A write that changed bytes below a file's size, as seen through one of the file's names. */
 interface Overwrite {
@@ -34,7 +34,7 @@ export function findOverwrites(crash: Crash): Overwrite[] {
 }
 
 /** The first byte of `found` that is neither as `expected` has it, nor the old or new value of an overwrite, or -1. */
-export function firstStrayByte(overwrites: readonly Overwrite[], expected: Entry, found: Entry): number {
+function firstStrayByte(overwrites: readonly Overwrite[], expected: Entry, found: Entry): number {
   const relevant = overwrites.filter(({ old }) => isSameFile(old, expected));
   for (let start = 0; ; start += PAGE_BYTES) {
     start = firstDifferingByte(contentsOf(expected), contentsOf(found), start);
@@ -54,6 +54,9 @@ export function firstStrayByte(overwrites: readonly Overwrite[], expected: Entry
   }
 }
 
-export function tornOverwrites(overwrites: readonly Overwrite[]): Tolerance {
-  return (field, expected, found) => field === 'contents' && firstStrayByte(overwrites, expected, found) < 0;
+/** The same candidate, but with each overwritten byte either old or new. */
+export function withTornBytes(candidate: Candidate, overwrites: readonly Overwrite[]): Candidate {
+  const firstWrongByte = (expected: Entry, found: Entry): number => firstStrayByte(overwrites, expected, found);
+  const torn: Tolerance = (field, expected, found) => field === 'contents' && firstWrongByte(expected, found) < 0;
+  return { ...candidate, firstWrongByte, tolerate: either(candidate.tolerate, torn) };
 }

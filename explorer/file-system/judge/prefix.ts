@@ -2,7 +2,7 @@ import { type Judgement, OK } from '../../domain.js';
 import { describe } from '../j-lang/print.js';
 import type { FileSystemState } from '../state.js';
 import { type Candidate, type Crash, either, explainNearest, matches } from './candidate.js';
-import { findOverwrites, tornOverwrites } from './overwrites.js';
+import { findOverwrites, withTornBytes } from './overwrites.js';
 import { ignoredTimes, recoveryTimes } from './times.js';
 
 function moment({ index, operations }: Crash, at: number): string {
@@ -27,10 +27,7 @@ function prefixes(crash: Crash): Candidate[] {
 export function judgePrefix(recovered: FileSystemState, crash: Crash): Judgement {
   let candidates = prefixes(crash);
   const overwrites = crash.guarantee.atomicity === 'metadata' ? findOverwrites(crash) : [];
-  if (overwrites.length > 0) {
-    const torn = tornOverwrites(overwrites);
-    candidates = candidates.map((candidate) => ({ ...candidate, tolerate: either(candidate.tolerate, torn) }));
-  }
+  if (overwrites.length > 0) candidates = candidates.map((candidate) => withTornBytes(candidate, overwrites));
   const isOneAtomicStep = candidates.length === 2 && crash.lastDurable === crash.index - 1 && overwrites.length === 0;
   if (isOneAtomicStep) return judgeStep(recovered, candidates[1], candidates[0]);
   return candidates.some((candidate) => matches(candidate, recovered))

@@ -7,7 +7,7 @@ import { type Family, FILE, OTHER, type Steps, sequencesOf } from './family.js';
 export const remounts: Family = {
   name: 'remounts',
   generate(workload) {
-    workload('empty').remount().remount().create(FILE, 10);
+    workload('nothing').remount().remount().create(FILE, 10);
     // Before the change, the remount makes it the first use of saved state. After it, that state must hold the change.
     for (const [label, change] of Object.entries(ALL_CHANGES)) {
       const script = smallTree(workload(label)).remount().open(FILE);

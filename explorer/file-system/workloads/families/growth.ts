@@ -27,8 +27,9 @@ export const bigDirectories: Family = {
     const count = 2 * LONG_NAMES_PER_PAGE + 1;
     const script = workload('filled-and-emptied').create(FILE).mkdir('/A');
     script.repeat(count, (number) => script.link(FILE, longPath(number, '/A')));
-    script.rename(longPath(0, '/A'), '/A/short').rename(longPath(1, '/A'), '/A/short').unlink('/A/short');
-    script.repeat(count - 2, (number) => script.unlink(longPath(count - 1 - number, '/A'))).rmdir('/A');
+    script.create(OTHER).rename(OTHER, longPath(count - 1, '/A'));
+    script.rename(longPath(0, '/A'), '/A/short').unlink('/A/short');
+    script.repeat(count - 1, (number) => script.unlink(longPath(count - 1 - number, '/A'))).rmdir('/A');
   },
 };
 
