@@ -9,6 +9,8 @@ const MAX_SYMLINK_HOPS = 40;
 export interface Resolved extends Link {
   /** The directories from the root down to `directory`. */
   readonly ancestors: readonly number[];
+  /** The path, or the target of the link that it ends in, has a slash after its last name. */
+  readonly mustBeDirectory: boolean;
 }
 
 export interface OpenFile {
@@ -32,7 +34,7 @@ export class VfsReader<Inodes extends InodeReader = InodeReader> implements Read
       const slash = rest.indexOf('/', start);
       const end = slash < 0 ? rest.length : slash;
       const name = rest.slice(start, end);
-      start = end + 1;
+      for (start = end; rest[start] === '/'; ) start++;
       if (name === '' || name === '.') continue;
       if (name === '..') {
         if (ancestors.length > 1) ancestors.pop();
@@ -42,7 +44,7 @@ export class VfsReader<Inodes extends InodeReader = InodeReader> implements Read
       const directory = ancestors[ancestors.length - 1];
       const ino = inodes.lookup(directory, name);
       const isLast = start >= rest.length;
-      if (isLast && (ino === 0 || !followLast)) return { directory, name, ino, ancestors };
+      if (isLast && (ino === 0 || !followLast)) return { directory, name, ino, ancestors, mustBeDirectory: slash >= 0 };
       if (ino === 0) throw new Errno('ENOENT');
       const kind = inodes.kindOf(ino);
       if (kind === 'symlink') {
@@ -50,17 +52,18 @@ export class VfsReader<Inodes extends InodeReader = InodeReader> implements Read
         rest = inodes.readlink(ino) + rest.slice(end);
         start = 0;
         if (rest.startsWith('/')) ancestors.length = 1;
-      } else if (isLast) return { directory, name, ino, ancestors };
+      } else if (isLast) return { directory, name, ino, ancestors, mustBeDirectory: slash >= 0 };
       else if (kind === 'directory') ancestors.push(ino);
       else throw new Errno('ENOTDIR');
     }
     const directory = ancestors[ancestors.length - 1];
-    return { directory, name: '', ino: directory, ancestors };
+    return { directory, name: '', ino: directory, ancestors, mustBeDirectory: false };
   }
 
   protected existing(path: string, followLast: boolean): Resolved {
     const resolved = this.resolve(path, followLast);
     if (resolved.ino === 0) throw new Errno('ENOENT');
+    if (resolved.mustBeDirectory && this.inodes.kindOf(resolved.ino) !== 'directory') throw new Errno('ENOTDIR');
     return resolved;
   }
 

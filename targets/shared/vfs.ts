@@ -5,6 +5,7 @@ import { type OpenFile, type Resolved, VfsReader } from './vfs-reader.js';
 
 const MAX_SYMLINK_BYTES = 4095;
 const PERMISSION_BITS = 0o7777;
+const RMDIR_ERRORS: Readonly<Record<string, string>> = { '.': 'EINVAL', '..': 'ENOTEMPTY' };
 
 /** The part that Linux plays for a kernel file system: POSIX's checks, in Linux's order, and the life of inodes. */
 export class Vfs<Inodes extends InodeOperations = InodeOperations> extends VfsReader<Inodes> implements FileSystem {
@@ -50,11 +51,10 @@ export class Vfs<Inodes extends InodeOperations = InodeOperations> extends VfsRe
 
   override open(path: string, flags: OpenFlags, mode: number): number {
     const mustBeNew = flags.create && flags.exclusive;
-    const { directory, name, ino } = this.resolve(path, !mustBeNew);
-    if (ino === 0) {
-      if (!flags.create) throw new Errno('ENOENT');
-      return this.register(this.inodes.create(directory, name, mode & PERMISSION_BITS), flags);
-    }
+    const resolved = flags.create ? this.resolve(path, !mustBeNew) : this.existing(path, true);
+    const { directory, name, ino } = resolved;
+    if (flags.create && resolved.mustBeDirectory) throw new Errno('EISDIR');
+    if (ino === 0) return this.register(this.inodes.create(directory, name, mode & PERMISSION_BITS), flags);
     if (mustBeNew) throw new Errno('EEXIST');
     if (this.isDirectory(ino)) {
       if (flags.write || flags.create || flags.truncate) throw new Errno('EISDIR');
@@ -96,7 +96,7 @@ export class Vfs<Inodes extends InodeOperations = InodeOperations> extends VfsRe
 
   rmdir(path: string): void {
     const victim = this.existing(path, false);
-    if (victim.name === '') throw new Errno('EBUSY');
+    if (victim.name === '') throw new Errno(RMDIR_ERRORS[path.slice(path.lastIndexOf('/') + 1)] ?? 'EBUSY');
     if (!this.isDirectory(victim.ino)) throw new Errno('ENOTDIR');
     this.requireEmpty(victim.ino);
     this.inodes.rmdir(victim);
