@@ -1,8 +1,9 @@
 // Reading a file's radix tree. Level 0 is a data block, and a node at level n points at blocks of level n - 1.
-import type { Pm } from 'afterimage';
-import { type Inode, POINTER_BYTES, POINTERS_PER_NODE } from './layout.js';
+import { Errno, type Pm } from 'afterimage';
+import { BLOCK_BYTES, type Inode, POINTER_BYTES, POINTERS_PER_NODE } from './layout.js';
 
 const LEVEL_BITS = 9;
+const MAX_HEIGHT = 3;
 
 /** `index` is that of the first data block under the block at `address`. */
 export type BlockVisitor = (address: number, level: number, index: number) => void;
@@ -10,6 +11,11 @@ export type BlockVisitor = (address: number, level: number, index: number) => vo
 /** How many data blocks fit under a block of this level. */
 export function spanOf(level: number): number {
   return 1 << (level * LEVEL_BITS);
+}
+
+/** Linux allows larger files, so this is a call that the target lacks, and not a mistake of the caller's. */
+export function requireWithinTree(size: number): void {
+  if (size > spanOf(MAX_HEIGHT) * BLOCK_BYTES) throw new Errno('EOPNOTSUPP', 'a file has at most 512 GiB');
 }
 
 /** The least height of a tree that has room for block `index`. */

@@ -1,9 +1,8 @@
-import { Errno } from 'afterimage';
 import { entriesToMap, type Mapping, mapBlocks } from './block-map.js';
-import { blockAt } from './block-tree.js';
+import { blockAt, requireWithinTree } from './block-tree.js';
 import { storeBytes, storeData, zeroBytes, zeroGap } from './file-data.js';
 import { setTimes } from './inode.js';
-import { BLOCK_BYTES, blockIndexOf, EOFBLOCKS, type Inode, MAX_FILE_BYTES } from './layout.js';
+import { BLOCK_BYTES, blockIndexOf, EOFBLOCKS, type Inode } from './layout.js';
 import type { Transaction } from './transaction.js';
 import type { Volume } from './volume.js';
 
@@ -16,7 +15,7 @@ export class FileWriter {
 
   write(inode: Inode, position: number, data: Uint8Array, append: boolean): void {
     const offset = append ? inode.i_size : position;
-    if (offset + data.length > MAX_FILE_BYTES) throw new Errno('EFBIG');
+    requireWithinTree(offset + data.length);
     this.writeAt(inode, offset, data);
   }
 
@@ -65,7 +64,7 @@ export class FileWriter {
   fallocate(inode: Inode, offset: number, length: number, keepSize: boolean): void {
     const { pm, clock, transactions } = this.volume;
     const end = offset + length;
-    if (end > MAX_FILE_BYTES) throw new Errno('EFBIG');
+    requireWithinTree(end);
     const first = blockIndexOf(offset);
     const last = blockIndexOf(end - 1);
     transactions.run(INODE_ENTRIES + entriesToMap(last - first + 1), (transaction) => {

@@ -4,7 +4,6 @@ export const LINE_BYTES = 64;
 export const BLOCK_BYTES = 4096;
 export const POINTER_BYTES = 8;
 export const POINTERS_PER_NODE = 512;
-export const MAX_FILE_BYTES: number = POINTERS_PER_NODE ** 3 * BLOCK_BYTES;
 
 export const DESCRIPTOR_ADDRESS = 128;
 export const RING_BYTES = 65536;

@@ -1,11 +1,12 @@
 // Truncation and deletion. Both are redone from the truncate list after a crash, so each step can be repeated.
-import { Errno, type Pm } from 'afterimage';
+import type { Pm } from 'afterimage';
 import {
   type BlockVisitor,
   blockAt,
   childOf,
   countDataBlocks,
   heightFor,
+  requireWithinTree,
   slotOf,
   walkSubtree,
   walkTree,
@@ -18,7 +19,6 @@ import {
   EOFBLOCKS,
   INODE_HEADER_BYTES,
   type Inode,
-  MAX_FILE_BYTES,
   POINTER_BYTES,
   POINTERS_PER_NODE,
   TreeNode,
@@ -78,7 +78,7 @@ function resize({ pm, clock }: Volume, inode: Inode, size: number): number[] {
 
 export function truncate(volume: Volume, ino: number, size: number): void {
   const { pm, clock, inodes, blocks, truncateList } = volume;
-  if (size > MAX_FILE_BYTES) throw new Errno('EFBIG');
+  requireWithinTree(size);
   const inode = inodes.at(ino);
   if (size === inode.i_size && !(inode.i_flags & EOFBLOCKS)) {
     pm.atomic(inode, { i_ctime: clock.now(), i_mtime: clock.now() });
