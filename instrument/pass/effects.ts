@@ -51,7 +51,7 @@ const API_SITES = new Map<string, SiteKind>([
 const INERT_INTERFACES = new Set(['Pm', 'Struct', 'Layout', 'ArrayView']);
 const INDIRECT_CALLS = new Set(['call', 'apply', 'bind']);
 const RESUMING_CALLS = new Set(['next', 'return', 'throw']);
-const FAULTING_CALLS = new Set(['console.error', 'process.exit', 'process.abort', 'process.kill']);
+const FAULTING_CALLS = new Set(['console.error', 'process.exit', 'process.abort', 'process.kill', 'exit', 'abort']);
 const RANDOM_FILLS = new Set(['getRandomValues', 'randomFillSync']);
 const ATOMIC_CALLS = new Set(ATOMIC_WRITERS.map((name) => `Atomics.${name}`));
 
@@ -87,7 +87,7 @@ function calleesOf(node: ts.Expression, types: Types): (FunctionNode | string)[]
 
 /** A built-in reaches the target's code only through the callbacks that it is given. */
 function builtinCall(call: Call, name: string | undefined, types: Types): Verdict | undefined {
-  if (FAULTING_CALLS.has(qualifiedName(calleeOf(call)) ?? '')) return UNKNOWN_CALL;
+  if (FAULTING_CALLS.has(qualifiedName(calleeOf(call)) ?? name ?? '')) return UNKNOWN_CALL;
   if (name !== undefined && (INDIRECT_CALLS.has(name) || RESUMING_CALLS.has(name))) return UNKNOWN_CALL;
   const callbacks = argumentsOf(call).filter((argument) => types.mayBeFunction(argument));
   if (callbacks.length === 0 || qualifiedName(calleeOf(call))?.startsWith('Math.')) return undefined;

@@ -88,6 +88,8 @@ export class Snapshot {
   }
 
   private watchObject(value: object): void {
+    // A generator function's prototype would pass for a generator.
+    if (types.isGeneratorFunction(value)) this.seen.add(value.prototype);
     if (value instanceof TextEncoder || value instanceof TextDecoder) return;
     if (types.isProxy(value) || hidesState(value)) this.isOpaque = true;
     // Small Buffers share a pool, whose other bytes are not the target's.
@@ -150,16 +152,13 @@ function isPrototype(value: object): boolean {
 /** A built-in function or prototype, which is not the target's to change. */
 function isHostCode(value: object): boolean {
   if (typeof value === 'function') return isNative(value);
-  if (isPrototype(value)) return isNative(constructorOf(value) as object);
-  // The prototypes of generators and async functions.
-  return /^(Async)?(Generator)?(Function)?$/.test(Reflect.getOwnPropertyDescriptor(value, Symbol.toStringTag)?.value);
+  return isPrototype(value) && isNative(constructorOf(value) as object);
 }
 
 /** Whether it has private fields, or internal slots such as a WeakMap's, a bound function's or an iterator's. */
 function hidesState(value: object): boolean {
   if (typeof value === 'function') return isNative(value) && String(value.name).startsWith('bound ');
-  if (isPrototype(value) || isHostCode(value)) return false;
-  if (value instanceof Buffer) return false;
+  if (isPrototype(value) || value instanceof Buffer) return false;
   if (Symbol.iterator in value && 'next' in value) return true;
   for (let level = Object.getPrototypeOf(value); level !== null; level = Object.getPrototypeOf(level)) {
     const owner = constructorOf(level);
