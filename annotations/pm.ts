@@ -1,4 +1,9 @@
-import type { AnyView, FieldName } from './view.js';
+/** A typed view, as far as a device cares. */
+export interface Addressed {
+  readonly $address: number;
+}
+
+export type FieldName<V> = Exclude<keyof V, '$pm' | '$address' | '$struct'> & string;
 
 export interface Range {
   readonly address: number;
@@ -7,7 +12,7 @@ export interface Range {
 
 /** The bytes that a flush covers: a whole view, one of its fields, or an address and a length. */
 export interface Flush {
-  <V extends AnyView>(view: V, field?: FieldName<V>): void;
+  <V extends Addressed>(view: V, field?: FieldName<V>): void;
   (address: number, length: number): void;
 }
 
@@ -47,7 +52,7 @@ export interface Pm {
    * Sets several integer fields in one store. They must lie within an aligned 8 bytes, or within an aligned 16,
    * which cannot tear only if the target declares `atomicWriteBytes: 16`.
    */
-  atomic<V extends AnyView>(view: V, values: { readonly [K in FieldName<V>]?: V[K] }): void;
+  atomic<V extends Addressed>(view: V, values: { readonly [K in FieldName<V>]?: V[K] }): void;
 
   /** Locked updates of an aligned u64. Each acts as a fence, then stores through the cache. */
   compareAndSwap(address: number, expected: number, value: number): boolean;

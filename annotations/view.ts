@@ -1,13 +1,13 @@
 import type { Pm } from './pm.js';
 
+export type { FieldName } from './pm.js';
+
 /** Members that every view has. They start with `$` so that no field name collides with them. */
 export interface AnyView {
   readonly $pm: Pm;
   readonly $address: number;
   readonly $struct: Layout;
 }
-
-export type FieldName<V> = Exclude<keyof V, keyof AnyView> & string;
 
 export interface ArrayView<Element> {
   readonly length: number;

@@ -93,6 +93,10 @@ export class TraceFacts {
     return { start: index === 0 ? 0 : this.returns[index - 1] + 1, end };
   }
 
+  storesBetween(from: number, to: number): number[] {
+    return this.stores.slice(lowerBound(this.stores, from), lowerBound(this.stores, to));
+  }
+
   /** The stores in [from, to) that touch any of the ranges, in order. */
   storesIn(ranges: readonly Range[], from: number, to: number): number[] {
     const byBlock = this.indexByBlock();

@@ -116,7 +116,7 @@ export interface Domain<
   describe(operation: Op): string;
 
   session(system: System): Session<Op>;
-  referenceModel(): ReferenceModel<Op, State>;
+  referenceModel(workload: Workload<Op>): ReferenceModel<Op, State>;
 
   /** Reads everything that users can see. The result shares no memory with the device. */
   observe(system: System): State;

@@ -1,5 +1,5 @@
 import { InputError } from '../annotations/input-error.js';
-import type { Pm, ViewHost } from '../annotations/pm.js';
+import type { Addressed, Pm, ViewHost } from '../annotations/pm.js';
 import { fieldOf } from '../annotations/struct.js';
 import type { AnyView } from '../annotations/view.js';
 import { EventKind, NO_FIELD } from './events.js';
@@ -115,7 +115,8 @@ export class Device implements ViewHost {
     this.endStore();
   }
 
-  atomic(view: AnyView, values: object): void {
+  atomic(addressed: Addressed, values: object): void {
+    const view = addressed as AnyView;
     let start = Number.POSITIVE_INFINITY;
     let end = 0;
     for (const name in values) {
@@ -159,11 +160,11 @@ export class Device implements ViewHost {
     return old;
   }
 
-  flush(where: AnyView | number, extent?: string | number): void {
+  flush(where: Addressed | number, extent?: string | number): void {
     this.flushAs(EventKind.Flush, where, extent);
   }
 
-  clflush(where: AnyView | number, extent?: string | number): void {
+  clflush(where: Addressed | number, extent?: string | number): void {
     this.flushAs(EventKind.Clflush, where, extent);
   }
 
@@ -171,12 +172,12 @@ export class Device implements ViewHost {
     this.order(EventKind.Fence, 0, 0);
   }
 
-  persist(where: AnyView | number, extent?: string | number): void {
+  persist(where: Addressed | number, extent?: string | number): void {
     this.flushAs(EventKind.Flush, where, extent);
     this.order(EventKind.Fence, 0, 0);
   }
 
-  private flushAs(kind: EventKind, where: AnyView | number, extent: string | number | undefined): void {
+  private flushAs(kind: EventKind, where: Addressed | number, extent: string | number | undefined): void {
     let address: number;
     let length: number;
     if (typeof where === 'number') {
@@ -184,11 +185,12 @@ export class Device implements ViewHost {
       length = extent as number;
     } else if (extent === undefined) {
       address = where.$address;
-      length = where.$struct.sizeAt(this, address);
+      length = (where as AnyView).$struct.sizeAt(this, address);
     } else {
-      const field = fieldOf(where.$struct, extent as string);
+      const { $struct } = where as AnyView;
+      const field = fieldOf($struct, extent as string);
       address = where.$address + field.offset;
-      length = field.shape.kind === 'trailing' ? where.$struct.sizeAt(this, where.$address) - field.offset : field.size;
+      length = field.shape.kind === 'trailing' ? $struct.sizeAt(this, where.$address) - field.offset : field.size;
     }
     this.requireInside(address, length);
     if (length > 0) this.order(kind, address, length);

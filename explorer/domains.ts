@@ -1,0 +1,9 @@
+import type { Domain } from './domain.js';
+import { fileSystemDomain } from './file-system/domain.js';
+
+const DOMAINS = [fileSystemDomain] as readonly unknown[] as readonly Domain[];
+
+/** The one place where the core meets particular domains. */
+export function domainNamed(name: unknown): Domain | undefined {
+  return DOMAINS.find((domain) => domain.name === name);
+}

@@ -1,0 +1,164 @@
+import { InputError } from '../../annotations/input-error.js';
+import { hex } from '../../checker/ranges.js';
+import type { Runtime } from '../../instrument/runtime.js';
+import { allocateDeviceMemory } from '../../tracer/device.js';
+import { EventKind } from '../../tracer/events.js';
+import { Persistency } from '../../tracer/persistency.js';
+import { NO_ADDRESS, Timeline } from '../../tracer/timeline.js';
+import { Trace } from '../../tracer/trace.js';
+import { TracedDevice } from '../../tracer/traced-device.js';
+import type { Environment, MountedSystem, Target } from '../target.js';
+import { FORMAT_TIME } from './clock.js';
+import type { ConfiguredTarget } from './configured-target.js';
+import { faultOf, framesOfPath, placeOf, TargetFault } from './guard.js';
+import type { Heartbeat } from './heartbeat.js';
+import type { Setup } from './setup.js';
+
+/** For all the calls of the declarations on one trace. */
+const DECLARATION_FUEL = 1_000_000_000;
+
+/** Memory differs from a replay of the trace, so no crash image can be trusted. */
+export class UntracedWrite extends InputError {
+  constructor(address: number, when: string) {
+    super(
+      `a write to the device at ${hex(address)} was not traced, ${when}. It may come from a native function, from ` +
+        "generated code, or from an npm package that is missing from the target's `instrument` list",
+    );
+  }
+}
+
+export function firstDifference(a: Int32Array, b: Int32Array): number {
+  if (Buffer.compare(new Uint8Array(a.buffer), new Uint8Array(b.buffer)) === 0) return NO_ADDRESS;
+  return 4 * a.findIndex((cell, index) => cell !== b[index]);
+}
+
+/**
+ * A target on a device that is formatted once. Runs are recorded on levels, a trace each, stacked as they are undone:
+ * level 0 is a workload, level 1 the recovery from a crash in it, level 2 that from a crash in level 1, and so on.
+ */
+export class Machine {
+  readonly device: TracedDevice;
+  /** The formatted device. */
+  readonly base: Int32Array;
+  readonly formatModel: Persistency;
+  private readonly levels: Persistency[] = [];
+  private readonly environment: Environment;
+  private now = FORMAT_TIME;
+
+  constructor(
+    readonly setup: Setup,
+    readonly runtime: Runtime,
+    readonly target: ConfiguredTarget,
+    private readonly heartbeat: Heartbeat,
+    size: number,
+  ) {
+    this.device = new TracedDevice(allocateDeviceMemory(size), runtime.paths);
+    this.environment = Object.freeze({
+      options: target.options,
+      now: () => this.now,
+      logError: (message: string) => runtime.logError(String(message)),
+    });
+    this.formatModel = new Persistency(this.device.trace, size, target.hardware);
+    this.format();
+    this.base = new Int32Array(size / 4);
+    new Timeline(this.formatModel.trace, this.base, 0).seek(this.formatModel.trace.count);
+    this.requireBase('while formatting');
+  }
+
+  private format(): void {
+    this.device.recordsViews = true;
+    try {
+      this.call(FORMAT_TIME, () => this.definition().format(this.device, this.environment));
+    } catch (error) {
+      if (!(error instanceof TargetFault)) throw error;
+      throw new InputError(`${placeOf(this.setup.program, error.frames()[0])}format ${error.description}`);
+    }
+    this.markReturn();
+    this.device.recordsViews = false;
+  }
+
+  private definition(): Target {
+    return this.runtime.freshExports().default as Target;
+  }
+
+  /** The model of a level's trace, which is not analysed until it is asked to. */
+  level(depth: number): Persistency {
+    this.levels[depth] ??= new Persistency(new Trace(), this.device.size, this.target.hardware);
+    return this.levels[depth];
+  }
+
+  /** Records what follows on a level, from empty. */
+  record(depth: number, withViews = false): Trace {
+    const { trace } = this.level(depth);
+    trace.clear();
+    this.device.trace = trace;
+    this.device.recordsViews = withViews;
+    return trace;
+  }
+
+  /** For a level whose stores are all in memory. */
+  timelineOf(depth: number): Timeline {
+    return new Timeline(this.level(depth).trace, this.device.cells);
+  }
+
+  /** Undoes all that is left of a level. */
+  rewind(timeline: Timeline): void {
+    const stray = timeline.rewindAndVerify();
+    if (stray !== NO_ADDRESS) throw new UntracedWrite(stray, 'while the target ran');
+  }
+
+  /** With every level undone, anything that is left is a write that the trace missed. */
+  requireBase(when: string): void {
+    const stray = firstDifference(this.device.cells, this.base);
+    if (stray !== NO_ADDRESS) throw new UntracedWrite(stray, when);
+  }
+
+  /** For after an error that left levels half undone. It costs the device's size. */
+  restoreBase(): void {
+    this.device.cells.set(this.base);
+  }
+
+  markReturn(): void {
+    this.device.trace.append(EventKind.Return, 0, 0, 0);
+  }
+
+  /** Runs target code at a given time. Throws a TargetFault if that goes wrong. */
+  call<Result>(now: number, action: () => Result): Result {
+    const { runtime, device } = this;
+    this.now = now;
+    runtime.device = device;
+    runtime.enter(this.target.fuel, now * 1000, this.setup.seed + now);
+    device.startCall();
+    this.heartbeat.enter();
+    let thrown: unknown;
+    try {
+      const result = action();
+      if (runtime.fault === undefined && device.overflow === undefined) return result;
+    } catch (error) {
+      thrown = error;
+      // A stack overflow can strike in the middle of a store.
+      device.endStore();
+    } finally {
+      this.heartbeat.leave();
+    }
+    if (device.overflow === undefined) throw faultOf(this.setup.program, runtime, thrown);
+    const path = device.trace.path[device.trace.count - 1] ?? 0;
+    throw new TargetFault('overflow', device.overflow, () => framesOfPath(this.setup.program, runtime, path));
+  }
+
+  /** Runs the checker, which calls the target's declarations, so that they too have fuel and cannot hang the run. */
+  callDeclarations<Result>(action: () => Result): Result {
+    this.runtime.enter(DECLARATION_FUEL, 0, 0);
+    this.heartbeat.enter();
+    try {
+      return action();
+    } finally {
+      this.heartbeat.leave();
+    }
+  }
+
+  /** Mounts with none of the volatile state of any earlier mount. */
+  mount(now: number): MountedSystem {
+    return this.call(now, () => this.definition().mount(this.device, this.environment));
+  }
+}

@@ -1,0 +1,16 @@
+import type { Program } from '../../instrument/program.js';
+import type { PlanSettings } from '../plans/planner.js';
+import type { ModelName } from '../report.js';
+import type { OptionValue } from '../target.js';
+
+/** All that decides what a job gives. Plain data, the same for every worker of a run. */
+export interface Setup extends PlanSettings {
+  readonly program: Program;
+  /** The target's file, as `SourceFile.path`. */
+  readonly entry: string;
+  /** As the user gave them. */
+  readonly options: Readonly<Record<string, OptionValue>>;
+  readonly model?: ModelName;
+  readonly dedupe: boolean;
+  readonly recoveryDepth: number;
+}

@@ -1,0 +1,142 @@
+import { InputError } from '../../annotations/input-error.js';
+import type { Span } from '../../checker/trace-facts.js';
+import {
+  type CrashContext,
+  type Guarantee,
+  type Mismatch,
+  OK,
+  type Operation,
+  type Outcome,
+  type ReferenceModel,
+  type Session,
+  UNSUPPORTED,
+  type Workload,
+} from '../domain.js';
+import type { MountedSystem } from '../target.js';
+import { operationTime } from './clock.js';
+import { placeOf, TargetFault } from './guard.js';
+import type { Machine } from './machine.js';
+
+const FIRST_MOUNT: Operation = { kind: 'mount' };
+
+export type Context = CrashContext<Operation, unknown, Guarantee>;
+
+/** Something that went wrong with no crash at all. */
+export interface LiveFailure {
+  readonly index: number;
+  readonly cause: TargetFault | Mismatch;
+  /** Whether it came from looking at the state after the operation, and not from the operation. */
+  readonly whileLooking?: boolean;
+}
+
+/** A workload run on a machine one operation at a time, recorded in the machine's current trace. */
+export class WorkloadRun {
+  /** With the first mount in front. */
+  readonly operations: readonly Operation[];
+  /** One for each operation that has returned. */
+  readonly outcomes: Outcome[] = [];
+  system: MountedSystem | undefined;
+  failure: LiveFailure | undefined;
+  /** Whether a call failed, rightly, and so ended the workload. */
+  stopped = false;
+  private readonly ends: number[] = [];
+  private readonly lastDurables: number[] = [];
+  private session: Session<Operation> | undefined;
+
+  constructor(
+    readonly machine: Machine,
+    readonly workload: Workload,
+    readonly reference?: ReferenceModel<Operation, unknown>,
+  ) {
+    this.operations = [FIRST_MOUNT, ...workload.operations];
+  }
+
+  /** The index of the last operation that returned, or -1. */
+  get last(): number {
+    return this.outcomes.length - 1;
+  }
+
+  finish(): this {
+    while (this.step());
+    return this;
+  }
+
+  /** Runs the next operation. False if none returned. */
+  step(): boolean {
+    const index = this.outcomes.length;
+    if (this.stopped || this.failure || index === this.operations.length) return false;
+    const operation = this.operations[index];
+    let outcome: Outcome;
+    try {
+      outcome = this.apply(operation, index);
+    } catch (error) {
+      if (!(error instanceof TargetFault)) throw error;
+      if (error.kind === 'overflow') {
+        const place = placeOf(this.machine.setup.program, error.frames()[0]);
+        throw new InputError(`${place}${operation.kind} in ${this.workload.name} ${error.message}`);
+      }
+      this.failure = { index, cause: error };
+      return false;
+    }
+    this.machine.markReturn();
+    this.ends.push(this.machine.device.trace.count);
+    this.outcomes.push(outcome);
+    // A call that failed adds nothing to what is durable, and takes nothing from it.
+    const previous = this.lastDurables[index - 1] ?? 0;
+    const isDurable = this.machine.target.guaranteeOf(operation).durable && (outcome === OK || previous === index - 1);
+    this.lastDurables.push(isDurable ? index : previous);
+    const mismatch = this.reference?.apply(operation, outcome);
+    if (mismatch) this.failure = { index, cause: mismatch };
+    else this.stopped = outcome !== OK && outcome !== UNSUPPORTED && !operation.mayFail;
+    return true;
+  }
+
+  private apply(operation: Operation, index: number): Outcome {
+    const { machine, session } = this;
+    if ((operation.kind === 'mount') === (session !== undefined)) {
+      const state = session ? 'is already mounted' : 'is not mounted';
+      throw new InputError(
+        `${this.workload.name}: operation ${index}, ${operation.kind}, comes while the system ${state}`,
+      );
+    }
+    if (!session) {
+      this.system = machine.mount(operationTime(index));
+      this.session = machine.target.domain.session(this.system);
+      return OK;
+    }
+    const outcome = machine.call(operationTime(index), () => session.apply(operation));
+    if (operation.kind === 'unmount') {
+      this.system = undefined;
+      this.session = undefined;
+    }
+    return outcome;
+  }
+
+  /** Looks at the live system, which may change it. Throws a TargetFault if that goes wrong. */
+  observe(): unknown {
+    const { machine, system } = this;
+    if (!system) throw new Error('there is no mounted system to look at');
+    return machine.call(operationTime(this.last), () => machine.target.domain.observe(system));
+  }
+
+  spanOf(index: number): Span {
+    return { start: this.ends[index - 1] ?? 0, end: this.ends[index] ?? this.machine.level(0).trace.count };
+  }
+
+  /** The last operation up to `index` that is durable. */
+  lastDurable(index: number): number {
+    return this.lastDurables[index] ?? 0;
+  }
+
+  contextOf(index: number, returned: boolean, stateAfter: (index: number) => unknown): Context {
+    return {
+      operations: this.operations,
+      outcomes: this.outcomes,
+      index,
+      returned,
+      guarantee: this.machine.target.guaranteeOf(this.operations[index]),
+      lastDurable: this.lastDurable(returned ? index : index - 1),
+      stateAfter,
+    };
+  }
+}

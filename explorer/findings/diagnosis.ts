@@ -1,0 +1,156 @@
+import type { Span } from '../../checker/trace-facts.js';
+import type { FlyingStore } from '../../tracer/crash-point.js';
+import type { Plan, Scene } from '../plans/scene.js';
+import { type Failure, familyOf } from './failure.js';
+
+/** Tests a plan's image, as a crash within the operation or after its return. */
+export type PlanTest = (plan: Plan, returned: boolean) => Failure | undefined;
+
+/** The smallest crash that fails as the one found did, and what is to blame for it. */
+export interface Diagnosis {
+  readonly plan: Plan;
+  readonly returned: boolean;
+  readonly failure: Failure;
+  readonly cause: Cause;
+}
+
+export type Cause =
+  /** These stores were lost. `early`, if any, is the first kept store that makes their loss matter. */
+  | { readonly kind: 'lost'; readonly stores: readonly number[]; readonly early?: number }
+  /** No reordering is needed: the image is bad from this store on, until later ones mend it. */
+  | { readonly kind: 'window'; readonly opener: number }
+  /** The operation leaves a bad image even with all its stores kept. */
+  | { readonly kind: 'lasting'; readonly opener?: number }
+  /** The image was bad before the operation began. */
+  | { readonly kind: 'inherited' };
+
+/** The first of `count` positions at which `fails`, given that the last does. Looks near the end first. */
+function firstFailing(count: number, fails: (position: number) => boolean): number {
+  let bad = count - 1;
+  let good = -1;
+  for (let stride = 1; bad - stride >= 0; stride *= 2) {
+    if (!fails(bad - stride)) {
+      good = bad - stride;
+      break;
+    }
+    bad -= stride;
+  }
+  while (bad - good > 1) {
+    const middle = (good + bad) >>> 1;
+    if (fails(middle)) bad = middle;
+    else good = middle;
+  }
+  return bad;
+}
+
+function lostStoresOf({ point, kept }: Plan): FlyingStore[] {
+  return point.stores.filter((store) => store.matters && point.fate(kept, store) !== 'kept');
+}
+
+export class Diagnostician {
+  constructor(
+    private readonly scene: Scene,
+    private readonly span: Span,
+    private readonly test: PlanTest,
+  ) {}
+
+  diagnose(plan: Plan, returned: boolean, failure: Failure): Diagnosis {
+    const alike = (other: Plan, otherReturned: boolean): Failure | undefined => {
+      const result = this.test(other, otherReturned);
+      return result && familyOf(result.check) === familyOf(failure.check) ? result : undefined;
+    };
+    // Stores at the end that are all lost are stores that had not been issued yet.
+    const time = returned ? plan.point.time : this.afterLastKept(plan);
+    const whole = this.scene.prefixPlan(time);
+    const wholeFailure = alike(whole, returned);
+    if (wholeFailure) return this.withoutLoss(whole, returned, wholeFailure, alike);
+    const fewest = this.fewestLost(this.cutAt(plan, time), (other) => alike(other, returned) !== undefined);
+    const cut = alike(fewest, false) && this.earliestCut(fewest, (other) => alike(other, false) !== undefined);
+    const smallest = cut && !returned ? cut : fewest;
+    const stores = lostStoresOf(smallest).map((store) => store.event);
+    const early = cut ? cut.point.time - 1 : undefined;
+    return {
+      plan: smallest,
+      returned,
+      failure: alike(smallest, returned) ?? failure,
+      cause: { kind: 'lost', stores, early: early === undefined || stores.includes(early) ? undefined : early },
+    };
+  }
+
+  private afterLastKept({ point, kept }: Plan): number {
+    let time = point.time;
+    for (const store of this.changesBefore(point.time).toReversed()) {
+      const flying = point.storeOf(store);
+      if (!flying || point.fate(kept, flying) !== 'lost') return store + 1;
+      time = store;
+    }
+    return Math.max(time, this.span.start);
+  }
+
+  private changesBefore(time: number): number[] {
+    const { facts, trace } = this.scene;
+    return facts.storesBetween(this.span.start, time).filter((store) => trace.changes(store));
+  }
+
+  /** The same losses, in a crash that comes earlier. */
+  private cutAt({ point, kept }: Plan, time: number): Plan {
+    const earlier = this.scene.prefixPlan(time);
+    const keptByPiece = new Map(point.pieces.map((piece, slot) => [piece, kept[slot]]));
+    for (const [slot, piece] of earlier.point.pieces.entries()) earlier.kept[slot] &= keptByPiece.get(piece) ?? 0xff;
+    return earlier;
+  }
+
+  private fewestLost(plan: Plan, fails: (plan: Plan) => boolean): Plan {
+    const { point } = plan;
+    let best = plan;
+    const tryKeeping = (stores: readonly FlyingStore[]): void => {
+      const candidate = {
+        point,
+        kept: stores.reduce<Uint8Array>((kept, store) => point.keep(kept, store), best.kept.slice()),
+      };
+      if (lostStoresOf(candidate).length > 0 && fails(candidate)) best = candidate;
+      else if (stores.length > 1) {
+        tryKeeping(stores.slice(0, stores.length >>> 1));
+        tryKeeping(stores.slice(stores.length >>> 1));
+      }
+    };
+    tryKeeping(lostStoresOf(plan));
+    return best;
+  }
+
+  private earliestCut(plan: Plan, fails: (plan: Plan) => boolean): Plan {
+    const firstLost = lostStoresOf(plan)[0]?.event ?? 0;
+    const cuts = this.changesBefore(plan.point.time)
+      .filter((store) => store >= firstLost)
+      .map((store) => store + 1);
+    if (cuts.length === 0) return plan;
+    return this.cutAt(plan, cuts[firstFailing(cuts.length, (position) => fails(this.cutAt(plan, cuts[position])))]);
+  }
+
+  private withoutLoss(whole: Plan, returned: boolean, failure: Failure, alike: PlanTest): Diagnosis {
+    const { scene, span } = this;
+    const changes = this.changesBefore(whole.point.time);
+    // Nothing was lost, yet the state is an older one: the operation never reached the device.
+    if (!alike(whole, false))
+      return { plan: whole, returned, failure, cause: { kind: 'lasting', opener: changes.at(-1) } };
+    const times = [span.start, ...changes.map((store) => store + 1)];
+    const position = firstFailing(times.length, (at) => alike(scene.prefixPlan(times[at]), false) !== undefined);
+    const plan = scene.prefixPlan(times[position]);
+    const first = { plan, returned: false, failure: alike(plan, false) ?? failure };
+    if (position === 0) return { ...first, cause: { kind: 'inherited' } };
+    const lasts = alike(scene.prefixPlan(span.end), true) !== undefined;
+    return { ...first, cause: { kind: lasts ? 'lasting' : 'window', opener: changes[position - 1] } };
+  }
+}
+
+/** Whether a diagnosis already accounts for another failing plan of the same operation. */
+export function explains({ cause, failure }: Diagnosis, { point, kept }: Plan, other: Failure): boolean {
+  if (familyOf(failure.check) !== familyOf(other.check)) return false;
+  const fateOf = (event: number): string => {
+    const store = point.storeOf(event);
+    return store ? point.fate(kept, store) : event < point.time ? 'kept' : 'unissued';
+  };
+  if (cause.kind === 'lost') return cause.stores.some((store) => fateOf(store) === 'lost' || fateOf(store) === 'torn');
+  if (failure.aspect !== other.aspect) return false;
+  return cause.kind === 'inherited' || cause.opener === undefined || fateOf(cause.opener) === 'kept';
+}

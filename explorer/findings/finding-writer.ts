@@ -1,0 +1,60 @@
+import { createHash } from 'node:crypto';
+import type { TraceFacts } from '../../checker/trace-facts.js';
+import type { CallPaths } from '../../tracer/call-paths.js';
+import { isStore } from '../../tracer/events.js';
+import type { Site } from '../../tracer/site.js';
+import type { Frame, Location, LocationRole } from '../report.js';
+import { formatChange } from './values.js';
+
+/** Turns events into the parts of findings: locations, and ids that depend on no line number. */
+export class FindingWriter {
+  constructor(
+    private readonly targetName: string,
+    private readonly sites: readonly Site[],
+    private readonly paths: CallPaths,
+  ) {}
+
+  /** The id for a root cause that these words describe. */
+  idOf(...parts: readonly string[]): string {
+    return createHash('sha256')
+      .update(JSON.stringify([this.targetName, ...parts]))
+      .digest('hex')
+      .slice(0, 12);
+  }
+
+  sitesOf(facts: TraceFacts, event: number): Site[] {
+    return this.paths.sitesOf(facts.trace.path[event]).map((index) => this.sites[index]);
+  }
+
+  /** Names an event's site, and `callers` of the calls above it, in words that survive unrelated edits. */
+  siteKey(facts: TraceFacts, event: number, callers = 0): string {
+    const sites = this.sitesOf(facts, event).slice(0, callers + 1);
+    return sites.map((site) => `${site.file}#${site.function}#${site.anchor}`).join(' < ');
+  }
+
+  functionKey(facts: TraceFacts, event: number): string {
+    const [site] = this.sitesOf(facts, event);
+    return site ? `${site.file}#${site.function}` : '';
+  }
+
+  /** None for an event that came from no site of the program. */
+  locate(facts: TraceFacts, event: number, role: LocationRole): Location[] {
+    const { trace } = facts;
+    const frames = this.sitesOf(facts, event).map(({ file, line, column, function: name }) => ({
+      file,
+      line,
+      column,
+      function: name,
+    }));
+    const range = trace.length[event] > 0 && facts.rangeOf(event);
+    const store = isStore(trace.kind[event]) && {
+      label: facts.types.labelOf(event),
+      ...formatChange(trace.oldBytes(event), trace.newBytes(event)),
+    };
+    return locateFrames(frames, role).map((location) => ({ ...location, ...range, ...store }));
+  }
+}
+
+export function locateFrames([innermost, ...callers]: readonly Frame[], role: LocationRole): Location[] {
+  return innermost ? [{ ...innermost, role, callers: callers.slice(0, 16) }] : [];
+}

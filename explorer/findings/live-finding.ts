@@ -1,0 +1,83 @@
+import { TraceFacts } from '../../checker/trace-facts.js';
+import type { Workload } from '../domain.js';
+import { TargetFault } from '../execution/guard.js';
+import { faultFailure } from '../execution/image-test.js';
+import { indexesFrom, observeLiveStates } from '../execution/live-states.js';
+import type { Workbench } from '../execution/workbench.js';
+import { type LiveFailure, WorkloadRun } from '../execution/workload-run.js';
+import type { CheckName, CrashState, Location } from '../report.js';
+import { faultKey } from './crash-finding.js';
+import { locateFrames } from './finding-writer.js';
+import type { RawFinding } from './raw-finding.js';
+import { type Origin, reproductionOf } from './trace-findings.js';
+
+/** `outer` gives the crashes that came before a recovery, and whether the operation had returned by the first. */
+export function originOf(
+  { domain }: Workbench,
+  workload: Workload,
+  operationIndex: number,
+  outer?: { readonly crashes: readonly CrashState[]; readonly returned: boolean },
+): Origin {
+  const operation = workload.operations[operationIndex - 1] ?? { kind: 'mount' };
+  let text: string | undefined;
+  return {
+    operation: operation.kind,
+    reproduction() {
+      text ??= domain.print(workload);
+      const operationText = operationIndex === 0 ? 'mount' : domain.describe(operation);
+      return { workloadName: workload.name, workload: text, operationIndex, operationText, crashes: [], ...outer };
+    },
+  };
+}
+
+/** The operation's first store, which shows the path that it took. */
+function locateOperation(bench: Workbench, workload: Workload, index: number): Location[] {
+  const machine = bench.machineFor(workload);
+  machine.record(1, true);
+  const run = new WorkloadRun(machine, workload);
+  while (run.last < index && run.step());
+  const timeline = machine.timelineOf(1);
+  const facts = new TraceFacts(machine.level(1).analyse(), timeline);
+  const [store] = facts.storesBetween(run.spanOf(index).start, facts.trace.count);
+  const locations = store === undefined ? [] : bench.writer.locate(facts, store, 'site');
+  machine.rewind(timeline);
+  return locations;
+}
+
+/** A wrong state may be any earlier operation's doing, so look after each. */
+export function earliestFailure(bench: Workbench, workload: Workload, seen: LiveFailure): LiveFailure {
+  return observeLiveStates(bench.machineFor(workload), workload, indexesFrom(0, seen.index)).failure ?? seen;
+}
+
+/** The finding for something that goes wrong with no crash. The device must be at its base. */
+export function liveFinding(bench: Workbench, workload: Workload, failure: LiveFailure, check?: CheckName): RawFinding {
+  const { index, cause } = failure;
+  const origin = originOf(bench, workload, index);
+  const reproduction = reproductionOf(origin);
+  const common = {
+    severity: 'bug',
+    operation: origin.operation,
+    count: 1,
+    statesUntilFound: 0,
+    reproduction: reproduction && { ...reproduction, returned: true },
+  } as const;
+  if (cause instanceof TargetFault) {
+    const fault = faultFailure(
+      cause,
+      failure.whileLooking ? `reading the system after ${origin.operation}` : origin.operation,
+    );
+    // A mount that fails is a failed recovery, whether or not a crash came first, and has the id of one.
+    const faultCheck = origin.operation === 'mount' ? 'recovery' : 'operation';
+    const id = bench.writer.idOf(faultCheck, faultKey(fault));
+    return {
+      ...common,
+      id,
+      check: faultCheck,
+      message: fault.message,
+      locations: locateFrames(cause.frames(), 'thrown'),
+    };
+  }
+  const { aspect, ...words } = cause;
+  const id = check ? bench.writer.idOf(check, aspect) : bench.writer.idOf('operation', aspect, origin.operation);
+  return { ...common, id, check: check ?? 'operation', ...words, locations: locateOperation(bench, workload, index) };
+}

@@ -1,0 +1,113 @@
+import type { Instance, Violation } from '../../checker/instance.js';
+import type { TraceFacts } from '../../checker/trace-facts.js';
+import type { TraceRuleHit } from '../../checker/trace-rules.js';
+import type { Invariant, Reproduction } from '../report.js';
+import type { FindingWriter } from './finding-writer.js';
+import type { RawFinding } from './raw-finding.js';
+
+/** Where findings are being made: an operation of a workload, with the crashes that came before this trace. */
+export interface Origin {
+  readonly operation: string;
+  /** A function, as printing the workload is wasted on the many operations that show nothing. */
+  reproduction(): Omit<Reproduction, 'returned'> | undefined;
+}
+
+export interface BrokenInvariant {
+  readonly instance: Instance;
+  readonly violation: Violation;
+}
+
+export function reproductionOf(origin: Origin, event?: number): Reproduction | undefined {
+  const reproduction = origin.reproduction();
+  return reproduction && { ...reproduction, returned: false, event };
+}
+
+export function invariantOf({ instance, violation }: BrokenInvariant): Invariant {
+  const message = violation.detail ? `${violation.title}. ${violation.detail}` : violation.title;
+  return { mechanism: instance.mechanism.name, rule: violation.rule, message };
+}
+
+/** The same fault in two mechanisms, such as a log and its twin, is one root cause. */
+export function violationKey(writer: FindingWriter, facts: TraceFacts, { title, blame }: Violation): string {
+  return `${title} @ ${writer.siteKey(facts, blame)}`;
+}
+
+export function invariantFinding(
+  writer: FindingWriter,
+  facts: TraceFacts,
+  broken: BrokenInvariant,
+  origin: Origin,
+): RawFinding {
+  const { earlier, later, blame, title } = broken.violation;
+  const locations =
+    earlier === undefined || later === undefined
+      ? writer.locate(facts, blame, 'site')
+      : [...writer.locate(facts, earlier, 'earlier'), ...writer.locate(facts, later, 'later')];
+  return {
+    id: writer.idOf('invariant', violationKey(writer, facts, broken.violation)),
+    severity: 'warning',
+    check: 'invariant',
+    message: title,
+    operation: origin.operation,
+    locations,
+    count: 1,
+    statesUntilFound: 0,
+    invariant: invariantOf(broken),
+    reproduction: reproductionOf(origin, blame),
+  };
+}
+
+/** The unflushed stores of one function to one struct lack the same flush. */
+export function unflushedKey(writer: FindingWriter, facts: TraceFacts, store: number): string {
+  return `${writer.functionKey(facts, store)} ${facts.types.typeOf(store)?.struct.name ?? ''}`;
+}
+
+export function traceRuleId(writer: FindingWriter, facts: TraceFacts, { rule, event }: TraceRuleHit): string {
+  return writer.idOf(
+    rule,
+    rule === 'unflushed-store' ? unflushedKey(writer, facts, event) : writer.siteKey(facts, event),
+  );
+}
+
+export function traceRuleFinding(
+  writer: FindingWriter,
+  facts: TraceFacts,
+  hit: TraceRuleHit,
+  origin: Origin,
+): RawFinding {
+  const { rule, event } = hit;
+  const label = rule === 'unflushed-store' ? facts.types.labelOf(event) : undefined;
+  const messages = {
+    'unflushed-store': `a store${label ? ` to ${label}` : ''} is still not flushed when ${origin.operation} returns`,
+    'redundant-flush': 'a flush has no unflushed store on its lines',
+    'redundant-fence': 'a fence has no flush or non-temporal store to wait for',
+  };
+  return {
+    id: traceRuleId(writer, facts, hit),
+    severity: rule === 'unflushed-store' ? 'warning' : 'performance',
+    check: rule,
+    message: messages[rule],
+    operation: origin.operation,
+    locations: writer.locate(facts, event, 'site'),
+    count: 1,
+    statesUntilFound: 0,
+    reproduction: reproductionOf(origin, event),
+  };
+}
+
+/** One finding for each root cause, as an operation can repeat one a thousand times. */
+export function traceRuleFindings(
+  writer: FindingWriter,
+  facts: TraceFacts,
+  hits: readonly TraceRuleHit[],
+  origin: Origin,
+): RawFinding[] {
+  const groups = new Map<string, { first: TraceRuleHit; count: number }>();
+  for (const hit of hits) {
+    const key = `${hit.rule} ${facts.trace.path[hit.event]}`;
+    const group = groups.get(key) ?? { first: hit, count: 0 };
+    group.count++;
+    groups.set(key, group);
+  }
+  return [...groups.values()].map(({ first, count }) => ({ ...traceRuleFinding(writer, facts, first, origin), count }));
+}

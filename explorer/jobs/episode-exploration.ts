@@ -1,0 +1,137 @@
+import { applyTraceRules } from '../../checker/trace-rules.js';
+import type { ImageTest } from '../execution/image-test.js';
+import { findContradiction, isValueChecked } from '../execution/unprotected-store.js';
+import { CrashFindings } from '../findings/crash-finding.js';
+import { CrashVerdicts } from '../findings/crash-verdicts.js';
+import type { Failure } from '../findings/failure.js';
+import type { RawFinding } from '../findings/raw-finding.js';
+import { type BrokenInvariant, invariantFinding, type Origin, traceRuleFindings } from '../findings/trace-findings.js';
+import { crashStateOf } from '../plans/crash-state.js';
+import { type PlannedState, usesMechanisms } from '../plans/planner.js';
+import { Signatures } from '../plans/signature.js';
+import type { CrashState } from '../report.js';
+import { MAX_RUNAWAYS } from './job.js';
+import { type Episode, notDeterministic, type Stage } from './stage.js';
+
+/** A recovery that wrote something, and a crash that leads to it. */
+export interface RecoverySeen {
+  readonly crash: CrashState;
+  readonly returned: boolean;
+}
+
+interface Contradiction {
+  readonly store: number;
+  readonly verdict: 'before' | 'after';
+  readonly address: number;
+}
+
+/** Tests the planned states of one episode. */
+export class EpisodeExploration {
+  tested = 0;
+  runaways = 0;
+  /** By signature. */
+  readonly recoveries: Map<number, RecoverySeen> = new Map();
+  private readonly broken: BrokenInvariant[];
+  private readonly crashFindings: CrashFindings;
+  private readonly verdicts: CrashVerdicts;
+  private readonly warnings = new Map<number, RawFinding>();
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly episode: Episode,
+    private readonly origin: Origin,
+  ) {
+    const { scene, span } = episode;
+    const instances = usesMechanisms(stage.bench.setup.strategy) ? scene.tagged.instances : [];
+    this.broken = instances
+      .flatMap((instance) => instance.violations.map((violation) => ({ instance, violation })))
+      .filter(({ violation: { later, blame } }) => span.start <= (later ?? blame) && (later ?? blame) < span.end);
+    this.crashFindings = new CrashFindings(stage.bench.writer, scene, span, origin, this.broken);
+    this.verdicts = new CrashVerdicts(scene, span, (plan, returned) => stage.test(episode, plan, returned));
+  }
+
+  /** Stops early if too many recoveries never end. */
+  testAll(states: readonly PlannedState[]): void {
+    for (const state of states) {
+      if (this.runaways >= MAX_RUNAWAYS) return;
+      this.tested++;
+      const failure = this.test(state);
+      if (!failure) continue;
+      if (failure.isRunaway) this.runaways++;
+      else if (this.stage.test(this.episode, state, state.returned)?.check !== failure.check) {
+        throw notDeterministic(`one crash image of ${this.stage.workload.name} gave two different results`);
+      }
+      this.verdicts.add(state, failure, this.tested);
+    }
+  }
+
+  private test(state: PlannedState): Failure | undefined {
+    const { stage, episode } = this;
+    const { scene, span } = episode;
+    const { setup, target } = stage.bench;
+    const checked =
+      episode.crashes > 0
+        ? []
+        : state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields));
+    const contradictions: Contradiction[] = [];
+    let signature: number | undefined;
+    const hooks: Partial<ImageTest> = {};
+    if (episode.crashes < setup.recoveryDepth) {
+      hooks.onRecovered = () => {
+        signature = this.signatureOfRecovery();
+      };
+    }
+    if (checked.length > 0) {
+      hooks.onAtomicState = (image) => {
+        for (const store of checked) {
+          const address = findContradiction(scene, span, store, image);
+          if (address !== undefined) contradictions.push({ store, verdict: image.verdict, address });
+        }
+      };
+    }
+    const failure = stage.test(episode, state, state.returned, hooks);
+    if (failure) return failure;
+    if (signature !== undefined && !this.recoveries.has(signature)) {
+      this.recoveries.set(signature, { crash: crashStateOf(state), returned: episode.returned ?? state.returned });
+    }
+    for (const contradiction of contradictions) this.warn(state, contradiction);
+    return undefined;
+  }
+
+  /** Undefined for a recovery that stores nothing, since a crash in it changes nothing. */
+  private signatureOfRecovery(): number | undefined {
+    const { machine, bench } = this.stage;
+    const model = machine.level(this.episode.crashes + 1).analyse();
+    if (model.pieceCount === 0) return undefined;
+    return new Signatures(model, bench.runtime.paths).of({ start: 0, end: model.trace.count }, '', '');
+  }
+
+  private warn(state: PlannedState, { store, verdict, address }: Contradiction): void {
+    const known = this.warnings.get(store);
+    const finding = known
+      ? { ...known, count: known.count + 1 }
+      : {
+          ...this.crashFindings.contradiction(state, state.returned, store, verdict, address),
+          statesUntilFound: this.tested,
+        };
+    this.warnings.set(store, finding);
+  }
+
+  /** Those with a crash state. */
+  stateFindings(): RawFinding[] {
+    return [...this.verdicts.findings(this.crashFindings), ...this.warnings.values()];
+  }
+
+  /** Those that the trace of an operation shows alone. */
+  traceFindings(): RawFinding[] {
+    const { run, bench } = this.stage;
+    const { scene, span, operationIndex } = this.episode;
+    const isDurable = run.lastDurable(operationIndex) === operationIndex;
+    const since = operationIndex === 0 ? 0 : run.spanOf(run.lastDurable(operationIndex - 1)).end;
+    const hits = applyTraceRules(scene.tagged, span, isDurable ? since : undefined);
+    return [
+      ...this.broken.map((broken) => invariantFinding(bench.writer, scene.facts, broken, this.origin)),
+      ...traceRuleFindings(bench.writer, scene.facts, hits, this.origin),
+    ];
+  }
+}

@@ -1,0 +1,102 @@
+// Jobs and their results are plain JSON, so the same ones serve worker threads and a queue.
+import type { WorkloadRef } from '../execution/workbench.js';
+import type { RawFinding } from '../findings/raw-finding.js';
+import type { CrashState, Distribution, ModelName } from '../report.js';
+import type { OptionValues } from '../target.js';
+
+export interface Description {
+  readonly name: string;
+  readonly domain: string;
+  readonly options: OptionValues;
+  readonly model: ModelName;
+  readonly defaultWorkloads: readonly string[];
+  readonly methods: readonly string[];
+  readonly smallDeviceSize: number;
+  /** What formatting shows, and the PM sites that it reaches. */
+  readonly findings: readonly RawFinding[];
+  readonly reached: readonly number[];
+}
+
+/** Consecutive workloads. How a run is cut into chunks depends on its workloads alone, not on its workers. */
+export interface Chunk {
+  readonly index: number;
+  /** The position in the whole run of the chunk's first workload. */
+  readonly firstWorkload: number;
+  readonly count: number;
+  readonly source:
+    | { readonly kind: 'suite'; readonly suite: string; readonly from: number }
+    | { readonly kind: 'random'; readonly from: number }
+    | { readonly kind: 'files'; readonly workloads: readonly WorkloadRef[] };
+}
+
+/** Something to explore, unless an earlier task had the same key. */
+export interface Task {
+  /** `final` is the crash at a workload's end, which becomes a task only when it fails. */
+  readonly kind: 'operation' | 'final' | 'recovery';
+  readonly key: string;
+  /** For a recovery: the id of the task in which its crash was planned. */
+  readonly parent?: string;
+  readonly workloadIndex: number;
+  readonly workload: WorkloadRef;
+  readonly operationIndex: number;
+  /** The hash of the operation's stores, which running it again must give again. */
+  readonly content: number;
+  /** For a recovery: the crashes that lead to it, and whether the operation had returned by the first. */
+  readonly outer?: { readonly crashes: readonly CrashState[]; readonly returned: boolean };
+}
+
+export interface Sighting {
+  readonly workloadIndex: number;
+  readonly operationIndex: number;
+  readonly finding: RawFinding;
+}
+
+/** What running each workload of a chunk once shows. */
+export interface Survey {
+  readonly workloads: number;
+  readonly operations: number;
+  /** Operations, the first mount aside, that stored something. */
+  readonly writingOperations: number;
+  readonly finalStates: number;
+  readonly endedEarly: number;
+  readonly unsupported: Readonly<Record<string, number>>;
+  readonly sightings: readonly Sighting[];
+  readonly reached: readonly number[];
+  /** Calls into the target that did not end by themselves. */
+  readonly runaways: number;
+}
+
+export interface Exploration {
+  /** Tells apart tasks that have the same key. */
+  readonly id: string;
+  readonly task: Pick<Task, 'kind' | 'key' | 'parent' | 'workloadIndex' | 'operationIndex'>;
+  readonly states: number;
+  readonly mechanismStates: number;
+  readonly bounds: readonly string[];
+  readonly distribution: Distribution;
+  readonly findings: readonly RawFinding[];
+  readonly reached: readonly number[];
+  readonly runaways: number;
+}
+
+export interface Jobs {
+  describe: { input: null; output: Description };
+  survey: { input: Chunk; output: { survey: Survey; tasks: Task[] } };
+  explore: { input: readonly Task[]; output: { exploration: Exploration; tasks: Task[] }[] };
+  /** Gives the same finding with a shorter workload, or as it was. */
+  shrink: { input: RawFinding; output: RawFinding };
+}
+
+export type JobKind = keyof Jobs;
+
+/** Runs jobs somewhere, on the setup that it was made for. */
+export interface Executor {
+  /** How many jobs it is worth having under way. */
+  readonly parallelism: number;
+  run<Kind extends JobKind>(kind: Kind, input: Jobs[Kind]['input']): Promise<Jobs[Kind]['output']>;
+  /** Ends the workers. Jobs under way are rejected. */
+  close(): Promise<void>;
+}
+
+/** After this many runaway calls a job gives up, and so does a run: each takes as long as a thousand sound ones. */
+export const MAX_RUNAWAYS = 8;

@@ -1,0 +1,162 @@
+import type { OwnPlan } from '../../checker/instance.js';
+import type { Span } from '../../checker/trace-facts.js';
+import type { CrashPoint, FlyingStore, KeptWords } from '../../tracer/crash-point.js';
+import type { Distribution, Strategy } from '../report.js';
+import { everyCombination } from './exhaustive.js';
+import type { Plan, Scene } from './scene.js';
+import { sampleTears } from './tears.js';
+import { pairPlans, twoCrashPlans } from './two-crash-plans.js';
+
+/** How far the stores of an instance that broke an invariant are explored beyond 2CP, at each crash point. */
+const SUSPECT_STATES = 256;
+/** Plans for one operation, as bytes of their masks plus a fixed share each. 2CP is quadratic in the stores in flight. */
+const PLAN_BUDGET_BYTES = 2 ** 28;
+const BYTES_PER_PLAN = 256;
+
+export interface PlanSettings {
+  readonly strategy: Strategy;
+  readonly pairs: boolean;
+  readonly maxStates: number;
+  readonly seed: number;
+}
+
+export interface PlannedState extends Plan {
+  readonly returned: boolean;
+  readonly hash: number;
+  /** The stores for which 2CP chose this image. */
+  readonly chosen: number[];
+  readonly isOwnPlan: boolean;
+}
+
+export interface Planning {
+  /** Distinct in their image or in `returned`, in order of time. */
+  readonly states: readonly PlannedState[];
+  /** The bounds that cut planning short. */
+  readonly bounds: readonly string[];
+  readonly distribution: Distribution;
+}
+
+export function usesMechanisms(strategy: Strategy): boolean {
+  return strategy === 'mech-2cp' || strategy === 'mech-exhaustive';
+}
+
+function countIn(histogram: number[], value: number): void {
+  while (histogram.length <= value) histogram.push(0);
+  histogram[value]++;
+}
+
+class Planner implements Planning {
+  readonly states: PlannedState[] = [];
+  readonly bounds: string[] = [];
+  readonly distribution = { inFlight: [] as number[], unprotected: [] as number[] };
+  private readonly known = [new Map<number, PlannedState>(), new Map<number, PlannedState>()];
+  private budget = PLAN_BUDGET_BYTES;
+
+  constructor(
+    private readonly scene: Scene,
+    private readonly span: Span,
+    private readonly settings: PlanSettings,
+  ) {}
+
+  run(): Planning {
+    const { scene, span } = this;
+    const ownPlans = usesMechanisms(this.settings.strategy)
+      ? scene.tagged.plans.filter(({ anchor }) => span.start <= anchor && anchor < span.end)
+      : [];
+    let next = 0;
+    for (const time of scene.crashTimes(span)) {
+      for (; next < ownPlans.length && ownPlans[next].time <= time; next++) this.addOwnPlan(ownPlans[next], time);
+      this.planAt(scene.pointAt(time));
+      if (this.budget > 0) continue;
+      this.meetBound('an operation had too many crash plans to hold, so its last ones were not tested');
+      break;
+    }
+    return this;
+  }
+
+  private meetBound(bound: string): void {
+    if (!this.bounds.includes(bound)) this.bounds.push(bound);
+  }
+
+  private add(point: CrashPoint, kept: KeptWords, chosen?: number, isOwnPlan = false): void {
+    this.budget -= kept.length + BYTES_PER_PLAN;
+    const returned = point.time === this.span.end;
+    const hash = this.scene.hashOf({ point, kept });
+    const known = this.known[returned ? 1 : 0];
+    let state = known.get(hash);
+    if (!state) {
+      state = { point, kept, returned, hash, chosen: [], isOwnPlan };
+      known.set(hash, state);
+      this.states.push(state);
+    }
+    if (chosen !== undefined && !state.chosen.includes(chosen)) state.chosen.push(chosen);
+  }
+
+  private addOwnPlan({ time, lost, torn }: OwnPlan, nextCrashTime: number): void {
+    // It is placed at an ordering point, like every other plan, unless that would make it a crash after the return.
+    const point = this.scene.pointAt(nextCrashTime === this.span.end ? time : nextCrashTime);
+    const kept = point.allKept();
+    for (const store of point.stores) {
+      if (store.event >= time || store.event === lost) point.lose(kept, store);
+      else if (store.event === torn) point.lose(kept, store, sampleTears(point, store, this.settings.seed)[0]);
+    }
+    this.add(point, kept, undefined, true);
+  }
+
+  private planAt(point: CrashPoint): void {
+    const { tagged } = this.scene;
+    const { strategy, seed, pairs, maxStates } = this.settings;
+    const trustsMechanisms = usesMechanisms(strategy);
+    const unprotected = point.stores.filter((store) => !trustsMechanisms || !tagged.isProtected(store.event));
+    const critical = unprotected.filter((store) => store.matters);
+    if (point.stores.length > 0) {
+      countIn(this.distribution.inFlight, point.stores.length);
+      countIn(this.distribution.unprotected, unprotected.length);
+    }
+    if (point.time === this.span.end) {
+      this.add(point, point.nothingKept());
+      this.add(point, point.allKept());
+    }
+    for (const store of critical) {
+      if (this.budget <= 0) return;
+      for (const kept of twoCrashPlans(point, store, seed)) this.add(point, kept, store.event);
+    }
+    const suspects = trustsMechanisms ? critical.filter((store) => tagged.isSuspect(store.event)) : [];
+    if (suspects.length > 1) {
+      // Latest first: an order breaks between the end of one phase and the start of the next.
+      this.addUpTo(SUSPECT_STATES, point, pairPlans(point, suspects.toReversed(), seed));
+      this.addUpTo(SUSPECT_STATES, point, this.combinations(point, suspects));
+    }
+    if (pairs && !this.addUpTo(maxStates, point, pairPlans(point, critical, seed))) {
+      this.meetBound(`a crash point had more than ${maxStates} plans for pairs of stores (--max-states)`);
+    }
+    const isExhaustive = strategy === 'exhaustive' || strategy === 'mech-exhaustive';
+    if (isExhaustive && critical.length > 0 && !this.addUpTo(maxStates, point, this.combinations(point, critical))) {
+      this.meetBound(`a crash point had more than ${maxStates} reachable states (--max-states)`);
+    }
+  }
+
+  private *combinations(point: CrashPoint, stores: readonly FlyingStore[]): Generator<KeptWords> {
+    const free = new Set(stores);
+    yield* everyCombination(point, free, true, this.settings.seed);
+    if (point.stores.some((store) => store.matters && !free.has(store))) {
+      yield* everyCombination(point, free, false, this.settings.seed);
+    }
+  }
+
+  /** False if there were more than `limit`. */
+  private addUpTo(limit: number, point: CrashPoint, plans: Iterable<KeptWords>): boolean {
+    let count = 0;
+    for (const kept of plans) {
+      if (++count > limit) return false;
+      if (this.budget <= 0) break;
+      this.add(point, kept);
+    }
+    return true;
+  }
+}
+
+/** The crash states to test in one operation. */
+export function planStates(scene: Scene, span: Span, settings: PlanSettings): Planning {
+  return new Planner(scene, span, settings).run();
+}

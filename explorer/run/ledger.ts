@@ -1,0 +1,111 @@
+import type { RawFinding } from '../findings/raw-finding.js';
+import { type Exploration, MAX_RUNAWAYS, type Survey } from '../jobs/job.js';
+import type { Distribution, Summary } from '../report.js';
+import { FindingBook } from './finding-book.js';
+import type { ChunkResult } from './scheduler.js';
+
+type Counts = { -readonly [Key in keyof Summary as Summary[Key] extends number ? Key : never]: number };
+
+function addHistogram(total: number[], part: readonly number[]): void {
+  for (const [value, count] of part.entries()) total[value] = (total[value] ?? 0) + count;
+}
+
+/**
+ * Adds up chunks, in order. It tells duplicates once more, so that results which were made without knowledge of each
+ * other, as shards are, add up to just what one run gives.
+ */
+export class Ledger {
+  readonly book: FindingBook = new FindingBook();
+  readonly reached: Set<number> = new Set();
+  readonly counts: Omit<Counts, 'durationMs'> = {
+    workloads: 0,
+    operations: 0,
+    uniqueOperations: 0,
+    crashStates: 0,
+    mechanismStates: 0,
+    finalStates: 0,
+    recoveryStates: 0,
+    endedEarly: 0,
+  };
+  readonly unsupported: Record<string, number> = {};
+  readonly distribution: { readonly [Key in keyof Distribution]: number[] } = { inFlight: [], unprotected: [] };
+  /** Why the run is not complete. */
+  readonly incomplete: Set<string> = new Set();
+  writingOperations = 0;
+  /** Set when no further chunk should be added. */
+  stopped = false;
+  private runaways = 0;
+  private readonly keys = new Set<string>();
+
+  /** With `endsRun`, the first finding of which it holds stops the run. */
+  constructor(private readonly endsRun?: (finding: RawFinding) => boolean) {}
+
+  get statesTested(): number {
+    return this.counts.crashStates + this.counts.recoveryStates;
+  }
+
+  addFindings(findings: readonly RawFinding[]): void {
+    for (const finding of findings) {
+      if (this.stopped) return;
+      this.book.add({ ...finding, statesUntilFound: this.statesTested + finding.statesUntilFound });
+      if (this.endsRun?.(finding)) this.stop('it stopped at the first finding that fails it (--bail)');
+    }
+  }
+
+  addChunk({ survey, explorations }: ChunkResult): void {
+    this.addSurvey(survey);
+    const sightings = [...survey.sightings];
+    const addSightingsUpTo = (workloadIndex: number): void => {
+      while (sightings[0]?.workloadIndex <= workloadIndex)
+        this.addFindings(sightings.splice(0, 1).map((one) => one.finding));
+    };
+    const depths = new Map<string, number>();
+    for (const exploration of explorations) {
+      const { kind, key, parent, workloadIndex } = exploration.task;
+      addSightingsUpTo(kind === 'recovery' ? Number.POSITIVE_INFINITY : workloadIndex);
+      if (this.stopped) return;
+      const parentDepth = parent === undefined ? -1 : depths.get(parent);
+      if (parentDepth === undefined || this.keys.has(`${parentDepth} ${key}`)) continue;
+      this.keys.add(`${parentDepth} ${key}`);
+      depths.set(exploration.id, parentDepth + 1);
+      this.addExploration(exploration);
+    }
+    addSightingsUpTo(Number.POSITIVE_INFINITY);
+    if (this.runaways >= MAX_RUNAWAYS)
+      this.stop(`it stopped after ${MAX_RUNAWAYS} calls into the target that never ended`);
+  }
+
+  private stop(reason: string): void {
+    this.stopped = true;
+    this.incomplete.add(reason);
+  }
+
+  private addSurvey(survey: Survey): void {
+    const { counts } = this;
+    counts.workloads += survey.workloads;
+    counts.operations += survey.operations;
+    counts.finalStates += survey.finalStates;
+    counts.endedEarly += survey.endedEarly;
+    this.writingOperations += survey.writingOperations;
+    this.runaways += survey.runaways;
+    for (const site of survey.reached) this.reached.add(site);
+    for (const [kind, count] of Object.entries(survey.unsupported))
+      this.unsupported[kind] = (this.unsupported[kind] ?? 0) + count;
+  }
+
+  private addExploration(exploration: Exploration): void {
+    const { counts } = this;
+    this.addFindings(exploration.findings);
+    if (exploration.task.kind === 'recovery') counts.recoveryStates += exploration.states;
+    else if (exploration.task.kind === 'operation') {
+      counts.uniqueOperations++;
+      counts.crashStates += exploration.states;
+      counts.mechanismStates += exploration.mechanismStates;
+      addHistogram(this.distribution.inFlight, exploration.distribution.inFlight);
+      addHistogram(this.distribution.unprotected, exploration.distribution.unprotected);
+    }
+    this.runaways += exploration.runaways;
+    for (const site of exploration.reached) this.reached.add(site);
+    for (const bound of exploration.bounds) this.incomplete.add(bound);
+  }
+}

@@ -1,0 +1,94 @@
+import { Piscina } from 'piscina';
+import { InputError } from '../../annotations/input-error.js';
+import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
+import type { Setup } from '../execution/setup.js';
+import type { Executor, JobKind, Jobs } from '../jobs/job.js';
+import type { WorkerData, WorkerJob, WorkerReply } from './worker.js';
+
+const WORKER_HEAP_MIB = 1024;
+const WATCH_INTERVAL_MS = 100;
+
+/** Worker threads, which also keep a target that hangs, exhausts its heap or ends its thread away from the caller. */
+export class Pool implements Executor {
+  private readonly piscina: Piscina<WorkerJob, WorkerReply>;
+  private readonly heartbeats: Heartbeat[];
+  private readonly watchdog: NodeJS.Timeout;
+  private fatal: InputError | undefined;
+
+  constructor(
+    setup: Setup,
+    readonly parallelism: number,
+    timeoutSeconds: number,
+  ) {
+    // Twice as many as threads, for those that replace one that died.
+    const heartbeats = new SharedArrayBuffer(2 * parallelism * HEARTBEAT_BYTES);
+    const workerData: WorkerData = { setup, heartbeats, started: new Int32Array(new SharedArrayBuffer(4)) };
+    this.heartbeats = Array.from(
+      { length: 2 * parallelism },
+      (_, slot) => new Heartbeat(heartbeats, slot * HEARTBEAT_BYTES),
+    );
+    this.piscina = new Piscina({
+      filename: new URL('./worker.js', import.meta.url).href,
+      workerData,
+      minThreads: parallelism,
+      maxThreads: parallelism,
+      // A worker then has its next job at hand, and never waits for the main thread to be scheduled.
+      concurrentTasksPerWorker: 2,
+      recordTiming: false,
+      resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MIB, maxYoungGenerationSizeMb: 48 },
+    });
+    this.piscina.on('error', (error) => this.fail(this.explain(error)));
+    this.watchdog = this.watch(timeoutSeconds);
+  }
+
+  private watch(timeoutSeconds: number): NodeJS.Timeout {
+    const calls = this.heartbeats.map(() => ({ call: undefined as number | undefined, ticks: 0 }));
+    return setInterval(() => {
+      for (const [slot, heartbeat] of this.heartbeats.entries()) {
+        const call = heartbeat.currentCall;
+        // Ticks and not the clock, so that a suspended process does not look hung.
+        calls[slot] = { call, ticks: call !== undefined && call === calls[slot].call ? calls[slot].ticks + 1 : 0 };
+        if (calls[slot].ticks * WATCH_INTERVAL_MS < timeoutSeconds * 1000) continue;
+        const where = heartbeat.workload === '' ? 'while loading or formatting' : `in ${heartbeat.workload}`;
+        const message = `the target hung ${where}: one call took more than ${timeoutSeconds} s (--timeout) without burning fuel`;
+        this.fail(new InputError(message));
+      }
+    }, WATCH_INTERVAL_MS).unref();
+  }
+
+  private fail(error: InputError): void {
+    this.fatal ??= error;
+    void this.close();
+  }
+
+  private explain(error: Error): InputError {
+    const busy = this.heartbeats.filter(
+      (heartbeat) => heartbeat.currentCall !== undefined && heartbeat.workload !== '',
+    );
+    const where = busy.length > 0 ? ` in ${busy.map((heartbeat) => heartbeat.workload).join(' or ')}` : '';
+    if ((error as NodeJS.ErrnoException).code === 'ERR_WORKER_OUT_OF_MEMORY') {
+      return new InputError(
+        `the target ran out of memory${where}: a worker's heap is limited to ${WORKER_HEAP_MIB} MiB`,
+      );
+    }
+    return new InputError(`a worker running the target ended${where}: ${error.message}`, { cause: error });
+  }
+
+  async run<Kind extends JobKind>(kind: Kind, input: Jobs[Kind]['input']): Promise<Jobs[Kind]['output']> {
+    if (this.fatal) throw this.fatal;
+    let reply: WorkerReply;
+    try {
+      reply = await this.piscina.run({ kind, input });
+    } catch (error) {
+      throw this.fatal ?? this.explain(error as Error);
+    }
+    if ('inputError' in reply) throw new InputError(reply.inputError);
+    return reply.output as Jobs[Kind]['output'];
+  }
+
+  async close(): Promise<void> {
+    this.fatal ??= new InputError('the run was ended');
+    clearInterval(this.watchdog);
+    await this.piscina.destroy();
+  }
+}

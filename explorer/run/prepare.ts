@@ -1,0 +1,69 @@
+import { basename } from 'node:path';
+import { InputError } from '../../annotations/input-error.js';
+import { readBugNote } from '../../instrument/bug-note.js';
+import { instrumentTarget } from '../../instrument/instrument.js';
+import { findBug, findTarget } from '../catalog.js';
+import type { Setup } from '../execution/setup.js';
+import { MODELS, SEVERITIES, STRATEGIES } from '../report.js';
+import type { CheckRequest } from '../request.js';
+import { suggest } from '../suggest.js';
+
+const MAX_JOBS = 256;
+const MAX_RECOVERY_DEPTH = 8;
+
+/** Where a request's source is. */
+export interface Sources {
+  readonly entry: string;
+  readonly patchFile?: string;
+}
+
+function requireChoice(name: string, value: string | undefined, choices: readonly string[]): void {
+  if (value !== undefined && !choices.includes(value)) {
+    throw new InputError(`unknown ${name} "${value}"; ${suggest(String(value), choices)}`);
+  }
+}
+
+function requireWhole(name: string, value: number | undefined, least: number, most: number): void {
+  if (value !== undefined && !(Number.isInteger(value) && value >= least && value <= most)) {
+    throw new InputError(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
+  }
+}
+
+/** The library's callers may have no type checker, and a misspelt strategy must not pass as the default. */
+function validate(request: CheckRequest): void {
+  if (typeof request.target !== 'string' || request.target === '') throw new InputError('no target was named');
+  if (request.workloads !== undefined && !Array.isArray(request.workloads))
+    throw new InputError('workloads must be a list');
+  requireChoice('strategy', request.strategy, STRATEGIES);
+  requireChoice('model', request.model, MODELS);
+  requireChoice('severity', request.failOn, SEVERITIES);
+  requireWhole('the number of jobs', request.jobs, 1, MAX_JOBS);
+  requireWhole('the recovery depth', request.recoveryDepth, 0, MAX_RECOVERY_DEPTH);
+  requireWhole('the bound on states', request.maxStates, 1, 2 ** 31 - 1);
+  requireWhole('the seed', request.seed, 0, 2 ** 32 - 1);
+  if (request.timeout !== undefined && !(request.timeout > 0)) throw new InputError('the timeout must be above 0');
+}
+
+export function sourcesOf(request: CheckRequest): Sources {
+  validate(request);
+  const entry = findTarget(request.target, request.cwd ?? process.cwd());
+  return { entry, patchFile: request.bug === undefined ? undefined : findBug(entry, request.bug) };
+}
+
+/** Instruments a request's target and fills in the defaults. The options that a bug needs yield to those given. */
+export async function prepare(request: CheckRequest): Promise<Setup> {
+  const sources = sourcesOf(request);
+  const bugOptions = sources.patchFile === undefined ? {} : readBugNote(sources.patchFile).options;
+  return {
+    program: await instrumentTarget(sources),
+    entry: basename(sources.entry),
+    options: { ...bugOptions, ...request.options },
+    model: request.model,
+    strategy: request.strategy ?? 'mech-2cp',
+    dedupe: request.dedupe ?? true,
+    pairs: request.pairs ?? false,
+    recoveryDepth: request.recoveryDepth ?? 1,
+    maxStates: request.maxStates ?? 1024,
+    seed: request.seed ?? 0,
+  };
+}

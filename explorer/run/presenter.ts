@@ -1,0 +1,62 @@
+import type { Site, SourceFile } from '../../tracer/site.js';
+import { displayPath } from '../execution/guard.js';
+import type { RawFinding } from '../findings/raw-finding.js';
+import { isPmSite } from '../jobs/coverage.js';
+import type { Coverage, Finding, Frame, Location } from '../report.js';
+
+const LINES_AROUND = 2;
+const MAX_LINE_LENGTH = 400;
+
+/** The source that findings point into. */
+export interface Listing {
+  readonly root: string;
+  readonly sites: readonly Site[];
+  readonly files: readonly SourceFile[];
+}
+
+/** Gives raw findings the paths and code frames that a report has. */
+export class Presenter {
+  private readonly lines = new Map<string, string[]>();
+
+  constructor(
+    private readonly listing: Listing,
+    private readonly cwd: string,
+  ) {}
+
+  private frame({ file, line, column, function: name }: Frame): Frame {
+    return { file: displayPath(this.listing.root, file, this.cwd), line, column, function: name };
+  }
+
+  private codeAround({ file, line }: Frame): Location['code'] {
+    let lines = this.lines.get(file);
+    if (!lines) {
+      lines = this.listing.files.find(({ path }) => path === file)?.text.split(/\r\n|\r|\n/) ?? [];
+      this.lines.set(file, lines);
+    }
+    if (line > lines.length) return undefined;
+    const firstLine = Math.max(1, line - LINES_AROUND);
+    return {
+      firstLine,
+      lines: lines.slice(firstLine - 1, line + LINES_AROUND).map((text) => text.slice(0, MAX_LINE_LENGTH)),
+    };
+  }
+
+  finding({ supersedes: _, ...finding }: RawFinding, accepted: ReadonlySet<string>): Finding {
+    const locations = finding.locations.map((location) => ({
+      ...location,
+      ...this.frame(location),
+      callers: location.callers.map((caller) => this.frame(caller)),
+      code: this.codeAround(location),
+    }));
+    // Through JSON, so that the library's report has no undefined field that a saved one would lack.
+    return JSON.parse(JSON.stringify({ ...finding, locations, accepted: accepted.has(finding.id) || undefined }));
+  }
+
+  coverage(reached: ReadonlySet<number>): Coverage {
+    const sites = [...this.listing.sites.entries()].filter(([, site]) => isPmSite(site));
+    const unreached = sites
+      .filter(([index]) => !reached.has(index))
+      .map(([, site]) => ({ ...this.frame(site), kind: site.kind }));
+    return { sites: sites.length, reached: sites.length - unreached.length, unreached };
+  }
+}

@@ -1,0 +1,89 @@
+import type { Chunk, Executor, Exploration, Survey, Task } from '../jobs/job.js';
+
+/** All that one chunk gave. `explorations` has the operations and final states first, then each depth of recovery. */
+export interface ChunkResult {
+  readonly index: number;
+  readonly survey: Survey;
+  readonly explorations: readonly Exploration[];
+}
+
+export interface ScheduleOptions {
+  readonly recoveryDepth: number;
+  /** What a task must share with an earlier one to be skipped. Default: its key. */
+  duplicateKey?(task: Task): string;
+}
+
+const TASKS_PER_JOB = 6;
+const MAX_TASKS_PER_JOB = 48;
+
+/** Lets chunks through one at a time, in the order in which they asked for their turn. */
+class Turnstile {
+  private last: Promise<void> = Promise.resolve();
+
+  /** The turn must be passed, or no later one comes. */
+  takeTurn(): { readonly ready: Promise<void>; readonly pass: () => void } {
+    const ready = this.last;
+    let pass = (): void => {};
+    this.last = new Promise((resolve) => {
+      pass = resolve;
+    });
+    return { ready, pass };
+  }
+}
+
+/** A workload's tasks stay together where they can, since each job has to run the workload again. */
+function intoJobs(tasks: readonly Task[]): Task[][] {
+  const jobs: Task[][] = [];
+  for (const task of tasks) {
+    const job = jobs.at(-1);
+    const limit = job?.at(-1)?.workloadIndex === task.workloadIndex ? MAX_TASKS_PER_JOB : TASKS_PER_JOB;
+    if (job && job.length < limit) job.push(task);
+    else jobs.push([task]);
+  }
+  return jobs;
+}
+
+/**
+ * Surveys chunks, explores what is new in them, and then the new recoveries that those saw. Jobs run in any order, but
+ * duplicates are told in the order of the workloads, so the results do not depend on the number of workers.
+ */
+export async function* schedule(
+  executor: Executor,
+  chunks: readonly Chunk[],
+  options: ScheduleOptions,
+): AsyncGenerator<ChunkResult> {
+  const turnstiles = Array.from({ length: options.recoveryDepth + 1 }, () => ({
+    gate: new Turnstile(),
+    seen: new Set<string>(),
+  }));
+  const keyOf = options.duplicateKey ?? ((task: Task) => task.key);
+
+  async function runChunk(chunk: Chunk): Promise<ChunkResult> {
+    const turns = turnstiles.map(({ gate, seen }) => ({ seen, ...gate.takeTurn() }));
+    const { survey, tasks: found } = await executor.run('survey', chunk);
+    const explorations: Exploration[] = [];
+    let tasks = found;
+    for (const { seen, ready, pass } of turns) {
+      await ready;
+      const fresh = tasks.filter((task) => !seen.has(keyOf(task)) && seen.add(keyOf(task)));
+      pass();
+      const results = (await Promise.all(intoJobs(fresh).map((job) => executor.run('explore', job)))).flat();
+      for (const { exploration } of results) explorations.push(exploration);
+      tasks = results.flatMap((result) => result.tasks);
+    }
+    return { index: chunk.index, survey, explorations };
+  }
+
+  const underWay: Promise<ChunkResult>[] = [];
+  for (let next = 0, done = 0; done < chunks.length; done++) {
+    // It widens by degrees, so that a run which ends at its first chunk has not queued many more.
+    const width = Math.min(executor.parallelism + done, 4 * executor.parallelism);
+    for (; next < chunks.length && underWay.length < width; next++) {
+      const result = runChunk(chunks[next]);
+      // An error is met when its chunk's turn comes, and never if an earlier chunk ends the run.
+      result.catch(() => {});
+      underWay.push(result);
+    }
+    yield await (underWay.shift() as Promise<ChunkResult>);
+  }
+}
