@@ -1,6 +1,5 @@
 import type { Environment, Pm } from 'afterimage';
-import { formatRoot, ROOT_MODE } from '../pmfs/format.js';
-import { initialiseInode } from '../pmfs/inode.js';
+import { formatRoot } from '../pmfs/first-inodes.js';
 import { formatJournal } from '../pmfs/journal.js';
 import { BLOCK_BYTES, INODE_SLOT_BYTES } from '../pmfs/layout.js';
 import { writeSuperblocks } from '../pmfs/superblock.js';
@@ -29,7 +28,6 @@ export function format(pm: Pm, environment: Environment<Geometry>): void {
 
   pm.fillNonTemporal(0, ringAddressOf(0), 0);
   pm.fillNonTemporal(firstChunkOf(0), cpus * chunkBytes, 0);
-  pm.fence();
   for (let cpu = 0; cpu < cpus; cpu++) {
     formatJournal(pm, descriptorAddressOf(cpu), ringAddressOf(cpu));
     const head = ChunkLink.at(pm, chainHeadAddressOf(cpu));
@@ -37,8 +35,7 @@ export function format(pm: Pm, environment: Environment<Geometry>): void {
     pm.flush(head);
   }
   const root = Inode.at(pm, firstChunkOf(ROOT_INO % cpus) + Math.floor(ROOT_INO / cpus) * INODE_SLOT_BYTES);
-  initialiseInode(root, ROOT_MODE, environment.now());
   root.pmfs_ino = ROOT_INO;
-  formatRoot(root, ROOT_INO, usedBytes - BLOCK_BYTES);
+  formatRoot(root, ROOT_INO, usedBytes - BLOCK_BYTES, environment.now());
   writeSuperblocks(pm, 'winefs', descriptorAddressOf(cpus), SPARE_SUPERBLOCK_ADDRESS);
 }
