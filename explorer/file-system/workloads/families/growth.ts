@@ -1,12 +1,18 @@
 // Families that repeat a call until some structure outgrows its page, wraps around or must be collected. Long names
 // get there with few files, which keeps every crash state cheap to check.
-import { MAX_NAME_BYTES, PAGE_BYTES } from '../../operation.js';
+import { PAGE_BYTES } from '../../operation.js';
 import type { Script } from '../script.js';
 import { type Family, FILE, nameOfLength, OTHER } from './family.js';
 
-const longPath = (number: number, directory = ''): string => `${directory}/${nameOfLength(MAX_NAME_BYTES, number)}`;
+/**
+ * With a header of 48 bytes and a terminator, this makes a record of whole cache lines. Records then all lie alike, so
+ * that these workloads do not explore again, in a large tree, the alignments that the family of names covers.
+ */
+const LONG_NAME_BYTES = 207;
 
-const LONG_NAMES_PER_PAGE = Math.floor(PAGE_BYTES / MAX_NAME_BYTES);
+const longPath = (number: number, directory = ''): string => `${directory}/${nameOfLength(LONG_NAME_BYTES, number)}`;
+
+const LONG_NAMES_PER_PAGE = Math.floor(PAGE_BYTES / LONG_NAME_BYTES);
 
 export const bigDirectories: Family = {
   name: 'big-directories',
@@ -24,12 +30,13 @@ export const bigDirectories: Family = {
       script.repeat(filling, (number) => script.link(FILE, longPath(number)));
       script.repeat(5, (number) => add(script, longPath(filling + number)));
     }
-    const count = 2 * LONG_NAMES_PER_PAGE + 1;
+    const count = LONG_NAMES_PER_PAGE + 1;
     const script = workload('filled-and-emptied').create(FILE).mkdir('/A');
-    script.repeat(count, (number) => script.link(FILE, longPath(number, '/A')));
-    script.create(OTHER).rename(OTHER, longPath(count - 1, '/A'));
-    script.rename(longPath(0, '/A'), '/A/short').unlink('/A/short');
-    script.repeat(count - 1, (number) => script.unlink(longPath(count - 1 - number, '/A'))).rmdir('/A');
+    const path = (number: number): string => longPath(number, '/A');
+    script.repeat(count, (number) => script.link(FILE, path(number)));
+    // One of the last names starts the second page, and its place is a special case to reuse.
+    for (let number = count - 3; number < count; number++) script.unlink(path(number)).link(FILE, path(number));
+    script.repeat(count, (number) => script.unlink(path(number))).rmdir('/A');
   },
 };
 
@@ -93,14 +100,11 @@ const CALLS_FOR_A_LAP = 240;
 export const journalWrap: Family = {
   name: 'journal-wrap',
   generate(workload) {
-    const cycles: Record<string, (script: Script) => unknown> = {
-      renames: (script) => script.rename(FILE, OTHER).rename(OTHER, FILE),
-      links: (script) => script.link(FILE, OTHER).unlink(OTHER),
-      directories: (script) => script.mkdir(OTHER).rmdir(OTHER),
-    };
-    for (const [label, cycle] of Object.entries(cycles)) {
-      const script = workload(label).create(FILE);
-      script.repeat(CALLS_FOR_A_LAP / 2, () => cycle(script));
+    // Other calls come first, so that the end of the ring falls both between transactions and within one.
+    for (const shift of [0, 2]) {
+      const script = workload(`after-${shift}-renames`).create(FILE).mkdir('/A');
+      if (shift > 0) script.rename(FILE, `/A${FILE}`).rename(`/A${FILE}`, FILE);
+      script.repeat(CALLS_FOR_A_LAP / 2, () => script.mkdir(OTHER).rmdir(OTHER));
     }
   },
 };
