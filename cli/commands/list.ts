@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { listTargets } from '../../explorer/catalog.js';
+import { type BundledTarget, listTargets } from '../../explorer/catalog.js';
 import { coloursFor } from '../colours.js';
 import { addExamples } from '../command.js';
 import { EXIT_PASS, type ExitCode } from '../exit-codes.js';
@@ -10,7 +10,7 @@ export function define(command: Command): void {
   addExamples(command, [['list --format json', 'Also gives the origin and the options of each bug']]);
 }
 
-function catalogText(targets: Awaited<ReturnType<typeof listTargets>>): string {
+function catalogText(targets: readonly BundledTarget[]): string {
   const { bold, cyan, dim } = coloursFor(process.stdout);
   const blocks = targets.map(({ name, description, bugs }) => {
     const width = Math.max(...bugs.map(({ id }) => id.length));
@@ -23,7 +23,7 @@ function catalogText(targets: Awaited<ReturnType<typeof listTargets>>): string {
 }
 
 export async function run(command: Command): Promise<ExitCode> {
-  const targets = await listTargets();
+  const targets = listTargets();
   process.stdout.write(command.opts().format === 'json' ? printableJson({ targets }) : catalogText(targets));
   return EXIT_PASS;
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
-import { replayFinding } from '../../explorer/replay.js';
+import { type Replay, replayFinding } from '../../explorer/replay.js';
 import { type Colours, coloursFor } from '../colours.js';
 import { addExamples } from '../command.js';
 import { EXIT_ERROR, EXIT_FINDINGS, EXIT_PASS, type ExitCode } from '../exit-codes.js';
@@ -10,8 +10,6 @@ import { requireOutputs, writeFileAtomically } from '../output-file.js';
 import { counted, printable, printableJson } from '../printable.js';
 import { readReports } from '../report-file.js';
 import { findingText } from '../reporters/text-finding.js';
-
-type Replay = Awaited<ReturnType<typeof replayFinding>>;
 
 export function define(command: Command): void {
   command

@@ -9,7 +9,7 @@ test.each([
   [{ workload: ['ace:seq1'] }, 'unknown key workload; did you mean workloads?'],
   [{ failon: 'bug' }, 'unknown key failon; did you mean failOn?'],
   [{ failOn: 'bug', 'fail-on': 'warning' }, 'unknown key fail-on; did you mean failOn?'],
-  [{ colour: true }, 'unknown key colour; the keys are targets, workloads,'],
+  [{ colour: true }, 'unknown key colour; the known ones are targets, workloads,'],
   [{ failOn: 'error' }, 'failOn must be one of bug, warning, performance, not "error"'],
   [{ workloads: 'ace:seq1' }, 'workloads must be a list, not "ace:seq1"'],
   [{ workloads: [] }, 'workloads is empty'],

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { MODELS, SEVERITIES, STRATEGIES } from '../../explorer/report.js';
-import { closest } from '../closest.js';
+import { suggest } from '../../explorer/suggest.js';
 import { MAX_JOBS, MAX_SECONDS, MAX_SEED } from '../limits.js';
 import { optionValuesSchema } from '../report-schema.js';
 import { FORMATS } from '../reporters/formats.js';
@@ -11,11 +11,7 @@ import type { CheckSettings, Config } from './config.js';
 export function onlyKeys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   const keys = Object.keys(shape);
   return z.strictObject(shape, {
-    error: (issue) => {
-      if (issue.code !== 'unrecognized_keys') return undefined;
-      const suggestion = closest(issue.keys[0], keys);
-      return suggestion ? `did you mean ${suggestion}?` : `the keys are ${keys.join(', ')}`;
-    },
+    error: (issue) => (issue.code === 'unrecognized_keys' ? suggest(issue.keys[0], keys) : undefined),
   });
 }
 

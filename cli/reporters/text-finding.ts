@@ -31,6 +31,17 @@ export function expectedAndFound({ expected, found }: Pick<Finding, 'expected' |
   return [...labelled('expected', expected, colours), ...labelled('found', found, colours)];
 }
 
+/** With one line of code on either side. */
+function narrowed(location: Location): Location {
+  const { code, line } = location;
+  if (!code) return location;
+  const firstLine = Math.max(code.firstLine, line - 1);
+  return {
+    ...location,
+    code: { firstLine, lines: code.lines.slice(firstLine - code.firstLine, line + 2 - code.firstLine) },
+  };
+}
+
 /** The first few of each role get a code frame, though no line of code gets two. */
 function locationBlocks(locations: readonly Location[], colours: Colours): string[][] {
   const framed: Location[] = [];
@@ -43,7 +54,10 @@ function locationBlocks(locations: readonly Location[], colours: Colours): strin
   }
   const hidden = brief.splice(MAX_BRIEF_LOCATIONS).length;
   if (hidden > 0) brief.push(`and ${hidden} more in the JSON report`);
-  return [...framed.map((location) => locationLines(location, colours)), brief];
+  return [
+    ...framed.map((location, index) => locationLines(index === 0 ? location : narrowed(location), colours)),
+    brief,
+  ];
 }
 
 function crashMoment({ crashes, returned, operationText }: Reproduction): string {
