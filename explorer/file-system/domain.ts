@@ -5,7 +5,7 @@ import { describe, print } from './j-lang/print.js';
 import { judge, validateGuarantee } from './judge/judge.js';
 import { FileReferenceModel } from './model/reference-model.js';
 import { observe } from './observe.js';
-import type { FileOperation, FileWorkload } from './operation.js';
+import type { FileOperation } from './operation.js';
 import { probe } from './probe.js';
 import { render } from './render.js';
 import { FileSession } from './session.js';
@@ -45,7 +45,7 @@ export const fileSystemDomain: Domain<FileSystem, FileOperation, FileSystemState
   print,
   describe,
   session: (system) => new FileSession(system),
-  referenceModel: (workload?: FileWorkload) => new FileReferenceModel(workload?.smallDevice === true),
+  referenceModel: (workload) => new FileReferenceModel(workload.smallDevice === true),
   observe,
   render,
   judge,

@@ -4,7 +4,7 @@ import { readContents } from './read-contents.js';
 import { blankEntry, childPath, type Entry, encodeXattrs, type FileSystemState, type Tree } from './state.js';
 
 // Bounds for damaged directories that contain themselves, on a file system that gives no inode numbers.
-const MAX_DEPTH = 512;
+const MAX_DEPTH = 2048;
 const MAX_ENTRIES = 200_000;
 
 const INVALID_NAME = /^$|[/\0]/;

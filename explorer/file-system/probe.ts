@@ -1,7 +1,7 @@
 import type { Mismatch } from '../domain.js';
 import { firstDifferingByte, NO_CONTENTS } from './contents.js';
 import type { FileSystem } from './contract.js';
-import { errnoOf, meansUnsupported } from './errno.js';
+import { errnoOf, hintFor, meansUnsupported } from './errno.js';
 import { wrongContents } from './explain.js';
 import { truncated, written } from './model/file-data.js';
 import type { FileData } from './model/namespace.js';
@@ -85,7 +85,7 @@ class Probe {
       const errno = errnoOf(error);
       if (errno === 'ENOSPC' && this.mayRunOutOfSpace) this.ranOutOfSpace = true;
       else if (!meansUnsupported(errno))
-        fail(call, `${call} of ${showPath(path)} fails with ${errno}`, 'success', errno);
+        fail(call, `${call} of ${showPath(path)} fails with ${errno}${hintFor(errno)}`, 'success', errno);
       return false;
     }
   }
@@ -149,12 +149,12 @@ class Probe {
 
   private readBack(path: string, expected: FileData): void {
     const found = this.currentData(path);
+    const offset = firstDifferingByte(expected.contents, found.contents);
+    if (offset < 0 && found.size === expected.size) return;
     const subject = `${showPath(path)}, once grown and written,`;
     if (found.size !== expected.size) {
       fail('size', `${subject} has the wrong size`, counted(expected.size, 'byte'), counted(found.size, 'byte'));
     }
-    const offset = firstDifferingByte(expected.contents, found.contents);
-    if (offset < 0) return;
     const [wanted, got] = [expected, found].map((data) => ({ ...blankEntry(path), ...data }));
     throw new Failure(wrongContents(wanted, got, offset, `after recovery, ${subject}`));
   }

@@ -1,10 +1,18 @@
-import { replaceRange } from '../contents.js';
-import type { OperationOf } from '../operation.js';
+import { bytesBetween, replaceRange } from '../contents.js';
+import { type OperationOf, PAGE_BYTES } from '../operation.js';
 import type { FileData } from './namespace.js';
+
+/** Past this, small writes are merged into their page, so that thousands of them do not take quadratic time. */
+const MANY_EXTENTS = 256;
 
 export function written({ size, contents }: FileData, offset: number, bytes: Uint8Array): FileData {
   const end = offset + bytes.length;
-  return { size: Math.max(size, end), contents: replaceRange(contents, offset, end, bytes) };
+  let changed = replaceRange(contents, offset, end, bytes);
+  if (changed.length > MANY_EXTENTS && bytes.length < PAGE_BYTES) {
+    const page = offset - (offset % PAGE_BYTES);
+    changed = replaceRange(changed, page, page + PAGE_BYTES, bytesBetween(changed, page, page + PAGE_BYTES));
+  }
+  return { size: Math.max(size, end), contents: changed };
 }
 
 export function truncated({ contents }: FileData, size: number): FileData {

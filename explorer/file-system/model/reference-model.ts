@@ -1,6 +1,7 @@
 import { InputError } from '../../../annotations/input-error.js';
 import { type Mismatch, OK, type Outcome, type ReferenceModel, UNSUPPORTED } from '../../domain.js';
 import { differences, statesMatch } from '../difference.js';
+import { hintFor } from '../errno.js';
 import { explainFirst } from '../explain.js';
 import { describe } from '../j-lang/print.js';
 import type { FileOperation } from '../operation.js';
@@ -11,16 +12,10 @@ import { type Listing, list } from './listing.js';
 import { checkDirectoryLinks, checkInodeNumbers, checkListings, countsDirectoryLinks } from './numbering.js';
 import { Posix } from './posix.js';
 
-const HINTS: Readonly<Record<string, string>> = {
-  ENOSPC: '; space has leaked, or the device is too small for this workload',
-  ENAMETOOLONG: "; for a name beyond the design's limit, throw EOPNOTSUPP",
-  EFBIG: "; for a size beyond the design's limit, throw EOPNOTSUPP",
-};
-
 function wrongOutcome(operation: FileOperation, expected: Outcome, found: Outcome): Mismatch {
   const verb = (outcome: Outcome): string => (outcome === OK ? 'succeeds' : `fails with ${outcome}`);
   const noun = (outcome: Outcome): string => (outcome === OK ? 'success' : outcome);
-  const hint = expected === OK ? (HINTS[found] ?? '') : '';
+  const hint = expected === OK ? hintFor(found) : '';
   const message = `${describe(operation)} ${verb(found)}, where on Linux it ${verb(expected)}${hint}`;
   return { aspect: 'result', message, expected: noun(expected), found: noun(found) };
 }
