@@ -1,5 +1,5 @@
+import { errnoOf, meansUnsupported } from '../errno.js';
 import type { DirectoryEntry, FileSystem, ReadableFileSystem } from './contract.js';
-import { errnoOf, meansUnsupported } from './errno.js';
 import { readContents } from './read-contents.js';
 import { blankEntry, childPath, type Entry, encodeXattrs, type FileSystemState, type Tree } from './state.js';
 

@@ -1,6 +1,6 @@
 import { OK, type Outcome, type Session, UNSUPPORTED } from '../domain.js';
+import { errnoOf, meansUnsupported } from '../errno.js';
 import { Errno, type FileSystem } from './contract.js';
-import { errnoOf, meansUnsupported } from './errno.js';
 import { decodeFlags, type FileOperation, type OperationOf } from './operation.js';
 import { lendPayload } from './payload.js';
 

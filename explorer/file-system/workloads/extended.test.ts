@@ -59,5 +59,5 @@ test.each([2 ** 18, 2 ** 20, 2 ** 24])(
 
 test('the manual lists every family', () => {
   const manual = readFileSync(new URL('../../../docs/workloads.md', import.meta.url), 'utf8');
-  expect(FAMILY_NAMES.filter((name) => !manual.includes(`| \`${name}\` |`))).toEqual([]);
+  expect(FAMILY_NAMES.filter((name) => !manual.includes(`\n| \`${name}\` `))).toEqual([]);
 });
