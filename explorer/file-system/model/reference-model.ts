@@ -1,7 +1,7 @@
 import { InputError } from '../../../annotations/input-error.js';
 import { type Mismatch, OK, type Outcome, type ReferenceModel, UNSUPPORTED } from '../../domain.js';
+import { hintFor } from '../../errno.js';
 import { differences, statesMatch } from '../difference.js';
-import { hintFor } from '../errno.js';
 import { explainFirst } from '../explain.js';
 import { describe } from '../j-lang/print.js';
 import type { FileOperation } from '../operation.js';
