@@ -20,6 +20,11 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: "rebuild one finding's crash state and recover it",
     load: () => import('./commands/replay.js'),
   },
+  {
+    name: 'mutate',
+    summary: 'plant faults in a target and see which are caught',
+    load: () => import('./commands/mutate.js'),
+  },
 ];
 
 function createProgram(): Command {

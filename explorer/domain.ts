@@ -47,12 +47,14 @@ export interface Mismatch {
 export interface Session<Op extends Operation> {
   /** Returns an error that the domain knows as a result of the call. Anything else that is thrown passes through. */
   apply(operation: Op): Outcome;
+  /** What the last call returned, in a domain whose reference model checks that. */
+  readonly result?: unknown;
 }
 
 /** The reference model, which sees every operation of a workload, mounts included. */
 export interface ReferenceModel<Op extends Operation, State> {
-  /** Applies an operation on which the target gave `outcome`, and says if that outcome is wrong. */
-  apply(operation: Op, outcome: Outcome): Mismatch | undefined;
+  /** Applies an operation on which the target gave `outcome` and `result`, and says if either is wrong. */
+  apply(operation: Op, outcome: Outcome, result?: unknown): Mismatch | undefined;
   /** Says if a live state differs from the model's. */
   compare(state: State): Mismatch | undefined;
 }
@@ -118,8 +120,11 @@ export interface Domain<
   session(system: System): Session<Op>;
   referenceModel(workload: Workload<Op>): ReferenceModel<Op, State>;
 
-  /** Reads everything that users can see. The result shares no memory with the device. */
-  observe(system: System): State;
+  /**
+   * Reads everything that users can see. The workload says what to ask for where a system cannot list what it holds.
+   * The result shares no memory with the device.
+   */
+  observe(system: System, workload: Workload<Op>): State;
   /** A state as lines of text, for people. */
   render(state: State): string[];
   judge(recovered: State, context: CrashContext<Op, State, G>): Judgement;

@@ -1,7 +1,8 @@
 import type { Domain } from './domain.js';
 import { fileSystemDomain } from './file-system/domain.js';
+import { keyValueDomain } from './key-value/domain.js';
 
-const DOMAINS = [fileSystemDomain] as readonly unknown[] as readonly Domain[];
+const DOMAINS = [fileSystemDomain, keyValueDomain] as readonly unknown[] as readonly Domain[];
 
 /** The one place where the core meets particular domains. */
 export function domainNamed(name: unknown): Domain | undefined {

@@ -1,13 +1,21 @@
 import { availableParallelism } from 'node:os';
 import type { Report } from './report.js';
 import type { CheckRequest, RunControl } from './request.js';
-import { checkWith } from './run/check-run.js';
+import { type CheckPlan, checkWith } from './run/check.js';
 import { Pool } from './run/pool.js';
 
 export const DEFAULT_TIMEOUT_SECONDS = 30;
 
+/** Runs jobs on as many worker threads as a request says. */
+export function localPlan(request: Pick<CheckRequest, 'jobs' | 'timeout'>): CheckPlan {
+  const { jobs = availableParallelism(), timeout = DEFAULT_TIMEOUT_SECONDS } = request;
+  return {
+    makeExecutor: (setup) => new Pool(setup, jobs, timeout),
+    makeVerifier: (setup) => new Pool(setup, 1, timeout),
+  };
+}
+
 /** Checks a target on worker threads. Throws an InputError if the check cannot be done. */
 export function runCheck(request: CheckRequest, control: RunControl = {}): Promise<Report> {
-  const { jobs = availableParallelism(), timeout = DEFAULT_TIMEOUT_SECONDS } = request;
-  return checkWith((setup) => new Pool(setup, jobs, timeout), request, control);
+  return checkWith(localPlan(request), request, control);
 }

@@ -42,4 +42,10 @@ export {
   type ReadableFileSystem,
   type Stat,
 } from './file-system/contract.js';
+export {
+  defineKeyValueStore,
+  type KeyValueGuarantee,
+  type KeyValueOperationInfo,
+  type KeyValueStore,
+} from './key-value/contract.js';
 export type { Environment, Target } from './target.js';

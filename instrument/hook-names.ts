@@ -13,6 +13,7 @@ export const HOOK = {
   traced: '$$traced',
   state: '$$state',
   importMeta: '$$importMeta',
+  mutant: '$$mutant',
 } as const;
 
 const NUMBER_TYPES = ['Int8', 'Uint8', 'Int16', 'Uint16', 'Int32', 'Uint32', 'BigInt64', 'BigUint64'];

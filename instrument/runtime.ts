@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { inspect } from 'node:util';
 import { InputError, isInputError } from '../annotations/input-error.js';
 import { ROOT_PATH } from '../tracer/call-paths.js';
 import type { Device } from '../tracer/device.js';
@@ -38,6 +39,8 @@ export class Runtime {
   readonly paths: FramePaths;
   /** The first since `enter`. */
   fault: Fault | undefined = undefined;
+  /** Which mutant of a program built from a mutant schema is on. 0 for none. */
+  readonly mutant: { active: number } = { active: 0 };
   private readonly meter = { fuel: LOADING_FUEL, runOut: (site: number): never => this.runOut(site) };
   private nowMs = 0;
   private seed = 0;
@@ -46,6 +49,8 @@ export class Runtime {
   private readonly script: Script;
   private readonly state: StateWatcher;
   private readonly evaluate: ModuleFunction;
+  /** Another runtime may take off what loading put on the host's globals. */
+  private loadingParksState = false;
   private exports: Record<string, unknown> | undefined = undefined;
 
   /** `api` is what the target gets when it imports `afterimage`. */
@@ -75,6 +80,7 @@ export class Runtime {
       paths: this.paths,
       ran: this.paths.ran,
       meter: this.meter,
+      mutant: this.mutant,
       state: this.state,
       importMeta: { entry: importMetaOf(entry), of: (file: string) => importMetaOf(inRoot(file)) },
     };
@@ -118,12 +124,13 @@ export class Runtime {
    * nothing has changed, so whatever came from an earlier call must be out of use by now.
    */
   freshExports(): Record<string, unknown> {
-    if (this.exports && !hasParkedState() && this.state.isUnchanged()) return this.exports;
+    if (this.exports && !this.loadingParksState && !hasParkedState() && this.state.isUnchanged()) return this.exports;
     const { meter, paths, nowMs, seed, random, fault } = this;
     const [fuel, current] = [meter.fuel, paths.current];
     this.enter(LOADING_FUEL, 0, 0);
     try {
       this.exports = this.load();
+      this.loadingParksState = hasParkedState();
       return this.exports;
     } finally {
       this.enter(fuel, nowMs, seed);
@@ -147,7 +154,9 @@ export class Runtime {
       const [frame] = this.framesOf(error);
       const { root } = this.program;
       const place = frame ? displayPlace(path.resolve(root, frame.file), frame.line, frame.column) : displayPath(root);
-      const reason = isInputError(error) ? error.message : `the target failed while loading: ${String(error)}`;
+      const reason = isInputError(error)
+        ? error.message
+        : `the target failed while loading: ${error instanceof Error ? error : inspect(error)}`;
       throw new InputError(`${place}: ${reason}`, { cause: error });
     }
     this.requireInstrumented((module.exports.default as { instrument?: unknown } | undefined)?.instrument);

@@ -63,7 +63,9 @@ export class ConfiguredTarget {
     const target = exported as Target;
     const domain = domainNamed(target?.domain);
     if (!domain)
-      throw new InputError(`${file}: its default export is not a target; export default defineFileSystem({...})`);
+      throw new InputError(
+        `${file}: its default export is not a target; export default defineFileSystem({...}) or defineKeyValueStore({...})`,
+      );
     require(typeof target.name === 'string' && target.name !== '', 'the target needs a name');
     require(typeof target.format === 'function' && typeof target.mount === 'function', 'it needs format and mount');
     this.target = target;

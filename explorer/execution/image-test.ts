@@ -38,13 +38,13 @@ export function stateFailure(mismatch: Mismatch, returned: boolean): Failure {
 }
 
 /** Mounts the image in memory and looks at it, on the current level. */
-export function recover(machine: Machine, crashes: number): Recovered | Failure {
+export function recover(machine: Machine, workload: Workload, crashes: number): Recovered | Failure {
   const now = recoveryTime(crashes);
   let subject = 'mounting the crash image';
   try {
     const system = machine.mount(now);
     subject = 'reading the recovered system';
-    const state = machine.call(now, () => machine.target.domain.observe(system));
+    const state = machine.call(now, () => machine.target.domain.observe(system, workload));
     machine.markReturn();
     return { system, state };
   } catch (error) {
@@ -55,7 +55,7 @@ export function recover(machine: Machine, crashes: number): Recovered | Failure 
 
 function examine(machine: Machine, test: ImageTest): Failure | undefined {
   const { domain } = machine.target;
-  const recovered = recover(machine, test.crashes);
+  const recovered = recover(machine, test.workload, test.crashes);
   if ('check' in recovered) return recovered;
   test.onRecovered?.(recovered);
   const { system, state } = recovered;

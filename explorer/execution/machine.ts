@@ -4,6 +4,7 @@ import type { Runtime } from '../../instrument/runtime.js';
 import { allocateDeviceMemory } from '../../tracer/device.js';
 import { EventKind } from '../../tracer/events.js';
 import { Persistency } from '../../tracer/persistency.js';
+import { TamperedDevice } from '../../tracer/tampered-device.js';
 import { NO_ADDRESS, Timeline } from '../../tracer/timeline.js';
 import { Trace } from '../../tracer/trace.js';
 import { TracedDevice } from '../../tracer/traced-device.js';
@@ -52,7 +53,12 @@ export class Machine {
     private readonly heartbeat: Heartbeat,
     size: number,
   ) {
-    this.device = new TracedDevice(allocateDeviceMemory(size), runtime.paths);
+    const memory = allocateDeviceMemory(size);
+    const { mutation } = setup;
+    this.device =
+      mutation && 'site' in mutation
+        ? new TamperedDevice(memory, runtime.paths, mutation)
+        : new TracedDevice(memory, runtime.paths);
     this.environment = Object.freeze({
       options: target.options,
       now: () => this.now,

@@ -1,7 +1,11 @@
 import type { Program } from '../../instrument/program.js';
+import type { Tampering } from '../../tracer/tampered-device.js';
 import type { PlanSettings } from '../plans/planner.js';
 import type { ModelName } from '../report.js';
 import type { OptionValue } from '../target.js';
+
+/** A fault to run with: a site that misbehaves, or the number of a mutant in the program's schema. */
+export type Mutation = Tampering | { readonly number: number };
 
 /** All that decides what a job gives. Plain data, the same for every worker of a run. */
 export interface Setup extends PlanSettings {
@@ -13,4 +17,7 @@ export interface Setup extends PlanSettings {
   readonly model?: ModelName;
   readonly dedupe: boolean;
   readonly recoveryDepth: number;
+  readonly mutation?: Mutation;
+  /** Whether explorations say which sites they use. */
+  readonly profiles?: boolean;
 }

@@ -14,9 +14,11 @@ export interface WorkbenchOptions {
   readonly heartbeat?: Heartbeat;
   /** Lets a debugger and the console see into the target. */
   readonly debug?: boolean;
+  /** One for the same program, whose code is already warm. Its last user must be done with it. */
+  readonly runtime?: Runtime;
 }
 
-/** A workload by reference, as jobs carry it. */
+/** A workload by reference, as jobs carry it. With no text at all, it only mounts. */
 export type WorkloadRef =
   { readonly suite: string; readonly index: number } | { readonly name: string; readonly text: string };
 
@@ -49,7 +51,8 @@ export class Workbench {
     this.heartbeat = options.heartbeat ?? new Heartbeat();
     this.heartbeat.enter();
     try {
-      this.runtime = new Runtime(program, api, { debug: options.debug });
+      this.runtime = options.runtime ?? new Runtime(program, api, { debug: options.debug });
+      this.runtime.mutant.active = setup.mutation && 'number' in setup.mutation ? setup.mutation.number : 0;
       this.target = this.asDefinition(() => {
         this.runtime.enter(1e9, 0, setup.seed);
         return new ConfiguredTarget(this.runtime.freshExports().default, setup, this.file);
@@ -118,6 +121,7 @@ export class Workbench {
   }
 
   workloadOf(ref: WorkloadRef): Workload {
+    if ('text' in ref && ref.text === '') return { name: ref.name, operations: [] };
     if ('text' in ref) return { ...this.domain.parse(ref.text, ref.name)[0], name: ref.name };
     if (!this.suites.has(ref.suite)) this.suites.set(ref.suite, this.domain.suite(ref.suite, this.capabilities));
     const suite = this.suites.get(ref.suite);

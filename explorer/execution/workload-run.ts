@@ -85,7 +85,7 @@ export class WorkloadRun {
     const previous = this.lastDurables[index - 1] ?? 0;
     const isDurable = this.machine.target.guaranteeOf(operation).durable && (outcome === OK || previous === index - 1);
     this.lastDurables.push(isDurable ? index : previous);
-    const mismatch = this.reference?.apply(operation, outcome);
+    const mismatch = this.reference?.apply(operation, outcome, this.session?.result);
     if (mismatch) this.failure = { index, cause: mismatch };
     else this.stopped = outcome !== OK && outcome !== UNSUPPORTED && !operation.mayFail;
     return true;
@@ -116,7 +116,7 @@ export class WorkloadRun {
   observe(): unknown {
     const { machine, system } = this;
     if (!system) throw new Error('there is no mounted system to look at');
-    return machine.call(operationTime(this.last), () => machine.target.domain.observe(system));
+    return machine.call(operationTime(this.last), () => machine.target.domain.observe(system, this.workload));
   }
 
   spanOf(index: number): Span {

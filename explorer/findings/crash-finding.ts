@@ -6,6 +6,7 @@ import type { Location, Reproduction } from '../report.js';
 import type { Cause, Diagnosis } from './diagnosis.js';
 import { type Failure, familyOf } from './failure.js';
 import { type FindingWriter, locateFrames } from './finding-writer.js';
+import { missingOrderOf } from './missing-order.js';
 import type { RawFinding } from './raw-finding.js';
 import {
   type BrokenInvariant,
@@ -54,6 +55,10 @@ export class CrashFindings {
       statesUntilFound: 0,
       invariant: proved[0] && invariantOf(proved[0]),
       reproduction: this.reproductionOf(plan, returned),
+      missingOrder:
+        cause.kind === 'lost'
+          ? missingOrderOf(writer, facts, cause.stores[cause.stores.length - 1], cause.early, plan.point.time)
+          : undefined,
       supersedes: [
         ...proved.map(({ violation }) => writer.idOf('invariant', violationKey(writer, facts, violation))),
         ...unflushed.map((event) => traceRuleId(writer, facts, { rule: 'unflushed-store', event })),

@@ -3,6 +3,7 @@ import type { TraceFacts } from '../../checker/trace-facts.js';
 import type { TraceRuleHit } from '../../checker/trace-rules.js';
 import type { Invariant, Reproduction } from '../report.js';
 import type { FindingWriter } from './finding-writer.js';
+import { missingOrderOf } from './missing-order.js';
 import type { RawFinding } from './raw-finding.js';
 
 /** Where findings are being made: an operation of a workload, with the crashes that came before this trace. */
@@ -53,6 +54,10 @@ export function invariantFinding(
     count: 1,
     statesUntilFound: 0,
     invariant: invariantOf(broken),
+    missingOrder:
+      earlier !== undefined && later !== undefined && earlier < later
+        ? missingOrderOf(writer, facts, earlier, later, later)
+        : undefined,
     reproduction: reproductionOf(origin, blame),
   };
 }
@@ -92,6 +97,10 @@ export function traceRuleFinding(
     count: 1,
     statesUntilFound: 0,
     reproduction: reproductionOf(origin, event),
+    missingOrder:
+      rule === 'unflushed-store'
+        ? missingOrderOf(writer, facts, event, undefined, facts.operationOf(event).end)
+        : undefined,
   };
 }
 

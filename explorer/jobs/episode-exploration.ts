@@ -10,6 +10,7 @@ import { crashStateOf } from '../plans/crash-state.js';
 import { type PlannedState, usesMechanisms } from '../plans/planner.js';
 import { Signatures } from '../plans/signature.js';
 import type { CrashState } from '../report.js';
+import { addReached } from './coverage.js';
 import { MAX_RUNAWAYS } from './job.js';
 import { type Episode, notDeterministic, type Stage } from './stage.js';
 
@@ -29,6 +30,8 @@ interface Contradiction {
 export class EpisodeExploration {
   tested = 0;
   runaways = 0;
+  /** The sites of the episode, and of the recoveries from its crashes. */
+  readonly reached: Set<number> = new Set();
   /** By signature. */
   readonly recoveries: Map<number, RecoverySeen> = new Map();
   private readonly broken: BrokenInvariant[];
@@ -42,6 +45,7 @@ export class EpisodeExploration {
     private readonly origin: Origin,
   ) {
     const { scene, span } = episode;
+    addReached(this.reached, stage.bench.runtime.paths, scene.trace, span.start, span.end);
     const instances = usesMechanisms(stage.bench.setup.strategy) ? scene.tagged.instances : [];
     this.broken = instances
       .flatMap((instance) => instance.violations.map((violation) => ({ instance, violation })))
@@ -75,12 +79,12 @@ export class EpisodeExploration {
         : state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields));
     const contradictions: Contradiction[] = [];
     let signature: number | undefined;
-    const hooks: Partial<ImageTest> = {};
-    if (episode.crashes < setup.recoveryDepth) {
-      hooks.onRecovered = () => {
-        signature = this.signatureOfRecovery();
-      };
-    }
+    const hooks: Partial<ImageTest> = {
+      onRecovered: () => {
+        addReached(this.reached, stage.bench.runtime.paths, stage.machine.device.trace);
+        if (episode.crashes < setup.recoveryDepth) signature = this.signatureOfRecovery();
+      },
+    };
     if (checked.length > 0) {
       hooks.onAtomicState = (image) => {
         for (const store of checked) {

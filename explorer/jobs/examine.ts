@@ -1,7 +1,9 @@
 import type { Workload } from '../domain.js';
 import type { Workbench } from '../execution/workbench.js';
 import type { RawFinding } from '../findings/raw-finding.js';
+import { describe } from './describe.js';
 import { exploreWorkload } from './explore.js';
+import type { Case } from './job.js';
 import { Surveyor } from './survey.js';
 
 /**
@@ -26,7 +28,11 @@ export function examine(
   return findings;
 }
 
-/** How deep in recovery a finding's crashes go. */
-export function recoveryDepthOf(finding: Pick<RawFinding, 'reproduction'>): number {
-  return Math.max(0, (finding.reproduction?.crashes.length ?? 0) - 1);
+/** The ids of the bugs and warnings that formatting and some operations show. */
+export function examineCases(bench: Workbench, cases: readonly Case[]): string[] {
+  const findings = cases.flatMap(({ workload, operationIndex, recoveryDepth }) =>
+    examine(bench, bench.workloadOf(workload), operationIndex, recoveryDepth),
+  );
+  const failing = [...describe(bench).findings, ...findings].filter(({ severity }) => severity !== 'performance');
+  return [...new Set(failing.map(({ id }) => id))];
 }

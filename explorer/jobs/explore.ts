@@ -1,9 +1,9 @@
 import type { Workload } from '../domain.js';
 import type { Workbench } from '../execution/workbench.js';
 import { earliestFailure, liveFinding, originOf } from '../findings/live-finding.js';
+import { profileOf } from '../mutation/profile.js';
 import { type Planning, planStates } from '../plans/planner.js';
 import { contentHash } from '../plans/signature.js';
-import { takeReachedSites } from './coverage.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { type Exploration, MAX_RUNAWAYS, type Task } from './job.js';
 import { type Episode, notDeterministic, Stage } from './stage.js';
@@ -42,7 +42,13 @@ function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Pl
       bounds: planning.bounds,
       distribution: planning.distribution,
       findings,
-      reached: takeReachedSites(bench),
+      reached: [...exploration.reached],
+      profile: bench.setup.profiles
+        ? {
+            where: { workload: task.workload, operationIndex, recoveryDepth: episode.crashes },
+            uses: profileOf(episode.scene, episode.span, bench.runtime.paths),
+          }
+        : undefined,
       runaways: exploration.runaways,
     },
     tasks: [...exploration.recoveries].map(([signature, { crash, returned }]) => ({
@@ -61,7 +67,6 @@ function exploreTask(stage: Stage, task: Task, givenUp: boolean): Explored {
   if (operationIndex > stage.run.last || contentHash(stage.scene.trace, operation.span) !== task.content) {
     throw notDeterministic(`operation ${operationIndex} of ${stage.workload.name} stored other bytes when run again`);
   }
-  takeReachedSites(stage.bench);
   if (givenUp || !stage.canCrash(operationIndex)) return exploreEpisode(stage, operation, task, NOTHING_PLANNED);
   if (task.kind === 'final') return exploreEpisode(stage, operation, task, planFinalState(operation));
   return stage.inRecovery(operation, outer?.crashes ?? [], outer?.returned ?? false, (episode) => {

@@ -1,7 +1,9 @@
 // Jobs and their results are plain JSON, so the same ones serve worker threads and a queue.
+import type { Mutation } from '../execution/setup.js';
 import type { WorkloadRef } from '../execution/workbench.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import type { CrashState, Distribution, ModelName } from '../report.js';
+import type { SiteUse } from '../mutation/profile.js';
+import type { CrashState, Distribution, ModelName, Strategy } from '../report.js';
 import type { OptionValues } from '../target.js';
 
 export interface Description {
@@ -15,6 +17,7 @@ export interface Description {
   /** What formatting shows, and the PM sites that it reaches. */
   readonly findings: readonly RawFinding[];
   readonly reached: readonly number[];
+  readonly profile?: readonly SiteUse[];
 }
 
 /** Consecutive workloads. How a run is cut into chunks depends on its workloads alone, not on its workers. */
@@ -61,7 +64,6 @@ export interface Survey {
   readonly endedEarly: number;
   readonly unsupported: Readonly<Record<string, number>>;
   readonly sightings: readonly Sighting[];
-  readonly reached: readonly number[];
   /** Calls into the target that did not end by themselves. */
   readonly runaways: number;
 }
@@ -77,6 +79,29 @@ export interface Exploration {
   readonly findings: readonly RawFinding[];
   readonly reached: readonly number[];
   readonly runaways: number;
+  readonly profile?: { readonly where: Case; readonly uses: readonly SiteUse[] };
+}
+
+/** One operation of one workload, and how deep to crash its recoveries. */
+export interface Case {
+  readonly workload: WorkloadRef;
+  readonly operationIndex: number;
+  readonly recoveryDepth: number;
+}
+
+export interface Trial {
+  readonly mutation: Mutation;
+  readonly strategy: Strategy;
+  readonly cases: readonly Case[];
+}
+
+export interface TrialResult {
+  readonly bug?: RawFinding;
+  readonly warning?: RawFinding;
+  /** Why the mutant could not be checked at all. */
+  readonly refusal?: string;
+  readonly states: number;
+  readonly bounded: boolean;
 }
 
 export interface Jobs {
@@ -85,6 +110,9 @@ export interface Jobs {
   explore: { input: readonly Task[]; output: { exploration: Exploration; tasks: Task[] }[] };
   /** Gives the same finding with a shorter workload, or as it was. */
   shrink: { input: RawFinding; output: RawFinding };
+  /** Gives the ids of the bugs and warnings that formatting and these cases show. */
+  examine: { input: readonly Case[]; output: string[] };
+  trial: { input: Trial; output: TrialResult };
 }
 
 export type JobKind = keyof Jobs;

@@ -1,46 +1,17 @@
-import { applyTraceRules } from '../../checker/trace-rules.js';
 import { Random } from '../../tracer/random.js';
-import { Timeline } from '../../tracer/timeline.js';
 import type { Workload } from '../domain.js';
 import type { Workbench, WorkloadRef } from '../execution/workbench.js';
-import { traceRuleFindings } from '../findings/trace-findings.js';
-import { Scene } from '../plans/scene.js';
-import { takeReachedSites } from './coverage.js';
+import { runTrial } from '../mutation/trial.js';
+import { describe } from './describe.js';
+import { examineCases } from './examine.js';
 import { type Explored, exploreWorkload } from './explore.js';
-import { type Chunk, type Description, type JobKind, type Jobs, MAX_RUNAWAYS, type Task } from './job.js';
+import { type Chunk, type JobKind, type Jobs, MAX_RUNAWAYS, type Task } from './job.js';
 import { shrink } from './shrink.js';
 import { Surveyor } from './survey.js';
 import { requiringFullTrace } from './untraced-write.js';
 
 /** How often a random workload varies one that reached something new, once there are any. */
 const VARIATION_RATE = 0.5;
-
-function describe(bench: Workbench): Description {
-  const { target, capabilities } = bench;
-  const { formatModel, base } = bench.machineFor({});
-  // Formatting is never crashed, and workloads start from all that it stored, so a store left in the cache must show here.
-  const { mechanisms } = target;
-  const rebuilt = mechanisms.filter(({ kind }) => kind === 'rebuilt');
-  const timeline = new Timeline(formatModel.trace, base);
-  const scene = bench.asDefinition(() => new Scene(formatModel.analyse(), timeline, { mechanisms: rebuilt }));
-  const hits = applyTraceRules(scene.tagged, { start: 0, end: scene.trace.count }, 0);
-  const findings = traceRuleFindings(bench.writer, scene.facts, hits, {
-    operation: 'format',
-    reproduction: () => undefined,
-  });
-  timeline.seek(scene.trace.count);
-  return {
-    name: target.name,
-    domain: target.domain.name,
-    options: target.options,
-    model: target.model,
-    defaultWorkloads: target.workloads,
-    methods: [...capabilities.methods],
-    smallDeviceSize: capabilities.smallDeviceSize,
-    findings,
-    reached: takeReachedSites(bench),
-  };
-}
 
 function refAt({ source }: Chunk, offset: number): WorkloadRef | undefined {
   if (source.kind === 'random') return undefined;
@@ -74,12 +45,11 @@ function survey(bench: Workbench, chunk: Chunk): Jobs['survey']['output'] {
       if (!ref && surveyor.variety > variety) fruitful.push(workload);
     }
   };
-  takeReachedSites(bench);
   requiringFullTrace(bench, () => firstWorkloads, run);
   const { workloads, operations, writingOperations, finalStates, endedEarly, unsupported, sightings, runaways } =
     surveyor;
   const counts = { workloads, operations, writingOperations, finalStates, endedEarly, runaways };
-  return { survey: { ...counts, unsupported, sightings, reached: takeReachedSites(bench) }, tasks: surveyor.tasks };
+  return { survey: { ...counts, unsupported, sightings }, tasks: surveyor.tasks };
 }
 
 /** The tasks of one workload must be next to each other. */
@@ -99,6 +69,8 @@ const RUNNERS: { [Kind in JobKind]: (bench: Workbench, input: Jobs[Kind]['input'
   survey,
   explore,
   shrink,
+  examine: examineCases,
+  trial: runTrial,
 };
 
 export function runJob<Kind extends JobKind>(

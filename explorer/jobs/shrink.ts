@@ -1,8 +1,8 @@
 import { isInputError } from '../../annotations/input-error.js';
 import type { Operation } from '../domain.js';
 import type { Workbench } from '../execution/workbench.js';
-import type { RawFinding } from '../findings/raw-finding.js';
-import { examine, recoveryDepthOf } from './examine.js';
+import { type RawFinding, recoveryDepthOf } from '../findings/raw-finding.js';
+import { examine } from './examine.js';
 
 /** Each attempt runs the workload and explores one operation. Counted in operations run, so that it is repeatable. */
 const BUDGET = 20_000;

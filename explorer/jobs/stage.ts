@@ -83,7 +83,7 @@ export class Stage {
     const depth = episode.crashes + 1;
     return episode.scene.withImage(planOf(episode.scene, crashes[0]), () => {
       const trace = machine.record(depth, true);
-      const recovered = recover(machine, depth);
+      const recovered = recover(machine, this.workload, depth);
       const timeline = machine.timelineOf(depth);
       try {
         if ('check' in recovered)

@@ -29,10 +29,11 @@ export class Surveyor {
   private readonly seen = new Set<number>();
   private readonly failedFinals = new Set<string>();
 
-  /** With `dedupe` off, every operation becomes a task. */
+  /** With `dedupe` off, every operation becomes a task. None before `firstExplored` does. */
   constructor(
     private readonly bench: Workbench,
     private readonly dedupe: boolean,
+    private readonly firstExplored = 0,
   ) {}
 
   get sightings(): Sighting[] {
@@ -71,6 +72,7 @@ export class Surveyor {
       this.operations++;
       if (index > 0 && model.firstPiece[span.end] > model.firstPiece[span.start]) this.writingOperations++;
       signature = signatures.of(span, kind, run.outcomes[index]);
+      if (index < this.firstExplored) continue;
       if (!this.dedupe) addTask('operation', `${workloadIndex}.${index}`, index);
       else if (!this.seen.has(signature)) addTask('operation', signature.toString(36), index);
       this.seen.add(signature);
@@ -142,7 +144,7 @@ export class Surveyor {
     }
   }
 
-  private crashAtEnd({ machine }: WorkloadRun, timeline: Timeline): Recovered | Failure {
+  private crashAtEnd({ machine, workload }: WorkloadRun, timeline: Timeline): Recovered | Failure {
     const model = machine.level(0);
     const pieces = new InFlightCursor(model).at(timeline.time);
     const images = pieces.length > 0 ? new CrashImages(model, timeline) : undefined;
@@ -152,7 +154,7 @@ export class Surveyor {
     }
     this.finalStates++;
     machine.record(1);
-    const recovered = recover(machine, 1);
+    const recovered = recover(machine, workload, 1);
     machine.rewind(machine.timelineOf(1));
     images?.hide();
     return recovered;

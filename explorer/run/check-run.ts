@@ -6,9 +6,8 @@ import { fails, REPORT_VERSION, type Report, type RunSettings } from '../report.
 import type { CheckRequest, Progress, RunControl } from '../request.js';
 import { type Chunking, chunksOf } from './chunks.js';
 import { Ledger } from './ledger.js';
-import { prepare } from './prepare.js';
 import { Presenter } from './presenter.js';
-import { schedule } from './scheduler.js';
+import { type ChunkResult, schedule } from './scheduler.js';
 
 export type ExecutorFactory = (setup: Setup) => Executor | Promise<Executor>;
 
@@ -24,10 +23,9 @@ export class CheckRun {
   private chunking: Chunking | undefined;
 
   constructor(
-    private readonly request: CheckRequest,
-    private readonly control: RunControl,
-    private readonly setup: Setup,
-    private readonly executor: Executor,
+    readonly request: CheckRequest,
+    readonly control: RunControl,
+    readonly setup: Setup,
   ) {
     this.cwd = request.cwd ?? process.cwd();
     this.accepted = new Set(request.accepted);
@@ -40,7 +38,7 @@ export class CheckRun {
     return this.request.workloads?.length ? this.request.workloads : (this.description?.defaultWorkloads ?? []);
   }
 
-  private progress(phase: Progress['phase'], done: number, total: number): void {
+  progress(phase: Progress['phase'], done: number, total: number): void {
     const { ledger } = this;
     this.control.onProgress?.({
       phase,
@@ -51,29 +49,31 @@ export class CheckRun {
     });
   }
 
-  async explore(): Promise<void> {
-    const { executor, ledger } = this;
+  async explore(executor: Executor, onChunk?: (chunk: ChunkResult) => void): Promise<Description> {
+    const { ledger } = this;
     this.description = await executor.run('describe', null);
     this.chunking = chunksOf(this.workloadNames, this.description, this.cwd);
     for (const site of this.description.reached) ledger.reached.add(site);
     ledger.addFindings(this.description.findings);
     this.progress('checking', 0, this.chunking.workloads);
-    if (ledger.stopped) return;
+    if (ledger.stopped) return this.description;
     for await (const result of schedule(executor, this.chunking.chunks, this.setup)) {
+      onChunk?.(result);
       ledger.addChunk(result);
       this.progress('checking', ledger.counts.workloads, this.chunking.workloads);
-      if (ledger.stopped) return;
+      if (ledger.stopped) return this.description;
     }
     requireSomethingTested(ledger);
+    return this.description;
   }
 
-  async shrink(findings: readonly RawFinding[]): Promise<RawFinding[]> {
+  async shrink(executor: Executor, findings: readonly RawFinding[]): Promise<RawFinding[]> {
     const total = this.request.shrink === false ? 0 : Math.min(findings.length, MAX_SHRUNK);
     let done = 0;
     return Promise.all(
       findings.map(async (finding, index) => {
         if (index >= total) return finding;
-        const shrunk = await this.executor.run('shrink', finding);
+        const shrunk = await executor.run('shrink', finding);
         this.progress('shrinking', ++done, total);
         return shrunk;
       }),
@@ -120,30 +120,22 @@ export function requireSomethingTested(ledger: Ledger): void {
   throw new InputError(`nothing was tested: no operation of any workload wrote to the device${hint}`);
 }
 
-/** Checks a target with the jobs run wherever `makeExecutor` says. */
-export async function checkWith(
+/** Lends `use` an executor, which is closed when it is done or `signal` aborts. */
+export async function usingExecutor<Result>(
   makeExecutor: ExecutorFactory,
-  request: CheckRequest,
-  control: RunControl,
-): Promise<Report> {
-  const started = performance.now();
-  control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
-  const setup = await prepare(request);
+  setup: Setup,
+  signal: AbortSignal | undefined,
+  use: (executor: Executor) => Promise<Result>,
+): Promise<Result> {
+  signal?.throwIfAborted();
   const executor = await makeExecutor(setup);
-  const run = new CheckRun(request, control, setup, executor);
-  const elapsed = (): number => Math.round(performance.now() - started);
   const interrupt = (): void => void executor.close();
-  control.signal?.addEventListener('abort', interrupt);
+  signal?.addEventListener('abort', interrupt);
   try {
-    control.signal?.throwIfAborted();
-    await run.explore();
-    const findings = await run.shrink(run.ledger.book.findings);
-    return run.report(findings, false, elapsed());
-  } catch (error) {
-    if (!control.signal?.aborted) throw error;
-    return run.report(run.ledger.book.findings, true, elapsed());
+    signal?.throwIfAborted();
+    return await use(executor);
   } finally {
-    control.signal?.removeEventListener('abort', interrupt);
+    signal?.removeEventListener('abort', interrupt);
     await executor.close();
   }
 }

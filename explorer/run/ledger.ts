@@ -88,7 +88,6 @@ export class Ledger {
     counts.endedEarly += survey.endedEarly;
     this.writingOperations += survey.writingOperations;
     this.runaways += survey.runaways;
-    for (const site of survey.reached) this.reached.add(site);
     for (const [kind, count] of Object.entries(survey.unsupported))
       this.unsupported[kind] = (this.unsupported[kind] ?? 0) + count;
   }

@@ -41,7 +41,7 @@ export class Presenter {
     };
   }
 
-  finding({ supersedes: _, ...finding }: RawFinding, accepted: ReadonlySet<string>): Finding {
+  finding({ supersedes: _, missingOrder: __, ...finding }: RawFinding, accepted: ReadonlySet<string>): Finding {
     const locations = finding.locations.map((location) => ({
       ...location,
       ...this.frame(location),
