@@ -31,7 +31,7 @@ const DIFF = `--- a/value.ts
 describe("a user's project", () => {
   test('may have paths, lax types, ambient declarations, decorators and JavaScript', async () => {
     const folder = writeFiles({
-      'base.json': '{ "compilerOptions": { "strict": false, "paths": { "@lib/*": ["./lib/*"] }, "lib": ["es2022"] } }',
+      'base.json': '{ "compilerOptions": { "paths": { "@lib/*": ["./lib/*"] }, "lib": ["es2022"] } }',
       'tsconfig.json': '// Ours.\n{ "extends": "./base.json", "compilerOptions": { "experimentalDecorators": true } }',
       'ambient.d.ts': 'type Count = number;',
       'lib/twice.ts':
@@ -178,6 +178,17 @@ describe('the cache', () => {
     expect(await answerAndBuilds(folder, { patchFile })).toEqual([3, 1]);
     writeFiles({ 'tsconfig.json': '{ "compilerOptions": { "lib": ["es2023"] } }' }, folder);
     expect(await answerAndBuilds(folder, { patchFile })).toEqual([3, 1]);
+  });
+
+  test('serves it, and the runtime runs it, without the compiler or the bundler', async () => {
+    const entry = path.join(writeFiles(TWO_FILES), 'target.ts');
+    await instrumentTarget({ entry });
+    vi.resetModules();
+    for (const tool of ['ts-morph', 'esbuild']) vi.doMock(tool, () => Promise.reject(new Error(`${tool} was loaded`)));
+    const program = await (await import('./instrument.js')).instrumentTarget({ entry });
+    const { Runtime } = await import('./runtime.js');
+    for (const tool of ['ts-morph', 'esbuild']) vi.doUnmock(tool);
+    expect(new Runtime(program, {}).freshExports().answer).toBeTypeOf('function');
   });
 
   test('gets over a damaged entry, and over a folder that cannot be written', async () => {

@@ -25,7 +25,8 @@ class Disk {
     return [1].map(() => { throw new RangeError('torn'); })[0];
   }
 }
-export const fail = () => new Disk().read();`;
+export const fail = () => new Disk().read();
+export function later() { const fired: number[] = []; setInterval(() => fired.push(1)).unref(); return fired; }`;
 
 describe('a running target', () => {
   let sandbox: Sandbox;
@@ -80,6 +81,12 @@ describe('a running target', () => {
     expect(sandbox.call('times', { nowMs: 7000 })).toEqual(Array(7).fill(7000));
     expect(sandbox.call('dates')).toEqual([5, true, 86_400_000]);
     expect(Date.now()).toBeGreaterThan(1e12);
+  });
+
+  test('has timers that never fire', async () => {
+    const fired = sandbox.call('later');
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    expect(fired).toEqual([]);
   });
 
   test('has randomness that follows the seed', () => {

@@ -1,15 +1,17 @@
 import path from 'node:path';
 import { Project, ts } from 'ts-morph';
+import { isInputError } from '../../annotations/input-error.js';
 import { type Inputs, readText } from '../inputs.js';
 import { API_TYPES, bundledNodeTypes, isApiFile } from '../installation.js';
 import { displayPath } from '../place.js';
-import { readConfiguration } from './compiler-options.js';
+import { type Configuration, readConfiguration } from './compiler-options.js';
 import { rejectErrors } from './diagnostics.js';
 import { isOwnFile } from './packages.js';
 
 /** Where ts-morph keeps the standard library, in memory. */
 const LIB_FOLDER = '/node_modules/typescript/lib';
-const UNTYPED_PACKAGE_CODE = 7016;
+/** A package without types, and a `@ts-expect-error` that our options leave with nothing to expect. */
+const HARMLESS_CODES = new Set([7016, 2578]);
 
 export interface CheckedTarget {
   readonly program: ts.Program;
@@ -55,10 +57,8 @@ function createHost(options: ts.CompilerOptions, root: string, inputs: Inputs): 
   };
 }
 
-/** Reads a target with the type checker, and throws its first error. */
-export function checkTarget(entry: string, inputs: Inputs): CheckedTarget {
+function checkWith({ options, declarations }: Configuration, entry: string, inputs: Inputs): CheckedTarget {
   const root = path.dirname(entry);
-  const { options, declarations } = readConfiguration(root, inputs);
   const host = createHost(options, root, inputs);
   const resolutions = ts.createModuleResolutionCache(root, host.getCanonicalFileName, options);
   const sources = new Map<string, string>();
@@ -88,10 +88,20 @@ export function checkTarget(entry: string, inputs: Inputs): CheckedTarget {
     displayPath(entry),
   );
   rejectErrors(
-    ownFiles
-      .flatMap((file) => program.getSemanticDiagnostics(file))
-      .filter(({ code }) => code !== UNTYPED_PACKAGE_CODE),
+    ownFiles.flatMap((file) => program.getSemanticDiagnostics(file)).filter(({ code }) => !HARMLESS_CODES.has(code)),
     displayPath(entry),
   );
   return { program, ownFiles, resolve: (specifier, importer) => sources.get(`${importer}\n${specifier}`) };
+}
+
+/** Reads a target with the type checker, and throws its first error. */
+export function checkTarget(entry: string, inputs: Inputs): CheckedTarget {
+  const configuration = readConfiguration(path.dirname(entry), inputs);
+  try {
+    return checkWith(configuration, entry, inputs);
+  } catch (error) {
+    if (!isInputError(error) || configuration.options.strict !== undefined) throw error;
+    // A tsconfig.json that does not say is strict from TypeScript 6 on, and the project may use an earlier one.
+    return checkWith({ ...configuration, options: { ...configuration.options, strict: false } }, entry, inputs);
+  }
 }

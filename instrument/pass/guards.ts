@@ -25,7 +25,7 @@ function keepChainStrict(receiver: ts.Expression, edits: Edits): void {
 }
 
 /** Puts a hook between a raw write and its memory, which finds out whether that is the device. */
-export function addGuard({ node, guard }: Effect, path: string, edits: Edits): void {
+export function addGuard({ node, guard }: Effect, path: string, site: number, edits: Edits): void {
   if (guard === undefined) return;
   const member = isCall(node) ? (calleeOf(node) as Access) : node;
   if (isSuper(member.expression)) edits.wrap(member, `${HOOK.traced}(`, ')?.bind(this)');
@@ -33,7 +33,7 @@ export function addGuard({ node, guard }: Effect, path: string, edits: Edits): v
   else {
     const breaksChain = chainGoesOn(member.expression) && !member.questionDotToken;
     const link = ts.isPropertyAccessExpression(member) ? '?' : '?.';
-    const opening = guard === 'traced' ? `${HOOK.traced}(` : `${HOOK[guard]}(${path}, `;
+    const opening = guard === 'traced' ? `${HOOK.traced}(` : `${HOOK[guard]}(${path}, ${site}, `;
     edits.wrap(member.expression, opening, breaksChain ? `)${link}` : ')');
     if (breaksChain) keepChainStrict(member.expression, edits);
   }

@@ -22,8 +22,11 @@ function hidesState(node: ts.Node, types: Types): boolean {
   if (ts.isPropertyDeclaration(node) && hasModifier(node, SyntaxKind.StaticKeyword)) {
     return ts.isPrivateIdentifier(node.name) || (ts.isClassDeclaration(node.parent) && !node.parent.name);
   }
+  if (ts.isExportDeclaration(node)) return /\.json['"]$/.test(node.moduleSpecifier?.getText() ?? '');
+  if (isAccess(node)) return /^(exports\.|module\.exports$)/.test(qualifiedName(node) ?? '');
   if (!ts.isCallExpression(node)) return false;
   const callee = calleeOf(node);
+  if (callee.kind === SyntaxKind.ImportKeyword) return true;
   if (ts.isIdentifier(callee)) return callee.text === 'eval' || callee.text === 'require';
   // A streaming TextDecoder keeps the start of a character.
   return isAccess(callee) && memberName(callee) === 'decode' && node.arguments.length > 1 && types.isBuiltin(callee);

@@ -50,7 +50,7 @@ function soleWriter(node: ts.Node): ts.Expression | undefined {
  *
  *     v.x = a;     becomes   paths.current = frame + 1, v.x = a, ran[7] = 1, paths.current = entry;
  *     1 + f(a)     becomes   1 + leave(entry, (paths.current = frame + 2, f(a)))
- *     t[i] = a     becomes   elements(frame + 3, t)[i] = a
+ *     t[i] = a     becomes   elements(frame + 3, 9, t)[i] = a
  *
  * Sites that share an expression, in a pattern or an optional chain, do so after their last operand instead.
  */
@@ -140,7 +140,7 @@ class TraceHooks {
       else if (ts.isCallChain(node)) this.hookChainedCall(node, hook);
       else if (!chainGoesOn(node) && !isReference(node)) this.surround(node, hook);
     }
-    addGuard(effect, hook.path, this.edits);
+    addGuard(effect, hook.path, site, this.edits);
   }
 
   /** Control can come back with another path current: by an exception, or into a suspended function. */

@@ -14,19 +14,21 @@ function changedPart(before: Uint8Array, after: Uint8Array): Span {
 
 /** Tells views of the device from other memory, and records native writes to them. */
 export class DeviceMemory {
-  /** The latest value that proved not to be the device. Loops write to one array again and again. */
-  elsewhere: unknown;
+  /** By site, the latest array that proved not to be the device. A loop writes to the same one again and again. */
+  readonly elsewhere: unknown[];
   private current: Device | undefined;
 
-  constructor(private readonly paths: FramePaths) {}
+  constructor(private readonly paths: FramePaths) {
+    this.elsewhere = Array.from(paths.ran, () => undefined);
+  }
 
   get device(): Device | undefined {
     return this.current;
   }
 
   set device(device: Device | undefined) {
+    if (device !== this.current) this.elsewhere.fill(undefined);
     this.current = device;
-    this.elsewhere = undefined;
   }
 
   holds(value: unknown): value is ArrayBufferView {
@@ -34,9 +36,7 @@ export class DeviceMemory {
     if (device === undefined || !ArrayBuffer.isView(value)) return false;
     if (value === device.bytes || value === device.view) return true;
     const mayBeOnHeap = value.byteOffset === 0 && value.byteLength <= MAX_ON_HEAP_BYTES && !(value instanceof DataView);
-    if ((!mayBeOnHeap || startsAt(value as Uint8Array, device.bytes)) && value.buffer === device.buffer) return true;
-    this.elsewhere = value;
-    return false;
+    return (!mayBeOnHeap || startsAt(value as Uint8Array, device.bytes)) && value.buffer === device.buffer;
   }
 
   /** Opens a store, which the caller must close with no chance of an exception in between. */

@@ -23,6 +23,7 @@ const VISIBLE_STATE = [
   'class A { n = 0; bound() { return () => ++this.n; } } export const next = new A().bound();',
   'let f!: () => number; for (let n = 0; !f; ) f = () => ++n; export const next = f;',
   'namespace N { let n = 0; export const next = () => ++n; } export const { next } = N;',
+  "const o = Object.defineProperty({ n: 0 }, 'n', { enumerable: false }); export const next = () => ++o.n;",
   'const holder = globalThis as { parked?: number }; export const next = () => (holder.parked = (holder.parked ?? 0) + 1);',
 ];
 
@@ -80,6 +81,14 @@ describe('state that can be watched', () => {
 
 test.each(OTHER_STATE)('hidden state is lost too: %s', async (source) => {
   const files = { 'state.ts': source, 'target.ts': "export * as state from './state.js';" };
+  expectForgotten(new Sandbox(await build(files)), 'state');
+});
+
+test('so is the state of a CommonJS file', async () => {
+  const files = {
+    'state.cjs': 'exports.n = 0; exports.next = () => ++exports.n;',
+    'target.ts': "export { default as state } from './state.cjs';",
+  };
   expectForgotten(new Sandbox(await build(files)), 'state');
 });
 

@@ -13,12 +13,18 @@ export interface Writer {
   /** The argument that it writes to. Without it, the receiver. */
   readonly destination?: number;
   /** At most these, if it returns. Undefined when the arguments are too unusual to tell. */
-  span(view: ArrayBufferView, args: readonly unknown[]): Span | undefined;
+  span(view: ArrayBufferView, args: readonly unknown[], receiver: unknown): Span | undefined;
+  /** Whether, given a span within a typed array, it writes all of it and can neither throw nor call back. */
+  cannotFail?(view: ArrayBufferView, args: readonly unknown[]): boolean;
   /** How many it wrote, when that can be fewer. */
   written?(result: unknown): number;
 }
 
 export const TYPED_ARRAY: Record<string, Native> = Object.getPrototypeOf(Uint8Array.prototype);
+
+export function holdsBigInts(view: unknown): boolean {
+  return view instanceof BigUint64Array || view instanceof BigInt64Array;
+}
 
 export function elementSize(view: ArrayBufferView): number {
   return (view as Uint8Array).BYTES_PER_ELEMENT ?? 1;
@@ -55,12 +61,21 @@ function unlessText(value: unknown): unknown {
 
 const WHOLE = inElements((length) => [0, length]);
 const ARRAY_WRITERS: Readonly<Record<string, Writer>> = {
-  set: inElements((_, [source, offset]) => [integer(offset, 0), integer(offset, 0) + lengthOf(source)]),
-  fill: inElements((length, [, start, end]) => [relative(start, 0, length), relative(end, length, length)]),
-  copyWithin: inElements((length, [target, start, end]) => {
-    const to = relative(target, 0, length);
-    return [to, Math.min(length, to + relative(end, length, length) - relative(start, 0, length))];
-  }),
+  set: {
+    ...inElements((_, [source, offset]) => [integer(offset, 0), integer(offset, 0) + lengthOf(source)]),
+    cannotFail: (view, [source]) => ArrayBuffer.isView(source) && holdsBigInts(source) === holdsBigInts(view),
+  },
+  fill: {
+    ...inElements((length, [, start, end]) => [relative(start, 0, length), relative(end, length, length)]),
+    cannotFail: (view, [value]) => typeof value === (holdsBigInts(view) ? 'bigint' : 'number'),
+  },
+  copyWithin: {
+    ...inElements((length, [target, start, end]) => {
+      const to = relative(target, 0, length);
+      return [to, Math.min(length, to + relative(end, length, length) - relative(start, 0, length))];
+    }),
+    cannotFail: () => true,
+  },
   sort: WHOLE,
   reverse: WHOLE,
 };
@@ -92,7 +107,7 @@ const BUFFER_WRITERS: Readonly<Record<string, Writer>> = {
   },
   copy: {
     destination: 0,
-    span: (view, [, start]) => span(integer(start, 0), view.byteLength),
+    span: (_, [, start], source) => span(integer(start, 0), integer(start, 0) + lengthOf(source)),
     written: Number,
   },
 };

@@ -28,6 +28,16 @@ function describe(value: object): unknown[] {
   return parts;
 }
 
+/** Whether a loop over its elements, or over its enumerable properties, sees all of them and runs no getter. */
+function hasOnlyPlainProperties(value: object): boolean {
+  const isList = Array.isArray(value);
+  return Reflect.ownKeys(value).every((key) => {
+    if (key === (isList ? 'length' : value instanceof RegExp && 'lastIndex')) return true;
+    const property = Reflect.getOwnPropertyDescriptor(value, key);
+    return typeof key === 'string' && property?.enumerable && 'value' in property && (!isList || /^\d+$/.test(key));
+  });
+}
+
 function hasSameEntries(value: Record<string, unknown>, keys: readonly string[], values: readonly unknown[]): boolean {
   let index = 0;
   for (const key in value) {
@@ -124,19 +134,19 @@ export class Snapshot {
     const parts = describe(value);
     for (const part of parts) this.reach(part);
     if (Object.isFrozen(value)) return;
-    const keys = Object.keys(value);
-    const isPlain = (key: string): boolean => 'value' in (Reflect.getOwnPropertyDescriptor(value, key) ?? {});
-    const inherited: string[] = [];
-    for (const key in value) if (!Object.hasOwn(value, key)) inherited.push(key);
     const isCode = typeof value === 'function' || isPrototype(value);
-    if (this.thorough || !keys.every(isPlain)) this.checks.push(() => isSameList(describe(value), parts));
-    else if (Array.isArray(value) && keys.length <= value.length) this.watchList(() => value);
-    else if (keys.length > 0 || !isCode) {
-      const record = value as Record<string, unknown>;
-      const allKeys = [...keys, ...inherited];
-      const values = allKeys.map((key) => record[key]);
-      this.checks.push(() => hasSameEntries(record, allKeys, values));
-    }
+    if (this.thorough || !(isCode || hasOnlyPlainProperties(value))) {
+      this.checks.push(() => isSameList(describe(value), parts));
+    } else if (Array.isArray(value)) this.watchList(() => value);
+    // Code that can change a function or a prototype asks for a thorough snapshot, unless it has fields for that.
+    else if (!isCode || Object.keys(value).length > 0) this.watchEntries(value as Record<string, unknown>);
+  }
+
+  private watchEntries(record: Record<string, unknown>): void {
+    const keys: string[] = [];
+    for (const key in record) keys.push(key);
+    const values = keys.map((key) => record[key]);
+    this.checks.push(() => hasSameEntries(record, keys, values));
   }
 }
 

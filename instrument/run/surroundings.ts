@@ -1,10 +1,11 @@
 import { Console } from 'node:console';
 import perfHooks from 'node:perf_hooks';
 import { Writable } from 'node:stream';
+import timers from 'node:timers';
 import { format } from 'node:util';
 import type { Random } from '../../tracer/random.js';
 import { ATOMIC_WRITERS } from '../hook-names.js';
-import { createDate, createPerformance, createProcessClock } from './clock.js';
+import { createDate, createPerformance, createProcessClock, createTimers } from './clock.js';
 import { type Native, TYPED_ARRAY } from './native-writers.js';
 import { overlay } from './overlay.js';
 import { createCrypto } from './seeded-crypto.js';
@@ -60,6 +61,7 @@ export function createSurroundings(outside: Outside): Surroundings {
   const nodeCrypto = createCrypto(outside.random, (destination, source) => set.call(destination, source));
   const atomics = Object.fromEntries(ATOMIC_WRITERS.map((name) => [name, outside.traced(Atomics[name])]));
   const globals: Record<string, unknown> = {
+    ...createTimers(),
     Date: createDate(outside.now),
     performance: createPerformance(outside.now),
     Math: extending(Math, { random: () => outside.random().fraction() }),
@@ -72,6 +74,7 @@ export function createSurroundings(outside: Outside): Surroundings {
   globals.global = globals.globalThis;
   const modules = new Map([
     ['crypto', nodeCrypto],
+    ['timers', overlay(timers, createTimers())],
     ['console', globals.console],
     ['process', globals.process],
     ['perf_hooks', overlay(perfHooks, { performance: globals.performance })],

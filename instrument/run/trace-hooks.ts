@@ -5,7 +5,7 @@ import type { Native } from './native-writers.js';
 import { setElement, traceNatives } from './traced-natives.js';
 
 /** Returns its receiver or, if that is the device, a stand-in that records what is done to it under `path`. */
-type Guard = (path: number, receiver: unknown) => unknown;
+type Guard = (path: number, site: number, receiver: unknown) => unknown;
 
 interface Guards {
   readonly elements: Guard;
@@ -77,14 +77,20 @@ function createGuards(paths: FramePaths, memory: DeviceMemory): Guards {
     },
   };
   const StandIn = createStandInClass(invoke);
-  const guardElements: Guard = (path, receiver) =>
-    memory.holds(receiver) ? new Proxy({ path, receiver }, elementTraps) : receiver;
+  const { elsewhere } = memory;
+  const isDevice = (site: number, receiver: unknown): receiver is ArrayBufferView => {
+    if (memory.holds(receiver)) return true;
+    elsewhere[site] = receiver;
+    return false;
+  };
+  const guardElements: Guard = (path, site, receiver) =>
+    isDevice(site, receiver) ? new Proxy({ path, receiver }, elementTraps) : receiver;
   return {
     traced,
-    elements: (path, receiver) => (receiver === memory.elsewhere ? receiver : guardElements(path, receiver)),
-    methods: (path, receiver) =>
-      receiver !== memory.elsewhere && memory.holds(receiver) ? new StandIn(path, receiver) : receiver,
-    anyMethod: (path, receiver) =>
+    elements: (path, site, receiver) => (receiver === elsewhere[site] ? receiver : guardElements(path, site, receiver)),
+    methods: (path, site, receiver) =>
+      receiver !== elsewhere[site] && isDevice(site, receiver) ? new StandIn(path, receiver) : receiver,
+    anyMethod: (path, _site, receiver) =>
       ArrayBuffer.isView(receiver) || receiver instanceof TextEncoder
         ? new Proxy({ path, receiver }, methodTraps)
         : receiver,

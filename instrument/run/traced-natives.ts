@@ -2,11 +2,7 @@ import { types } from 'node:util';
 import { EventKind } from '../../tracer/events.js';
 import { ATOMIC_WRITERS, DATA_VIEW_WRITERS } from '../hook-names.js';
 import type { DeviceMemory } from './device-memory.js';
-import { elementSize, type Native, TYPED_ARRAY, WRITERS, type Writer } from './native-writers.js';
-
-function holdsBigInts(view: unknown): boolean {
-  return view instanceof BigUint64Array || view instanceof BigInt64Array;
-}
+import { elementSize, holdsBigInts, type Native, WRITERS, type Writer } from './native-writers.js';
 
 /** Converts as the write would, so that nothing can throw or call back once the store is open. */
 function toElement(value: unknown, isBig: boolean): number | bigint {
@@ -29,7 +25,15 @@ function tracedWriter(memory: DeviceMemory, native: Native, writer: Writer): Nat
   return function (...args) {
     const view = writer.destination === undefined ? this : args[writer.destination];
     if (!memory.holds(view)) return native.apply(this, args);
-    return memory.record(view, writer.span(view, args), () => native.apply(this, args), writer.written);
+    const span = writer.span(view, args, this);
+    const isInside = span !== undefined && 0 <= span.start && span.start < span.end && span.end <= view.byteLength;
+    if (!isInside || view instanceof DataView || !writer.cannotFail?.(view, args)) {
+      return memory.record(view, span, () => native.apply(this, args), writer.written);
+    }
+    const device = memory.begin(view, span.start, span.end - span.start);
+    const result = native.apply(this, args);
+    device.endStore();
+    return result;
   };
 }
 
@@ -43,27 +47,6 @@ function tracedDataViewWriter(memory: DeviceMemory, native: Native): Native {
     const device = start >= 0 && start + size <= this.byteLength ? memory.begin(this, start, size) : undefined;
     native.call(this, start, element, littleEndian);
     device?.endStore();
-    return undefined;
-  };
-}
-
-/** The copy of one byte array into another is common, can be large and cannot fail halfway. */
-function tracedSet(memory: DeviceMemory, general: Native): Native {
-  return function (source, offset = 0) {
-    const isPlainCopy = this instanceof Uint8Array && source instanceof Uint8Array && Number.isInteger(offset);
-    const start = offset as number;
-    if (
-      !isPlainCopy ||
-      start < 0 ||
-      source.length === 0 ||
-      start + source.length > this.length ||
-      !memory.holds(this)
-    ) {
-      return general.call(this, source, offset);
-    }
-    const device = memory.begin(this, start, source.length);
-    TYPED_ARRAY.set.call(this, source, start);
-    device.endStore();
     return undefined;
   };
 }
@@ -97,10 +80,7 @@ function isSameElement(a: number | bigint, b: number | bigint, size: number): bo
 /** For each built-in that can write to the device, a function that does the same and records it. */
 export function traceNatives(memory: DeviceMemory): ReadonlyMap<unknown, Native> {
   const traced = new Map<unknown, Native>();
-  for (const [native, writer] of WRITERS) {
-    const general = tracedWriter(memory, native, writer);
-    traced.set(native, native === TYPED_ARRAY.set ? tracedSet(memory, general) : general);
-  }
+  for (const [native, writer] of WRITERS) traced.set(native, tracedWriter(memory, native, writer));
   for (const name of DATA_VIEW_WRITERS) {
     const native: Native | undefined = Reflect.get(DataView.prototype, name);
     if (native) traced.set(native, tracedDataViewWriter(memory, native));
