@@ -69,6 +69,14 @@ function churnFile(script: Script, rounds: number, period: number): Script {
   });
 }
 
+/** Changes the mode over and over, and makes a lasting write to a new page every `period` rounds. */
+function churnMode(script: Script, period: number): Script {
+  return script.open(FILE).repeat(ENTRIES_FOR_COLLECTION + ENTRIES_PER_PAGE, (round) => {
+    if (round % period === 0) script.pwrite(FILE, (round / period) * PAGE_BYTES, 8);
+    script.chmod(FILE, 0o700 + (round % 2));
+  });
+}
+
 /** Makes and removes a long name over and over, and keeps it every `period` rounds. */
 function churnDirectory(script: Script, period: number): Script {
   return script.repeat(NAMES_FOR_COLLECTION, (round) => {
@@ -86,16 +94,17 @@ export const logs: Family = {
     churnDirectory(workload('directory-all-dead'), Infinity).remount();
     churnDirectory(workload('directory-few-live'), 6).unlink(longPath(5)).rename(longPath(11), FILE);
 
-    const modes = workload('attributes').create(FILE, 8);
-    modes.repeat(ENTRIES_FOR_COLLECTION + ENTRIES_PER_PAGE, (round) => modes.chmod(FILE, 0o700 + (round % 2)));
+    // Where data is overwritten in place, only other calls add to a file's log.
+    churnMode(workload('attributes-all-dead'), Infinity);
+    churnMode(workload('attributes-few-live'), 50);
     const renames = workload('renames').mkdir('/A').mkdir(longPath(0));
     renames.repeat(NAMES_FOR_COLLECTION, (round) => renames.rename(longPath(round), longPath(round + 1)));
     renames.rename(longPath(NAMES_FOR_COLLECTION), '/A/moved');
   },
 };
 
-/** Enough to lap two rings of 1,024 slots, at about ten slots for each call. */
-const CALLS_FOR_A_LAP = 240;
+/** Enough to lap two rings of 1,024 slots, at seven slots or more for each call. */
+const CALLS_FOR_A_LAP = 300;
 
 export const journalWrap: Family = {
   name: 'journal-wrap',
