@@ -2,7 +2,6 @@
 export const HOOK = {
   paths: '$$paths',
   meter: '$$meter',
-  ran: '$$ran',
   leave: '$$leave',
   first: '$$first',
   chainStart: '$$chainStart',

@@ -3,14 +3,13 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { InputError, isInputError } from '../annotations/input-error.js';
-import { ROOT_PATH } from '../tracer/call-paths.js';
+import { CallPaths, ROOT_PATH } from '../tracer/call-paths.js';
 import type { Device } from '../tracer/device.js';
 import { Random } from '../tracer/random.js';
 import { HOOK } from './hook-names.js';
 import { displayPath, displayPlace } from './place.js';
 import type { Program } from './program.js';
 import { DeviceMemory } from './run/device-memory.js';
-import { FramePaths } from './run/frame-paths.js';
 import { StateWatcher } from './run/module-state.js';
 import { clearParkedState, hasParkedState } from './run/overlay.js';
 import { type Frame, type ModuleFunction, Script } from './run/script.js';
@@ -36,7 +35,7 @@ function importMetaOf(file: string): object {
 
 /** Runs a program in this thread, with a clock, randomness and fuel of its own. */
 export class Runtime {
-  readonly paths: FramePaths;
+  readonly paths: CallPaths;
   /** The first since `enter`. */
   fault: Fault | undefined = undefined;
   /** Which mutant of a program built from a mutant schema is on. 0 for none. */
@@ -59,8 +58,8 @@ export class Runtime {
     api: object,
     { debug = false }: { debug?: boolean } = {},
   ) {
-    this.paths = new FramePaths(program.sites.length);
-    this.memory = new DeviceMemory(this.paths);
+    this.paths = new CallPaths(program.sites.length);
+    this.memory = new DeviceMemory(program.sites.length);
     const tracing = createTraceHooks(this.paths, this.memory);
     const { globals, modules } = createSurroundings({
       debug,
@@ -78,7 +77,6 @@ export class Runtime {
     const hooks: Record<keyof typeof HOOK, unknown> = {
       ...tracing,
       paths: this.paths,
-      ran: this.paths.ran,
       meter: this.meter,
       mutant: this.mutant,
       state: this.state,

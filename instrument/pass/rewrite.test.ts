@@ -120,8 +120,7 @@ export function caught(pm: Pm) {
   [1, 2].forEach(() => { try { fail(pm); } catch {} });
 }
 function walk(pm: Pm, depth: number) { if (depth === 0) return poke(pm); walk(pm, depth - 1); walk(pm, depth - 1); }
-export const tree = (pm: Pm) => walk(pm, 12);
-export function skipped(pm: Pm) { if (pm.size === 0) pm.fence(); pm.writeU8(0, 0); }`,
+export const tree = (pm: Pm) => walk(pm, 12);`,
   };
   let sandbox: Sandbox;
   beforeAll(async () => {
@@ -161,13 +160,6 @@ export function skipped(pm: Pm) { if (pm.size === 0) pm.fence(); pm.writeU8(0, 0
   test('stay few under branching recursion', () => {
     expect(pathsOf('tree')).toHaveLength(4096);
     expect(sandbox.runtime.paths.count).toBeLessThan(200);
-  });
-
-  test('only the sites that ran count as reached', () => {
-    sandbox.runtime.paths.takeReached();
-    sandbox.call('skipped');
-    const reached = sandbox.runtime.paths.takeReached().map((site) => sandbox.program.sites[site].anchor);
-    expect(reached).toEqual(['pm.writeU8(0,0)#0']);
   });
 
   test('anchors survive other edits and formatting, and tell equal sites apart', async () => {

@@ -26,12 +26,6 @@ const LOGICAL_ASSIGNMENTS = new Set([
   ts.SyntaxKind.QuestionQuestionEqualsToken,
 ]);
 
-/** The code for one site: its path, and what notes that it ran. */
-interface Hook {
-  readonly path: string;
-  readonly marks: readonly string[];
-}
-
 /** Whether it is used as a reference, which a wrapper would turn into a mere value. */
 function isReference(node: ts.Expression): boolean {
   const { parent } = withWrappers(node);
@@ -48,7 +42,7 @@ function soleWriter(node: ts.Node): ts.Expression | undefined {
  * Keeps `paths.current` right in one file. Every expression leaves it as it found it, so a site can make its own
  * path current before its operands are evaluated:
  *
- *     v.x = a;     becomes   paths.current = frame + 1, v.x = a, ran[7] = 1, paths.current = entry;
+ *     v.x = a;     becomes   paths.current = frame + 1, v.x = a, paths.current = entry;
  *     1 + f(a)     becomes   1 + leave(entry, (paths.current = frame + 2, f(a)))
  *     t[i] = a     becomes   elements(frame + 3, 9, t)[i] = a
  *
@@ -63,20 +57,19 @@ class TraceHooks {
     private readonly scope: PathScope,
   ) {}
 
-  private surround(node: ts.Expression, { path, marks }: Hook): void {
+  private surround(node: ts.Expression, path: string): void {
     const outer = this.scope.pathAround(node);
     this.scope.hold(node, path);
     if (ts.isExpressionStatement(node.parent) && outer !== CURRENT) {
       // Fields are initialised right after `super()`, which therefore stays a statement of its own.
-      const isOwnStatement = isCall(node) && isSuper(calleeOf(node)) && ts.isBlock(node.parent.parent);
-      const after = ['', ...marks, `${CURRENT} = ${outer}`].join(isOwnStatement ? '; ' : ', ');
-      this.edits.wrap(node, `${CURRENT} = ${path}${isOwnStatement ? ';' : ','} `, after + this.terminator(node));
+      const separator = isCall(node) && isSuper(calleeOf(node)) && ts.isBlock(node.parent.parent) ? '; ' : ', ';
+      const after = `${separator}${CURRENT} = ${outer}${this.terminator(node)}`;
+      this.edits.wrap(node, `${CURRENT} = ${path}${separator}`, after);
       return;
     }
     // In `new new A()()`, a bare call would take the outer arguments.
     if (ts.findAncestor(node.parent, ts.isNewExpression)?.expression.pos === node.pos) this.edits.wrap(node, '(', ')');
-    const after = `${[')', ...marks].join(', ')})${this.terminator(node)}`;
-    this.edits.wrap(node, `${HOOK.leave}(${outer}, (${CURRENT} = ${path}, `, after);
+    this.edits.wrap(node, `${HOOK.leave}(${outer}, (${CURRENT} = ${path}, `, `))${this.terminator(node)}`);
   }
 
   /** A line that ends in `++` needs no semicolon before a bracket, but one that ends in our code does. */
@@ -92,55 +85,46 @@ class TraceHooks {
     this.edits.wrap(node, `${HOOK.leave}(${this.scope.pathAround(node)}, `, ')');
   }
 
-  private setAfter(operand: ts.Expression, { path, marks }: Hook): void {
+  private setAfter(operand: ts.Expression, path: string): void {
     const value = ts.isSpreadElement(operand) ? operand.expression : operand;
-    this.edits.wrap(value, `${HOOK.leave}(${path}, `, `${['', ...marks].join(', ')})`);
+    this.edits.wrap(value, `${HOOK.leave}(${path}, `, ')');
   }
 
-  private hookChainedCall(call: ts.CallExpression, hook: Hook): void {
+  private hookChainedCall(call: ts.CallExpression, path: string): void {
     const last = call.arguments.at(-1);
     this.restoreAfter(call);
-    if (last) this.setAfter(last, hook);
-    else this.edits.insert(call.end - 1, `...${HOOK.leave}(${[hook.path, '[]', ...hook.marks].join(', ')})`);
+    if (last) this.setAfter(last, path);
+    else this.edits.insert(call.end - 1, `...${HOOK.leave}(${path}, [])`);
   }
 
-  private hookWrite(target: Access, writer: ts.Expression | ts.ForInOrOfStatement, hook: Hook): void {
+  private hookWrite(target: Access, writer: ts.Expression | ts.ForInOrOfStatement, path: string): void {
     const sole = soleWriter(target);
     if (sole && ts.isBinaryExpression(sole) && LOGICAL_ASSIGNMENTS.has(sole.operatorToken.kind)) {
       this.restoreAfter(sole);
-      this.setAfter(sole.right, hook);
-    } else if (sole) this.surround(sole, hook);
+      this.setAfter(sole.right, path);
+    } else if (sole) this.surround(sole, path);
     else {
       if (ts.isExpression(writer)) this.restoreAfter(writer);
       else this.edits.addStatement(writer.statement, `${CURRENT} = ${this.scope.entryPath(writer)};`);
       // A default is evaluated between the target and the write.
       const { parent } = withWrappers(target);
-      if (ts.isBinaryExpression(parent)) this.scope.hold(parent, hook.path);
-      if (!isSuper(target.expression)) this.setAfter(lastOperand(target), hook);
+      if (ts.isBinaryExpression(parent)) this.scope.hold(parent, path);
+      if (!isSuper(target.expression)) this.setAfter(lastOperand(target), path);
     }
-  }
-
-  /** A view records no path, so it is enough to note that it was made. */
-  private hookView(call: ts.CallExpression, mark: string): void {
-    const last = call.arguments.at(-1);
-    if (last) this.edits.wrap(ts.isSpreadElement(last) ? last.expression : last, `(${mark}, `, ')');
   }
 
   hook(effect: Effect, site: number): void {
     const { node, kind } = effect;
-    const marks = kind === 'call' || kind === 'raw' ? [] : [`${HOOK.ran}[${site}] = 1`];
-    if (kind === 'view') {
-      this.hookView(node as ts.CallExpression, marks[0]);
-      return;
-    }
-    const hook = { path: this.scope.pathOf(node, site), marks };
+    // A view records itself, and has no use for a path.
+    if (kind === 'view') return;
+    const path = this.scope.pathOf(node, site);
     if (effect.setsPath) {
       const writer = isAccess(node) ? writerOf(node) : undefined;
-      if (writer) this.hookWrite(node as Access, writer, hook);
-      else if (ts.isCallChain(node)) this.hookChainedCall(node, hook);
-      else if (!chainGoesOn(node) && !isReference(node)) this.surround(node, hook);
+      if (writer) this.hookWrite(node as Access, writer, path);
+      else if (ts.isCallChain(node)) this.hookChainedCall(node, path);
+      else if (!chainGoesOn(node) && !isReference(node)) this.surround(node, path);
     }
-    addGuard(effect, hook.path, site, this.edits);
+    addGuard(effect, path, site, this.edits);
   }
 
   /** Control can come back with another path current: by an exception, or into a suspended function. */

@@ -1,7 +1,5 @@
-import { ROOT_PATH } from '../../tracer/call-paths.js';
 import type { Device } from '../../tracer/device.js';
 import { NO_FIELD } from '../../tracer/events.js';
-import type { FramePaths } from './frame-paths.js';
 import type { Span } from './native-writers.js';
 
 /** V8 keeps typed arrays up to this size on its heap, and asking for their `buffer` moves them off it, slowly. */
@@ -18,8 +16,8 @@ export class DeviceMemory {
   readonly elsewhere: unknown[];
   private current: Device | undefined;
 
-  constructor(private readonly paths: FramePaths) {
-    this.elsewhere = Array.from(paths.ran, () => undefined);
+  constructor(siteCount: number) {
+    this.elsewhere = Array.from({ length: siteCount });
   }
 
   get device(): Device | undefined {
@@ -42,8 +40,6 @@ export class DeviceMemory {
   /** Opens a store, which the caller must close with no chance of an exception in between. */
   begin(view: ArrayBufferView, start: number, length: number): Device {
     const device = this.current as Device;
-    const { paths } = this;
-    if (paths.current !== ROOT_PATH) paths.ran[paths.site[paths.current]] = 1;
     device.beginStore(view.byteOffset + start, length, NO_FIELD, 0);
     return device;
   }

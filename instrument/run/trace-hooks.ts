@@ -1,6 +1,6 @@
+import type { CallPaths } from '../../tracer/call-paths.js';
 import { RECEIVER_WRITERS } from '../hook-names.js';
 import type { DeviceMemory } from './device-memory.js';
-import type { FramePaths } from './frame-paths.js';
 import type { Native } from './native-writers.js';
 import { setElement, traceNatives } from './traced-natives.js';
 
@@ -56,7 +56,7 @@ function createStandInClass(invoke: Invoke): new (path: number, receiver: object
   return StandIn;
 }
 
-function createGuards(paths: FramePaths, memory: DeviceMemory): Guards {
+function createGuards(paths: CallPaths, memory: DeviceMemory): Guards {
   const natives = traceNatives(memory);
   const traced = (value: unknown): unknown => natives.get(value) ?? value;
   const invoke: Invoke = ({ path, receiver }, method, args) => {
@@ -97,7 +97,7 @@ function createGuards(paths: FramePaths, memory: DeviceMemory): Guards {
   };
 }
 
-export function createTraceHooks(paths: FramePaths, memory: DeviceMemory): TraceHooks {
+export function createTraceHooks(paths: CallPaths, memory: DeviceMemory): TraceHooks {
   let isCutShort = false;
   return {
     ...createGuards(paths, memory),
