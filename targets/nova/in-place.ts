@@ -53,10 +53,11 @@ export function refreshEntry(volume: Volume, inode: Inode, extent: Extent, size:
   }
   entry.mtime = volume.environment.now();
   entry.size = size;
-  entry.trans_id = inode.transId++;
+  entry.trans_id = inode.transId;
   updateEntry(volume, entry, 'mtime', 'trans_id');
   if (journal) closeTransaction(journal);
   applyWriteAttributes(inode, entry);
+  inode.transId++;
 }
 
 /** After a crash: clears what an unfinished write left past the end of the file, and protects the pages anew. */

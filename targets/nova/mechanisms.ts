@@ -4,10 +4,14 @@ import {
   type Exemption,
   exempt,
   type Mechanism,
+  type Pm,
+  publish,
   replication,
   type Struct,
   undoJournal,
 } from 'afterimage';
+import { dataBetween, firstPages } from './exposed.js';
+import { Geometry } from './geometry.js';
 import { reservedReplicasPage } from './inode-slot.js';
 import { type Chunk, linksAfter } from './inode-table.js';
 import {
@@ -64,6 +68,23 @@ function inodeLog(name: string, tail: 'log_tail' | 'alter_log_tail'): Mechanism 
   });
 }
 
+const newLog = publish({
+  name: 'new log',
+  struct: InodeRecord,
+  commit: 'log_head',
+  exposes: ({ $pm: pm }, { oldValue, newValue }) => firstPages(pm, Number(oldValue), Number(newValue)),
+});
+
+function newData(protectionOf: (pm: Pm) => Geometry | undefined): Mechanism {
+  return publish({
+    name: 'copy-on-write data',
+    struct: InodeRecord,
+    commit: 'log_tail',
+    exposes: ({ $pm: pm }, change) =>
+      dataBetween(pm, Number(change.oldValue), Number(change.newValue), protectionOf(pm)),
+  });
+}
+
 const superblockCopies = replication({
   name: 'superblock copies',
   struct: SuperBlock,
@@ -111,8 +132,10 @@ function entryCopies(struct: Struct<LogEntry>): Mechanism {
   });
 }
 
-export function mechanisms({ checksums, cpus }: NovaOptions): Mechanism[] {
-  const always = [journal, inodeLog('inode log', 'log_tail'), superblockCopies];
+export function mechanisms(options: NovaOptions): Mechanism[] {
+  const { checksums, cpus } = options;
+  const data = newData((pm) => (checksums ? new Geometry(pm.size, options) : undefined));
+  const always = [journal, inodeLog('inode log', 'log_tail'), newLog, data, superblockCopies];
   if (!checksums) return always;
   return [...always, inodeLog('replica log', 'alter_log_tail'), inodeCopies(cpus), ...ENTRIES.map(entryCopies)];
 }

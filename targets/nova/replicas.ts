@@ -1,6 +1,5 @@
 import type { AnyView, Pm } from 'afterimage';
 import { crc32c } from '../shared/crc32c.js';
-import { copyUncached } from '../shared/uncached-copy.js';
 
 const CHECKSUM_SIZE = 4;
 
@@ -25,11 +24,11 @@ export function areEqual(pm: Pm, first: number, second: number, size: number): b
   return true;
 }
 
-/** Copies a record over its other copy, durably. Records are aligned, so no byte goes through the cache. */
+/** Copies a record over its other copy, durably. Records are aligned, so no byte has to go through the cache. */
 export function copyRecord(record: AnyView, to: number): void {
   const { $pm: pm, $address: from, $struct: struct } = record;
   const copy = struct.at(pm, to);
-  copyUncached(pm, copy.$address, new Uint8Array(pm.buffer, from, struct.sizeAt(pm, from)));
+  pm.writeNonTemporal(copy.$address, new Uint8Array(pm.buffer, from, struct.sizeAt(pm, from)));
   pm.fence();
 }
 

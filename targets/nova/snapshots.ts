@@ -5,7 +5,7 @@ import { SNAPSHOT_LOG_INO, SnapshotEntry } from './layout.js';
 import { committedEntries, updateEntry } from './log-entries.js';
 import { ItemKind, type ManifestItem } from './manifest.js';
 import { loadInode, replay, replayAndRepair, verifiedSlot } from './replay.js';
-import { countDeadEntry } from './retire.js';
+import { countDeadEntries } from './retire.js';
 import { SPACE_TO_CHANGE } from './space.js';
 import { updateSuperblock } from './superblock.js';
 import type { Volume } from './volume.js';
@@ -49,7 +49,7 @@ export function deleteSnapshot(volume: Volume, id: number): void {
   const entry = SnapshotEntry.at(volume.pm, snapshot.entry);
   entry.deleted = 1;
   updateEntry(volume, entry, 'deleted', 'deleted');
-  countDeadEntry(volume, snapshot.entry);
+  countDeadEntries(volume, [snapshot.entry]);
 
   const heir = snapshots.live.at(index);
   heir?.manifest.prepend(snapshot.manifest);
