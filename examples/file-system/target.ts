@@ -118,6 +118,11 @@ class LogFileSystem implements FileSystem {
     }
   }
 
+  /** Optional. Tells Afterimage that what a crash leaves past the tail means nothing. */
+  owns(address: number): boolean {
+    return address < Superblock.at(this.pm, 0).tail;
+  }
+
   // Calls fail as they do on Linux, and Afterimage compares their errnos with a model of POSIX.
   private lookUp(path: string): Inode | undefined {
     if (path !== '/' && this.existing(parentOf(path)).kind !== 'directory') throw new Errno('ENOTDIR');
