@@ -1,7 +1,9 @@
 // Jobs and their results are plain JSON, so the same ones serve worker threads and a queue.
+import type { Recording } from '../../tracer/file/contents.js';
 import type { Mutation } from '../execution/setup.js';
 import type { WorkloadRef } from '../execution/workbench.js';
 import type { RawFinding } from '../findings/raw-finding.js';
+import type { RecordRequest, Tried, TryRequest } from '../inspect/job-types.js';
 import type { SiteUse } from '../mutation/profile.js';
 import type { CrashState, Distribution, ModelName, Strategy } from '../report.js';
 import type { OptionValues } from '../target.js';
@@ -26,6 +28,8 @@ export interface Chunk {
   /** The position in the whole run of the chunk's first workload. */
   readonly firstWorkload: number;
   readonly count: number;
+  /** Only find its operations: another shard makes the checks that every workload gets. */
+  readonly traceOnly?: boolean;
   readonly source:
     | { readonly kind: 'suite'; readonly suite: string; readonly from: number }
     | { readonly kind: 'random'; readonly from: number }
@@ -37,8 +41,8 @@ export interface Task {
   /** `final` is the crash at a workload's end, which becomes a task only when it fails. */
   readonly kind: 'operation' | 'final' | 'recovery';
   readonly key: string;
-  /** For a recovery: the id of the task in which its crash was planned. */
-  readonly parent?: string;
+  /** Its workload and its place in that, and then for each recovery its place among those that its parent saw. */
+  readonly order: readonly number[];
   readonly workloadIndex: number;
   readonly workload: WorkloadRef;
   readonly operationIndex: number;
@@ -69,9 +73,7 @@ export interface Survey {
 }
 
 export interface Exploration {
-  /** Tells apart tasks that have the same key. */
-  readonly id: string;
-  readonly task: Pick<Task, 'kind' | 'key' | 'parent' | 'workloadIndex' | 'operationIndex'>;
+  readonly task: Pick<Task, 'kind' | 'key' | 'order' | 'workloadIndex'>;
   readonly states: number;
   readonly mechanismStates: number;
   readonly bounds: readonly string[];
@@ -113,6 +115,9 @@ export interface Jobs {
   /** Gives the ids of the bugs and warnings that formatting and these cases show. */
   examine: { input: readonly Case[]; output: string[] };
   trial: { input: Trial; output: TrialResult };
+  /** For the viewer. A recording has typed arrays, so this job cannot go through a queue. */
+  record: { input: RecordRequest; output: Recording };
+  tryCrash: { input: TryRequest; output: Tried };
 }
 
 export type JobKind = keyof Jobs;

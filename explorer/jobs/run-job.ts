@@ -1,6 +1,7 @@
 import { Random } from '../../tracer/random.js';
 import type { Workload } from '../domain.js';
 import type { Workbench, WorkloadRef } from '../execution/workbench.js';
+import { recordSubject, tryCrash } from '../inspect/inspect-jobs.js';
 import { runTrial } from '../mutation/trial.js';
 import { describe } from './describe.js';
 import { examineCases } from './examine.js';
@@ -41,6 +42,7 @@ function survey(bench: Workbench, chunk: Chunk): Jobs['survey']['output'] {
         workload,
         chunk.firstWorkload + offset,
         () => ref ?? { name: workload.name, text: domain.print(workload) },
+        chunk.traceOnly,
       );
       if (!ref && surveyor.variety > variety) fruitful.push(workload);
     }
@@ -71,6 +73,8 @@ const RUNNERS: { [Kind in JobKind]: (bench: Workbench, input: Jobs[Kind]['input'
   shrink,
   examine: examineCases,
   trial: runTrial,
+  record: recordSubject,
+  tryCrash,
 };
 
 export function runJob<Kind extends JobKind>(
