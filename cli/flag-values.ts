@@ -34,3 +34,9 @@ export function splitPair(text: string, form: string): [string, string] {
   if (equals < 1) throw new InvalidArgumentError(`Write it as ${form}.`);
   return [text.slice(0, equals), text.slice(equals + 1)];
 }
+
+export function shardOf(text: string): { index: number; count: number } {
+  const [index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('Write it as i/n, with i from 1 to n.');
+}

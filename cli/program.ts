@@ -25,6 +25,8 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: 'plant faults in a target and see which are caught',
     load: () => import('./commands/mutate.js'),
   },
+  { name: 'merge', summary: "add up the reports of a run's shards", load: () => import('./commands/merge.js') },
+  { name: 'worker', summary: 'run the jobs of checks that use a queue', load: () => import('./commands/worker.js') },
 ];
 
 function createProgram(): Command {

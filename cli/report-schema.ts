@@ -104,5 +104,6 @@ export const reportSchema: z.ZodType<Report> = object({
   coverage: object({ sites: count, reached: count, unreached: z.array(frame.extend({ kind: z.string() })) }),
   distribution: object({ inFlight: z.array(count), unprotected: z.array(count) }),
   notes: strings,
+  shard: object({ index: z.int().min(1), count: z.int().min(1).max(4096), version: count, log: z.string() }).optional(),
   staleBaseline: z.array(object({ id: z.string(), message: z.string() })).optional(),
 });

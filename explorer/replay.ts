@@ -52,8 +52,10 @@ export async function replayFinding(
     return conclude({ observed: again && observedIn(again) });
   }
   const workload = bench.workloadOf({ name: at.workloadName, text: at.workload });
-  if (!sourceChanged && at.crashes.length > 0) return conclude(replayCrash(bench, workload, finding, at));
+  const hasState = ({ check, reproduction }: Finding): boolean =>
+    check !== 'unflushed-store' && Boolean(reproduction?.crashes.length);
+  if (!sourceChanged && hasState(finding)) return conclude(replayCrash(bench, workload, finding, at));
   const again = findAgain(bench, workload, finding, at);
-  if (again?.reproduction?.crashes.length) return conclude(replayCrash(bench, workload, again, again.reproduction));
+  if (again?.reproduction && hasState(again)) return conclude(replayCrash(bench, workload, again, again.reproduction));
   return conclude({ observed: again && observedIn(again) });
 }

@@ -186,6 +186,14 @@ export interface RunSettings {
   readonly maxStates: number;
 }
 
+/** What `afterimage merge` needs of a shard. Only it reads `log`. */
+export interface ShardPart {
+  readonly index: number;
+  readonly count: number;
+  readonly version: number;
+  readonly log: string;
+}
+
 export interface Report {
   readonly version: typeof REPORT_VERSION;
   readonly target: string;
@@ -198,6 +206,8 @@ export interface Report {
   readonly distribution: Distribution;
   /** What the user should know and is no finding, such as files that were passed over. */
   readonly notes: readonly string[];
+  /** Set when this is one shard of a run. */
+  readonly shard?: ShardPart;
   /** Set when a baseline was applied: its entries that nothing matched. */
   readonly staleBaseline?: readonly { readonly id: string; readonly message: string }[];
 }

@@ -1,6 +1,12 @@
 import type { ModelName, Severity, Strategy } from './report.js';
 import type { OptionValue } from './target.js';
 
+/** One of `count` parts of a run, from 1. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
 /** What to check and how. The names follow the flags of `afterimage check`. */
 export interface CheckRequest {
   /** A bundled target's name, or the path of a target's file or folder. */
@@ -39,6 +45,10 @@ export interface CheckRequest {
   readonly jobs?: number;
   /** Seconds that one call into the target may take before it counts as hung. Default: 30. */
   readonly timeout?: number;
+  /** Do only a part of the run. `afterimage merge` adds the parts up. */
+  readonly shard?: Shard;
+  /** The address of a Redis whose workers are to run the jobs. */
+  readonly queue?: string;
   /** The folder that relative paths start from. Default: the working directory. */
   readonly cwd?: string;
 }

@@ -15,7 +15,11 @@ export function localPlan(request: Pick<CheckRequest, 'jobs' | 'timeout'>): Chec
   };
 }
 
-/** Checks a target on worker threads. Throws an InputError if the check cannot be done. */
-export function runCheck(request: CheckRequest, control: RunControl = {}): Promise<Report> {
-  return checkWith(localPlan(request), request, control);
+/** Checks a target on worker threads, or on a queue's workers. Throws an InputError if the check cannot be done. */
+export async function runCheck(request: CheckRequest, control: RunControl = {}): Promise<Report> {
+  const { queue, timeout = DEFAULT_TIMEOUT_SECONDS } = request;
+  if (queue === undefined) return checkWith(localPlan(request), request, control);
+  const { openQueueExecutor } = await import('./queue/queue-executor.js');
+  const makeExecutor: CheckPlan['makeExecutor'] = (setup) => openQueueExecutor(queue, request, setup, timeout);
+  return checkWith({ ...localPlan(request), makeExecutor }, request, control);
 }

@@ -20,10 +20,11 @@ function byKey(entries: readonly BaselineEntry[]): Map<string, BaselineEntry> {
   return new Map(entries.map((entry) => [keyOf(entry.target, entry.id), entry]));
 }
 
-/** Only runs that were all complete can tell that a finding is gone, and only for their own target. */
+/** Only runs that were all complete, and no shards, can tell that a finding is gone, and only for their own target. */
 function isStale(entry: BaselineEntry, reports: readonly Report[]): boolean {
   const runs = reports.filter((report) => report.target === entry.target);
-  const isClearOfIt = (run: Report): boolean => run.summary.complete && !run.findings.some(({ id }) => id === entry.id);
+  const isClearOfIt = (run: Report): boolean =>
+    run.summary.complete && !run.shard && !run.findings.some(({ id }) => id === entry.id);
   return runs.length > 0 && runs.every(isClearOfIt);
 }
 

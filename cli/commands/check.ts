@@ -5,7 +5,7 @@ import type { CheckRequest, RunControl } from '../../explorer/request.js';
 import { addExamples } from '../command.js';
 import { addConfigFlags, planCheck } from '../config/plan.js';
 import { EXIT_ERROR, type ExitCode } from '../exit-codes.js';
-import { nonEmpty } from '../flag-values.js';
+import { nonEmpty, shardOf } from '../flag-values.js';
 import { openGate } from '../gate.js';
 import { addOutputFlags } from '../output-flags.js';
 import { printError } from '../print-error.js';
@@ -19,6 +19,10 @@ export function define(command: Command): void {
     nonEmpty,
   );
   addRunFlags(command);
+  command
+    .optionsGroup('Across machines:')
+    .option('--shard <i/n>', 'do the i-th of n parts of the run; merge adds their JSON reports up', shardOf)
+    .option('--queue <url>', 'have the workers of this Redis run the jobs, as redis://HOST:PORT', nonEmpty);
   addOutputFlags(command);
   addConfigFlags(command);
   addExamples(command, [
@@ -55,7 +59,8 @@ function markedIncomplete(report: Report, refusals: readonly InputError[]): Repo
 export async function run(command: Command): Promise<ExitCode> {
   const plan = await planCheck(command);
   const gate = await openGate(plan.output, plan.inputs);
-  const requests = plan.requests.map((request) => ({ ...request, ...gate.request }));
+  const { shard, queue } = command.opts<Pick<CheckRequest, 'shard' | 'queue'>>();
+  const requests = plan.requests.map((request) => ({ ...request, ...gate.request, shard, queue }));
   const [reports, refusals] = await withRunControl((control) => checkEach(requests, control));
   if (refusals.length === 0) return gate.emit(reports);
   if (reports.length > 0) await gate.emit(reports.map((report) => markedIncomplete(report, refusals)));

@@ -20,7 +20,7 @@ export interface BrokenInvariant {
 
 export function reproductionOf(origin: Origin, event?: number): Reproduction | undefined {
   const reproduction = origin.reproduction();
-  return reproduction && { ...reproduction, returned: false, event };
+  return reproduction && { returned: false, ...reproduction, event };
 }
 
 export function invariantOf({ instance, violation }: BrokenInvariant): Invariant {

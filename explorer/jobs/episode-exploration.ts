@@ -1,4 +1,5 @@
 import { applyTraceRules } from '../../checker/trace-rules.js';
+import { isStore } from '../../tracer/events.js';
 import type { ImageTest } from '../execution/image-test.js';
 import { findContradiction, isValueChecked } from '../execution/unprotected-store.js';
 import { CrashFindings } from '../findings/crash-finding.js';
@@ -18,6 +19,8 @@ import { type Episode, notDeterministic, type Stage } from './stage.js';
 export interface RecoverySeen {
   readonly crash: CrashState;
   readonly returned: boolean;
+  /** How many of its stores changed memory. Undoing what never persisted runs the same code, but tests nothing. */
+  readonly changes: number;
 }
 
 interface Contradiction {
@@ -32,7 +35,7 @@ export class EpisodeExploration {
   runaways = 0;
   /** The sites of the episode, and of the recoveries from its crashes. */
   readonly reached: Set<number> = new Set();
-  /** By signature. */
+  /** For each signature, the one that changed most. */
   readonly recoveries: Map<number, RecoverySeen> = new Map();
   private readonly broken: BrokenInvariant[];
   private readonly crashFindings: CrashFindings;
@@ -78,11 +81,11 @@ export class EpisodeExploration {
         ? []
         : state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields));
     const contradictions: Contradiction[] = [];
-    let signature: number | undefined;
+    let recovery: { signature: number; changes: number } | undefined;
     const hooks: Partial<ImageTest> = {
       onRecovered: () => {
         addReached(this.reached, stage.bench.runtime.paths, stage.machine.device.trace);
-        if (episode.crashes < setup.recoveryDepth) signature = this.signatureOfRecovery();
+        if (episode.crashes < setup.recoveryDepth) recovery = this.lastRecovery();
       },
     };
     if (checked.length > 0) {
@@ -95,19 +98,24 @@ export class EpisodeExploration {
     }
     const failure = stage.test(episode, state, state.returned, hooks);
     if (failure) return failure;
-    if (signature !== undefined && !this.recoveries.has(signature)) {
-      this.recoveries.set(signature, { crash: crashStateOf(state), returned: episode.returned ?? state.returned });
+    if (recovery && recovery.changes > (this.recoveries.get(recovery.signature)?.changes ?? 0)) {
+      const returned = episode.returned ?? state.returned;
+      this.recoveries.set(recovery.signature, { crash: crashStateOf(state), returned, changes: recovery.changes });
     }
     for (const contradiction of contradictions) this.warn(state, contradiction);
     return undefined;
   }
 
-  /** Undefined for a recovery that stores nothing, since a crash in it changes nothing. */
-  private signatureOfRecovery(): number | undefined {
+  private lastRecovery(): { signature: number; changes: number } {
     const { machine, bench } = this.stage;
     const model = machine.level(this.episode.crashes + 1).analyse();
-    if (model.pieceCount === 0) return undefined;
-    return new Signatures(model, bench.runtime.paths).of({ start: 0, end: model.trace.count }, '', '');
+    const { trace } = model;
+    let changes = 0;
+    for (let event = 0; event < trace.count; event++) if (isStore(trace.kind[event]) && trace.changes(event)) changes++;
+    return {
+      signature: new Signatures(model, bench.runtime.paths).of({ start: 0, end: trace.count }, '', ''),
+      changes,
+    };
   }
 
   private warn(state: PlannedState, { store, verdict, address }: Contradiction): void {
@@ -126,10 +134,11 @@ export class EpisodeExploration {
     return [...this.verdicts.findings(this.crashFindings), ...this.warnings.values()];
   }
 
-  /** Those that the trace of an operation shows alone. */
+  /** Those that the trace shows alone. */
   traceFindings(): RawFinding[] {
     const { run, bench } = this.stage;
     const { scene, span, operationIndex } = this.episode;
+    if (this.episode.crashes > 0) return this.unflushedInRecovery();
     const isDurable = run.lastDurable(operationIndex) === operationIndex;
     const since = operationIndex === 0 ? 0 : run.spanOf(run.lastDurable(operationIndex - 1)).end;
     const hits = applyTraceRules(scene.tagged, span, isDurable ? since : undefined);
@@ -137,5 +146,16 @@ export class EpisodeExploration {
       ...this.broken.map((broken) => invariantFinding(bench.writer, scene.facts, broken, this.origin)),
       ...traceRuleFindings(bench.writer, scene.facts, hits, this.origin),
     ];
+  }
+
+  /** The operations that follow a recovery build on what it stored, and no workload goes on from there. */
+  private unflushedInRecovery(): RawFinding[] {
+    const { bench } = this.stage;
+    const { scene, span } = this.episode;
+    const isDurable = bench.target.guaranteeOf({ kind: 'mount' }).durable;
+    const hits = applyTraceRules(scene.tagged, span, isDurable ? 0 : undefined).filter(
+      ({ rule }) => rule === 'unflushed-store',
+    );
+    return traceRuleFindings(bench.writer, scene.facts, hits, { ...this.origin, operation: 'recovery' });
   }
 }

@@ -24,19 +24,17 @@ function planFinalState({ scene, span }: Episode): Planning {
 
 function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Planning): Explored {
   const { bench } = stage;
-  const { kind, key, parent, workloadIndex, operationIndex, outer } = task;
+  const { kind, key, order, workloadIndex, operationIndex, outer } = task;
   const exploration = new EpisodeExploration(stage, episode, originOf(bench, stage.workload, operationIndex, outer));
   exploration.testAll(planning.states);
-  const findings = [...exploration.stateFindings(), ...(kind === 'operation' ? exploration.traceFindings() : [])];
+  const findings = [...exploration.stateFindings(), ...(kind === 'final' ? [] : exploration.traceFindings())];
   if (kind === 'final' && planning.states.length > 0 && findings.length === 0) {
     throw notDeterministic(`the crash at the end of ${stage.workload.name} failed only the first time`);
   }
-  const id = `${parent ?? `${workloadIndex}.${operationIndex}`}/${key}`;
   const tested = planning.states.slice(0, exploration.tested);
   return {
     exploration: {
-      id,
-      task: { kind, key, parent, workloadIndex, operationIndex },
+      task: { kind, key, order, workloadIndex },
       states: tested.length,
       mechanismStates: tested.filter((state) => state.isOwnPlan).length,
       bounds: planning.bounds,
@@ -51,11 +49,11 @@ function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Pl
         : undefined,
       runaways: exploration.runaways,
     },
-    tasks: [...exploration.recoveries].map(([signature, { crash, returned }]) => ({
+    tasks: [...exploration.recoveries].map(([signature, { crash, returned, changes }], position) => ({
       ...task,
       kind: 'recovery',
-      key: `recovery ${signature.toString(36)}`,
-      parent: id,
+      key: `recovery ${signature.toString(36)} ${changes}`,
+      order: [...order, position],
       outer: { crashes: [...(outer?.crashes ?? []), crash], returned },
     })),
   };

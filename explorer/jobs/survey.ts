@@ -45,7 +45,7 @@ export class Surveyor {
     return this.seen.size;
   }
 
-  add(workload: Workload, workloadIndex: number, refOf: () => WorkloadRef): void {
+  add(workload: Workload, workloadIndex: number, refOf: () => WorkloadRef, traceOnly = false): void {
     const { bench } = this;
     const machine = bench.machineFor(workload);
     bench.heartbeat.setWorkload(workload.name);
@@ -57,7 +57,8 @@ export class Surveyor {
     const addTask = (kind: Task['kind'], key: string, operationIndex: number): void => {
       ref ??= refOf();
       const content = contentHash(model.trace, run.spanOf(operationIndex));
-      this.tasks.push({ kind, key, workloadIndex, workload: ref, operationIndex, content });
+      const order = [workloadIndex, kind === 'final' ? operationIndex + 1 : operationIndex];
+      this.tasks.push({ kind, key, order, workloadIndex, workload: ref, operationIndex, content });
     };
 
     const signatures = new Signatures(model, bench.runtime.paths);
@@ -76,6 +77,11 @@ export class Surveyor {
       if (!this.dedupe) addTask('operation', `${workloadIndex}.${index}`, index);
       else if (!this.seen.has(signature)) addTask('operation', signature.toString(36), index);
       this.seen.add(signature);
+    }
+    if (traceOnly) {
+      if (run.failure?.cause instanceof TargetFault && run.failure.cause.kind === 'fuel') this.runaways++;
+      machine.rewind(timeline);
+      return;
     }
     this.workloads++;
     if (run.stopped && run.last < run.operations.length - 1) this.endedEarly++;

@@ -1,12 +1,12 @@
-import { InputError } from '../../annotations/input-error.js';
 import type { Setup } from '../execution/setup.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import type { Description, Executor } from '../jobs/job.js';
 import { fails, REPORT_VERSION, type Report, type RunSettings } from '../report.js';
 import type { CheckRequest, Progress, RunControl } from '../request.js';
+import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from '../shards/shard-log.js';
 import { type Chunking, chunksOf } from './chunks.js';
 import { Ledger } from './ledger.js';
-import { Presenter } from './presenter.js';
+import { coverageOf, Presenter } from './presenter.js';
 import { type ChunkResult, schedule } from './scheduler.js';
 
 export type ExecutorFactory = (setup: Setup) => Executor | Promise<Executor>;
@@ -21,6 +21,8 @@ export class CheckRun {
   private readonly accepted: ReadonlySet<string>;
   private description: Description | undefined;
   private chunking: Chunking | undefined;
+  /** Kept only by a shard. */
+  private readonly chunkResults: ChunkResult[] = [];
 
   constructor(
     readonly request: CheckRequest,
@@ -51,19 +53,23 @@ export class CheckRun {
 
   async explore(executor: Executor, onChunk?: (chunk: ChunkResult) => void): Promise<Description> {
     const { ledger } = this;
+    const { shard } = this.request;
     this.description = await executor.run('describe', null);
     this.chunking = chunksOf(this.workloadNames, this.description, this.cwd);
-    for (const site of this.description.reached) ledger.reached.add(site);
-    ledger.addFindings(this.description.findings);
+    ledger.addFormat(this.description);
     this.progress('checking', 0, this.chunking.workloads);
     if (ledger.stopped) return this.description;
-    for await (const result of schedule(executor, this.chunking.chunks, this.setup)) {
+    let done = 0;
+    for await (const result of schedule(executor, this.chunking.chunks, { ...this.setup, shard })) {
+      if (shard) this.chunkResults.push(result);
       onChunk?.(result);
       ledger.addChunk(result);
-      this.progress('checking', ledger.counts.workloads, this.chunking.workloads);
+      const { firstWorkload, count } = this.chunking.chunks[done++];
+      this.progress('checking', firstWorkload + count, this.chunking.workloads);
       if (ledger.stopped) return this.description;
     }
-    requireSomethingTested(ledger);
+    // A shard's share may be empty. The merge asks this of the whole.
+    if (!shard) ledger.requireSomethingTested();
     return this.description;
   }
 
@@ -94,30 +100,45 @@ export class CheckRun {
     };
   }
 
+  private shardLog(presenter: Presenter): ShardLog {
+    const { chunks = [] } = this.chunking ?? {};
+    const { findings = [], reached = [] } = this.description ?? {};
+    const locate = (finding: RawFinding): RawFinding => presenter.locate(finding);
+    return {
+      workloadDigest: workloadDigestOf(chunks),
+      chunkCount: chunks.length,
+      sites: presenter.pmSites,
+      format: { findings: findings.map(locate), reached },
+      chunks: this.chunkResults.map(({ survey, explorations }) => ({
+        survey: survey && {
+          ...survey,
+          sightings: survey.sightings.map((one) => ({ ...one, finding: locate(one.finding) })),
+        },
+        explorations: explorations.map((one) => ({ ...one, findings: one.findings.map(locate) })),
+      })),
+    };
+  }
+
   report(findings: readonly RawFinding[], interrupted: boolean, durationMs: number): Report {
     const { ledger } = this;
     const presenter = new Presenter(this.setup.program, this.cwd);
-    const incomplete = [...ledger.incomplete, ...(interrupted ? ['it was interrupted'] : [])];
-    const { counts, unsupported } = ledger;
+    const { shard } = this.request;
+    const notes = shard
+      ? [`this is shard ${shard.index}/${shard.count}; afterimage merge gives the whole run's report`]
+      : [];
     return {
       version: REPORT_VERSION,
       target: this.description?.name ?? this.request.target,
       strategy: this.setup.strategy,
       settings: this.settings,
-      summary: { ...counts, unsupported, complete: incomplete.length === 0, incomplete, interrupted, durationMs },
+      summary: ledger.summary(interrupted, durationMs),
       findings: findings.map((finding) => presenter.finding(finding, this.accepted)),
-      coverage: presenter.coverage(ledger.reached),
+      coverage: coverageOf(presenter.pmSites, ledger.reached),
       distribution: ledger.distribution,
-      notes: this.chunking?.notes ?? [],
+      notes: [...(this.chunking?.notes ?? []), ...notes],
+      ...(shard && { shard: { ...shard, version: SHARD_LOG_VERSION, log: encodeShardLog(this.shardLog(presenter)) } }),
     };
   }
-}
-
-export function requireSomethingTested(ledger: Ledger): void {
-  if (ledger.writingOperations > 0 || ledger.book.findings.some(({ severity }) => severity === 'bug')) return;
-  const lacking = Object.keys(ledger.unsupported);
-  const hint = lacking.length > 0 ? `; the target lacks ${lacking.join(', ')}` : '';
-  throw new InputError(`nothing was tested: no operation of any workload wrote to the device${hint}`);
 }
 
 /** Lends `use` an executor, which is closed when it is done or `signal` aborts. */

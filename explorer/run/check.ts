@@ -6,7 +6,6 @@ import type { CheckRequest, RunControl } from '../request.js';
 import { CheckRun, type ExecutorFactory, usingExecutor } from './check-run.js';
 import { caseOf } from './finding-book.js';
 import { prepare, sourcesOf } from './prepare.js';
-import type { ChunkResult } from './scheduler.js';
 
 /** Past this many findings that a flush or fence might mend, the rest get no proposal. */
 const MAX_FIXED = 8;
@@ -15,10 +14,6 @@ export interface CheckPlan {
   readonly makeExecutor: ExecutorFactory;
   /** For the short runs that verify fixes, each on a program of its own. Default: `makeExecutor`. */
   readonly makeVerifier?: ExecutorFactory;
-  /** Sees each chunk before it is added up. */
-  onChunk?(chunk: ChunkResult): void;
-  /** Sees the finished run, with its findings as they are after shrinking and fixing. */
-  onEnd?(run: CheckRun, findings: readonly RawFinding[]): void;
 }
 
 async function withFixes(plan: CheckPlan, run: CheckRun, findings: readonly RawFinding[]): Promise<RawFinding[]> {
@@ -54,11 +49,10 @@ export async function checkWith(plan: CheckPlan, request: CheckRequest, control:
   let findings: readonly RawFinding[] | undefined;
   try {
     findings = await usingExecutor(plan.makeExecutor, run.setup, control.signal, async (executor) => {
-      await run.explore(executor, plan.onChunk);
+      await run.explore(executor);
       return run.shrink(executor, run.ledger.book.findings);
     });
     findings = await withFixes(plan, run, findings);
-    plan.onEnd?.(run, findings);
     return run.report(findings, false, elapsed());
   } catch (error) {
     if (!control.signal?.aborted) throw error;

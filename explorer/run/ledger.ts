@@ -1,5 +1,6 @@
+import { InputError } from '../../annotations/input-error.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import { type Exploration, MAX_RUNAWAYS, type Survey } from '../jobs/job.js';
+import { type Description, type Exploration, MAX_RUNAWAYS, type Survey } from '../jobs/job.js';
 import type { Distribution, Summary } from '../report.js';
 import { FindingBook } from './finding-book.js';
 import type { ChunkResult } from './scheduler.js';
@@ -31,9 +32,9 @@ export class Ledger {
   readonly distribution: { readonly [Key in keyof Distribution]: number[] } = { inFlight: [], unprotected: [] };
   /** Why the run is not complete. */
   readonly incomplete: Set<string> = new Set();
-  writingOperations = 0;
   /** Set when no further chunk should be added. */
   stopped = false;
+  private writingOperations = 0;
   private runaways = 0;
   private readonly keys = new Set<string>();
 
@@ -44,7 +45,12 @@ export class Ledger {
     return this.counts.crashStates + this.counts.recoveryStates;
   }
 
-  addFindings(findings: readonly RawFinding[]): void {
+  addFormat({ findings, reached }: Pick<Description, 'findings' | 'reached'>): void {
+    for (const site of reached) this.reached.add(site);
+    this.addFindings(findings);
+  }
+
+  private addFindings(findings: readonly RawFinding[]): void {
     for (const finding of findings) {
       if (this.stopped) return;
       this.book.add({ ...finding, statesUntilFound: this.statesTested + finding.statesUntilFound });
@@ -53,26 +59,45 @@ export class Ledger {
   }
 
   addChunk({ survey, explorations }: ChunkResult): void {
-    this.addSurvey(survey);
-    const sightings = [...survey.sightings];
+    if (survey) this.addSurvey(survey);
+    const sightings = [...(survey?.sightings ?? [])];
     const addSightingsUpTo = (workloadIndex: number): void => {
       while (sightings[0]?.workloadIndex <= workloadIndex)
         this.addFindings(sightings.splice(0, 1).map((one) => one.finding));
     };
-    const depths = new Map<string, number>();
+    const counted = new Set<string>();
     for (const exploration of explorations) {
-      const { kind, key, parent, workloadIndex } = exploration.task;
+      const { kind, key, order, workloadIndex } = exploration.task;
       addSightingsUpTo(kind === 'recovery' ? Number.POSITIVE_INFINITY : workloadIndex);
       if (this.stopped) return;
-      const parentDepth = parent === undefined ? -1 : depths.get(parent);
-      if (parentDepth === undefined || this.keys.has(`${parentDepth} ${key}`)) continue;
-      this.keys.add(`${parentDepth} ${key}`);
-      depths.set(exploration.id, parentDepth + 1);
+      if (this.keys.has(`${order.length} ${key}`) || (kind === 'recovery' && !counted.has(`${order.slice(0, -1)}`)))
+        continue;
+      this.keys.add(`${order.length} ${key}`);
+      counted.add(`${order}`);
       this.addExploration(exploration);
     }
     addSightingsUpTo(Number.POSITIVE_INFINITY);
     if (this.runaways >= MAX_RUNAWAYS)
       this.stop(`it stopped after ${MAX_RUNAWAYS} calls into the target that never ended`);
+  }
+
+  requireSomethingTested(): void {
+    if (this.writingOperations > 0 || this.book.findings.some(({ severity }) => severity === 'bug')) return;
+    const lacking = Object.keys(this.unsupported);
+    const hint = lacking.length > 0 ? `; the target lacks ${lacking.join(', ')}` : '';
+    throw new InputError(`nothing was tested: no operation of any workload wrote to the device${hint}`);
+  }
+
+  summary(interrupted: boolean, durationMs: number): Summary {
+    const incomplete = [...this.incomplete, ...(interrupted ? ['it was interrupted'] : [])];
+    return {
+      ...this.counts,
+      unsupported: this.unsupported,
+      complete: incomplete.length === 0,
+      incomplete,
+      interrupted,
+      durationMs,
+    };
   }
 
   private stop(reason: string): void {

@@ -8,6 +8,7 @@ import { MODELS, SEVERITIES, STRATEGIES } from '../report.js';
 import type { CheckRequest } from '../request.js';
 import { suggest } from '../suggest.js';
 
+const MAX_SHARDS = 4096;
 const MAX_JOBS = 256;
 const MAX_RECOVERY_DEPTH = 8;
 
@@ -40,6 +41,8 @@ function validate(request: CheckRequest): void {
   requireWhole('the number of jobs', request.jobs, 1, MAX_JOBS);
   requireWhole('the recovery depth', request.recoveryDepth, 0, MAX_RECOVERY_DEPTH);
   requireWhole('the bound on states', request.maxStates, 1, 2 ** 31 - 1);
+  requireWhole('the number of shards', request.shard?.count, 1, MAX_SHARDS);
+  requireWhole('the shard', request.shard?.index, 1, request.shard?.count ?? 1);
   requireWhole('the seed', request.seed, 0, 2 ** 32 - 1);
   if (request.timeout !== undefined && !(request.timeout > 0)) throw new InputError('the timeout must be above 0');
 }

@@ -14,6 +14,11 @@ export interface Listing {
   readonly files: readonly SourceFile[];
 }
 
+export interface PmSite extends Frame {
+  readonly number: number;
+  readonly kind: string;
+}
+
 /** Gives raw findings the paths and code frames that a report has. */
 export class Presenter {
   private readonly lines = new Map<string, string[]>();
@@ -41,22 +46,32 @@ export class Presenter {
     };
   }
 
-  finding({ supersedes: _, missingOrder: __, ...finding }: RawFinding, accepted: ReadonlySet<string>): Finding {
+  /** It is still raw, in that it says which warnings it supersedes. */
+  locate({ missingOrder: _, ...finding }: RawFinding): RawFinding {
     const locations = finding.locations.map((location) => ({
       ...location,
       ...this.frame(location),
       callers: location.callers.map((caller) => this.frame(caller)),
       code: this.codeAround(location),
     }));
-    // Through JSON, so that the library's report has no undefined field that a saved one would lack.
-    return JSON.parse(JSON.stringify({ ...finding, locations, accepted: accepted.has(finding.id) || undefined }));
+    return { ...finding, locations };
   }
 
-  coverage(reached: ReadonlySet<number>): Coverage {
-    const sites = [...this.listing.sites.entries()].filter(([, site]) => isPmSite(site));
-    const unreached = sites
-      .filter(([index]) => !reached.has(index))
-      .map(([, site]) => ({ ...this.frame(site), kind: site.kind }));
-    return { sites: sites.length, reached: sites.length - unreached.length, unreached };
+  finding(raw: RawFinding, accepted: ReadonlySet<string>): Finding {
+    // Through JSON, so that the library's report has no undefined field that a saved one would lack.
+    return JSON.parse(
+      JSON.stringify({ ...this.locate(raw), supersedes: undefined, accepted: accepted.has(raw.id) || undefined }),
+    );
   }
+
+  get pmSites(): PmSite[] {
+    return [...this.listing.sites.entries()]
+      .filter(([, site]) => isPmSite(site))
+      .map(([number, site]) => ({ number, ...this.frame(site), kind: site.kind }));
+  }
+}
+
+export function coverageOf(sites: readonly PmSite[], reached: ReadonlySet<number>): Coverage {
+  const unreached = sites.filter(({ number }) => !reached.has(number)).map(({ number: _, ...site }) => site);
+  return { sites: sites.length, reached: sites.length - unreached.length, unreached };
 }

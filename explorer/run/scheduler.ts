@@ -1,16 +1,17 @@
 import type { Chunk, Executor, Exploration, Survey, Task } from '../jobs/job.js';
+import type { Shard } from '../request.js';
+import { ownsChunk, ownsTask } from '../shards/shard.js';
 
 /** All that one chunk gave. `explorations` has the operations and final states first, then each depth of recovery. */
 export interface ChunkResult {
-  readonly index: number;
-  readonly survey: Survey;
+  /** None in a shard that does not own the chunk. */
+  readonly survey?: Survey;
   readonly explorations: readonly Exploration[];
 }
 
 export interface ScheduleOptions {
   readonly recoveryDepth: number;
-  /** What a task must share with an earlier one to be skipped. Default: its key. */
-  duplicateKey?(task: Task): string;
+  readonly shard?: Shard;
 }
 
 const TASKS_PER_JOB = 6;
@@ -56,22 +57,27 @@ export async function* schedule(
     gate: new Turnstile(),
     seen: new Set<string>(),
   }));
-  const keyOf = options.duplicateKey ?? ((task: Task) => task.key);
+  const { shard } = options;
+  // A shard cannot know whether a recovery is the run's first of its kind, so none may hide what lies below another.
+  const keyOf = ({ key, order }: Task): string => (shard && order.length > 3 ? `${order.slice(0, -1)} ${key}` : key);
 
   async function runChunk(chunk: Chunk): Promise<ChunkResult> {
     const turns = turnstiles.map(({ gate, seen }) => ({ seen, ...gate.takeTurn() }));
-    const { survey, tasks: found } = await executor.run('survey', chunk);
+    const traceOnly = shard && !ownsChunk(shard, chunk);
+    const { survey, tasks: found } = await executor.run('survey', { ...chunk, traceOnly });
     const explorations: Exploration[] = [];
     let tasks = found;
     for (const { seen, ready, pass } of turns) {
       await ready;
-      const fresh = tasks.filter((task) => !seen.has(keyOf(task)) && seen.add(keyOf(task)));
+      const fresh = tasks.filter(
+        (task) => !seen.has(keyOf(task)) && seen.add(keyOf(task)) && (!shard || ownsTask(shard, task)),
+      );
       pass();
       const results = (await Promise.all(intoJobs(fresh).map((job) => executor.run('explore', job)))).flat();
       for (const { exploration } of results) explorations.push(exploration);
       tasks = results.flatMap((result) => result.tasks);
     }
-    return { index: chunk.index, survey, explorations };
+    return { survey: traceOnly ? undefined : survey, explorations };
   }
 
   const underWay: Promise<ChunkResult>[] = [];

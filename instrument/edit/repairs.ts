@@ -74,9 +74,13 @@ function fenceRepairs(trees: SourceTrees, flush: readonly Place[], before: reado
   while (shared < flush.length - 1 && same(flush[flush.length - 1 - shared], before?.at(-1 - shared))) shared++;
   // Best is the function that calls both sides, as a fence in a helper would slow all its other callers.
   const places = before ? flush.slice(0, flush.length - shared).toReversed() : flush;
+  // A caller that never names the device may still have whatever the helper takes it from.
+  const innermost = deviceAt(trees, flush[0]);
+  const holder = new RegExp(`\\b${/^\w+/.exec(innermost ?? '')?.[0]}\\b`);
   return places.flatMap((place) => {
     const statement = statementsAt(trees, place)?.listed;
-    const device = deviceAt(trees, place);
+    const hasHolder = holder.test(enclosingFunction(trees.nodesAt(place))?.getText() ?? '');
+    const device = deviceAt(trees, place) ?? (hasHolder ? innermost : undefined);
     if (!statement || !device) return [];
     return [{ description: 'add a fence after the flush', insertion: lineAfter(statement, `${device}.fence();`) }];
   });
