@@ -13,7 +13,7 @@ export interface PublishOptions<V extends AnyView> {
    * The bytes that nobody could reach before this store and that it makes count; none if it only takes something
    * away. It is called just after the store. What a prepared object itself publishes need not be listed again.
    */
-  exposes(object: V, change: FieldChange): readonly Range[];
+  exposes(object: NoInfer<V>, change: FieldChange): readonly Range[];
 }
 
 export interface Publish extends Mechanism, PublishOptions<AnyView> {

@@ -40,7 +40,7 @@ const CHECKS: ReadonlyMap<string, KindCheck> = new Map([
   ['append-log', eachAlone(checkAppendLog)],
   ['replication', eachAlone(checkReplication)],
   ['publish', together(checkPublishes)],
-  ['persist-before', eachAlone(checkPersistBefore)],
+  ['persist-before', together(checkPersistBefore)],
   ['redo-log', eachAlone(checkRedoLog)],
   ['rebuilt', eachAlone(checkRebuilt)],
 ]);

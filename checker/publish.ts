@@ -2,88 +2,120 @@ import type { Range } from '../annotations/pm.js';
 import type { Publish } from '../annotations/publish.js';
 import { fieldOf } from '../annotations/struct.js';
 import { Instance, type MechanismResult } from './instance.js';
-import { isCovered } from './ranges.js';
+import { isCovered, overlaps } from './ranges.js';
 import type { TraceFacts } from './trace-facts.js';
 
+/** A store to a commit field. */
 interface Commit {
+  readonly store: number;
   readonly declaration: Publish;
   readonly exposed: readonly Range[];
 }
 
-function commitsOf(declaration: Publish, facts: TraceFacts): [number, Commit][] {
+/** All that a commit exposes, and the stores that prepared it. */
+interface Preparation {
+  readonly ranges: readonly Range[];
+  readonly stores: ReadonlySet<number>;
+}
+
+function commitsOf(declaration: Publish, facts: TraceFacts): Commit[] {
   const field = fieldOf(declaration.struct, declaration.commit);
   // A copy over the whole object or a stretch of an array prepares it, and commits nothing.
   const widest = field.shape.kind === 'array' ? 16 : Math.max(16, field.size);
   return facts
     .storesTo({ struct: declaration.struct, fields: [declaration.commit] })
-    .filter((store) => facts.trace.length[store] <= widest && facts.trace.changes(store))
-    .map((store) => [
+    .filter((store) => facts.trace.length[store] <= widest)
+    .map((store) => ({
       store,
-      { declaration, exposed: declaration.exposes(facts.objectAfter(store), facts.changeOf(store)) },
-    ]);
+      declaration,
+      exposed: declaration.exposes(facts.objectAfter(store), facts.changeOf(store)),
+    }));
 }
 
 /**
  * All declarations are checked together, since a commit field of an object that is itself being prepared commits
  * nothing: what it points to is exposed by the commit that exposes the object.
  */
-export function checkPublishes(declarations: readonly Publish[], facts: TraceFacts): MechanismResult {
-  const commits = new Map(declarations.flatMap((declaration) => commitsOf(declaration, facts)));
-  const absorbed = new Set<number>();
-  const instances: Instance[] = [];
-  for (const [commit, { declaration, exposed }] of [...commits].sort(([a], [b]) => b - a)) {
-    if (absorbed.has(commit)) continue;
-    const ranges = [...exposed];
-    const prepared = new Set<number>();
+class PublishWalk {
+  private readonly commits: Commit[];
+  private readonly byStore: ReadonlyMap<number, Commit>;
+  private readonly prepared = new Set<number>();
+
+  constructor(
+    declarations: readonly Publish[],
+    private readonly facts: TraceFacts,
+  ) {
+    this.commits = declarations.flatMap((one) => commitsOf(one, facts)).sort((a, b) => a.store - b.store);
+    this.byStore = new Map(this.commits.map((commit) => [commit.store, commit]));
+  }
+
+  /** Latest first, so that a commit is reached only if no later one has shown it to be a preparation. */
+  run(): MechanismResult {
+    const instances: Instance[] = [];
+    for (let index = this.commits.length - 1; index >= 0; index--) {
+      const commit = this.commits[index];
+      if (!this.mayCommit(commit)) continue;
+      let preparation = this.preparationOf(commit, []);
+      const live = this.publishedBefore(index, preparation);
+      if (live.length > 0) preparation = this.preparationOf(commit, live);
+      for (const store of preparation.stores) this.prepared.add(store);
+      instances.push(this.instanceOf(commit, preparation));
+    }
+    return { instances: instances.reverse(), bookkeeping: [] };
+  }
+
+  private mayCommit({ store }: Commit): boolean {
+    return !this.prepared.has(store) && this.facts.trace.changes(store);
+  }
+
+  /** Follows the commit fields of prepared objects, but not into what is `live` already. */
+  private preparationOf(commit: Commit, live: readonly Range[]): Preparation {
+    const ranges = [...commit.exposed];
+    const stores = new Set<number>();
     for (let searched = 0; searched < ranges.length; ) {
-      const stores = facts.storesLeadingTo(commit, ranges.slice(searched));
+      const found = this.facts.storesLeadingTo(commit.store, ranges.slice(searched));
       searched = ranges.length;
-      for (const store of stores) {
-        if (prepared.has(store)) continue;
-        prepared.add(store);
-        const inner = commits.get(store);
-        if (!inner) continue;
-        absorbed.add(store);
-        // A pointer that is copied from a live object leads to bytes that are live already.
-        if (!isFollowedByCommit(inner, store, commit, commits, absorbed, facts)) ranges.push(...inner.exposed);
+      for (const store of found) {
+        if (stores.has(store)) continue;
+        stores.add(store);
+        const inner = this.byStore.get(store)?.exposed ?? [];
+        ranges.push(...inner.filter((range) => !live.some((other) => overlaps(range, other))));
       }
     }
+    return { ranges, stores };
+  }
+
+  /** What the operation's earlier commits have exposed, if they are no part of this preparation. */
+  private publishedBefore(index: number, { stores }: Preparation): Range[] {
+    const { commits } = this;
+    const { start } = this.facts.operationOf(commits[index].store);
+    const live: Range[] = [];
+    for (let other = index - 1; other >= 0 && commits[other].store >= start; other--) {
+      if (!stores.has(commits[other].store) && this.mayCommit(commits[other])) live.push(...commits[other].exposed);
+    }
+    return live;
+  }
+
+  private instanceOf({ store: commit, declaration }: Commit, preparation: Preparation): Instance {
+    const { facts } = this;
     const instance = new Instance(declaration, facts);
-    const stores = [...prepared].sort((a, b) => a - b);
+    const stores = [...preparation.stores].sort((a, b) => a - b);
     for (const store of stores) {
-      instance.add([store], '1 prepare', isCovered(facts.rangeOf(store), ranges) ? 'hidden' : 'checked');
+      instance.add([store], '1 prepare', isCovered(facts.rangeOf(store), preparation.ranges) ? 'hidden' : 'checked');
     }
     instance.add([commit], '2 commit', 'last');
     instance.requireOrder(stores, commit, 'a commit can persist before the bytes that it exposes', 'later');
     if (!facts.model.isAtomic(commit)) {
-      instance.violate({
-        rule: 'atomicity',
-        title: 'a commit store is not one aligned word, so it can tear',
-        blame: commit,
-      });
+      const title = 'a commit store is not one aligned word, so it can tear';
+      instance.violate({ rule: 'atomicity', title, blame: commit });
     }
     if (stores.length > 0) instance.planBefore(commit);
     instance.planAfter(commit);
     instance.finished = true;
-    instances.push(instance);
+    return instance;
   }
-  return { instances: instances.reverse(), bookkeeping: [] };
 }
 
-/** Whether what an inner pointer leads to was published on its own, between its preparation and that pointer. */
-function isFollowedByCommit(
-  inner: Commit,
-  innerStore: number,
-  outer: number,
-  commits: ReadonlyMap<number, Commit>,
-  absorbed: ReadonlySet<number>,
-  facts: TraceFacts,
-): boolean {
-  const [first] = facts.storesLeadingTo(outer, inner.exposed);
-  if (first === undefined) return false;
-  for (let store = first + 1; store < innerStore; store++) {
-    const other = commits.get(store);
-    if (other && !absorbed.has(store) && isCovered(facts.rangeOf(first), other.exposed)) return true;
-  }
-  return false;
+export function checkPublishes(declarations: readonly Publish[], facts: TraceFacts): MechanismResult {
+  return new PublishWalk(declarations, facts).run();
 }

@@ -36,6 +36,7 @@ class RedoWalk {
         for (const address of [...this.drafts.keys()]) this.count(address, store);
       }
     }
+    for (const transaction of this.open.values()) transaction.leaveOpen();
     return { instances: this.instances, bookkeeping: this.bookkeeping };
   }
 

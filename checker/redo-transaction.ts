@@ -73,18 +73,37 @@ export class RedoTransaction {
     this.commit = commit;
     const earlier = this.records.slice(0, -1).flatMap((record) => [...record.stores, record.validatedBy]);
     instance.requireOrder(earlier, store, "a commit can persist before its transaction's records", 'later');
-    const ranges = this.records.flatMap((record) => record.payload);
-    const opened = facts.operationOf(this.records[0].validatedBy).start;
-    const payload = facts.storesIn(ranges, 0, store).filter((other) => facts.model.persistTimeOf(other) >= opened);
-    for (const other of payload) {
-      instance.add([other], '1 record', isCovered(facts.rangeOf(other), ranges) ? 'hidden' : 'checked');
-    }
+    const payload = this.addPayload(store);
     instance.requireOrder(payload, store, 'a commit can persist before the data that its records refer to', 'later');
     instance.add([store], '2 commit', 'last');
     instance.planBefore(store);
     instance.planAfter(store);
     // A log that is replayed only by recovery has nothing more to do.
     instance.finished = this.records.every((record) => record.replays.length === 0);
+  }
+
+  /** A block may have had another use until the operation that gave it to this transaction. */
+  private addPayload(until: number): number[] {
+    const { facts } = this;
+    const ranges = this.records.flatMap((record) => record.payload);
+    const stores = new Set<number>();
+    for (const { payload, validatedBy } of this.records) {
+      const { start } = facts.operationOf(validatedBy);
+      for (const store of facts.storesIn(payload, 0, until))
+        if (facts.model.persistTimeOf(store) >= start) stores.add(store);
+    }
+    const sorted = [...stores].sort((a, b) => a - b);
+    for (const store of sorted) {
+      this.instance.add([store], '1 record', isCovered(facts.rangeOf(store), ranges) ? 'hidden' : 'checked');
+    }
+    return sorted;
+  }
+
+  /** One that spans operations may be uncommitted when the trace ends. Recovery drops it, so it is sound so far. */
+  leaveOpen(): void {
+    if (this.commit) return;
+    this.addPayload(this.facts.trace.count);
+    this.instance.finished = true;
   }
 
   retire(store: number): void {

@@ -19,7 +19,7 @@ export {
   u64,
 } from '../annotations/field-types.js';
 export type { Mechanism } from '../annotations/mechanism.js';
-export { persistBefore } from '../annotations/persist-before.js';
+export { persistBefore, type StoreSelection } from '../annotations/persist-before.js';
 export type { Pm, Range } from '../annotations/pm.js';
 export { publish } from '../annotations/publish.js';
 export { rebuilt } from '../annotations/rebuilt.js';
