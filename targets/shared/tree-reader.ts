@@ -1,0 +1,49 @@
+import type { Pm } from 'afterimage';
+import { decodeName } from './names.js';
+import { BLOCK_BYTES, blockAt, blocksIn, indexOf, type Pointers, type TreeFile, walkTree } from './radix-tree.js';
+
+/** The calls that read contents, for a file system whose files are radix trees. */
+export abstract class TreeReader {
+  constructor(
+    protected readonly pm: Pm,
+    protected readonly pointers: Pointers,
+  ) {}
+
+  protected abstract fileOf(ino: number): TreeFile;
+
+  read(ino: number, offset: number, length: number): Uint8Array {
+    const { root, size } = this.fileOf(ino);
+    const end = Math.min(offset + length, size);
+    if (end <= offset) return new Uint8Array(0);
+    const { bytes } = this.pm;
+    const onlyBlock = indexOf(offset) === indexOf(end - 1) ? blockAt(this.pointers, root, indexOf(offset)) : 0;
+    if (onlyBlock !== 0) {
+      const start = onlyBlock + (offset % BLOCK_BYTES);
+      return bytes.subarray(start, start + end - offset);
+    }
+    const data = new Uint8Array(end - offset);
+    walkTree(this.pointers, root, indexOf(offset), blocksIn(end), (block, level, index) => {
+      if (level > 0) return;
+      const base = index * BLOCK_BYTES;
+      const from = Math.max(offset, base);
+      data.set(bytes.subarray(block + from - base, block + Math.min(end - base, BLOCK_BYTES)), from - offset);
+    });
+    return data;
+  }
+
+  readlink(ino: number): string {
+    const target = this.read(ino, 0, BLOCK_BYTES);
+    return decodeName(target, 0, target.length);
+  }
+
+  seekData(ino: number, offset: number): number {
+    const { root, size } = this.fileOf(ino);
+    let found = size;
+    if (offset >= size) return found;
+    walkTree(this.pointers, root, indexOf(offset), blocksIn(size), (_block, level, index) => {
+      if (level === 0) found = Math.max(offset, index * BLOCK_BYTES);
+      return level === 0;
+    });
+    return found;
+  }
+}
