@@ -129,7 +129,22 @@ export function differences(expected: FileSystemState, found: FileSystemState, t
   return result.sort((left, right) => PRECEDENCE.indexOf(left.what) - PRECEDENCE.indexOf(right.what));
 }
 
-/** How far apart two states are. Names weigh most, and times, which nearly every operation changes, least. */
-export function distance(found: readonly Difference[]): number {
-  return found.reduce((sum, { what }) => sum + PRECEDENCE.length - PRECEDENCE.indexOf(what), 0);
+/** A wrong name outweighs the size, contents, blocks and times that one write changes. */
+const WEIGHT_OF_A_NAME = 6;
+
+/** How far apart two states are: one for each field that differs, not only for the one that is reported. */
+export function distance(between: readonly Difference[], tolerate?: Tolerance): number {
+  let sum = 0;
+  const count: Tolerance = (field, expected, found) => {
+    if (!tolerate?.(field, expected, found)) sum++;
+    return true;
+  };
+  for (const difference of between) {
+    const isWholeName =
+      'entry' in difference ||
+      difference.what === 'snapshots' ||
+      differingField(difference.expected, difference.found, count) !== undefined;
+    if (isWholeName) sum += WEIGHT_OF_A_NAME;
+  }
+  return sum;
 }

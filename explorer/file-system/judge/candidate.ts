@@ -34,7 +34,9 @@ export function isTime(field: Field): field is 'mtime' | 'ctime' {
 export function explainNearest(candidates: readonly Candidate[], recovered: FileSystemState): Mismatch {
   const { when, found, firstWrongByte } = candidates
     .map((candidate) => ({ ...candidate, found: differences(candidate.state, recovered, candidate.tolerate) }))
-    .reduce((nearest, next) => (distance(next.found) < distance(nearest.found) ? next : nearest));
+    .reduce((nearest, next) =>
+      distance(next.found, next.tolerate) < distance(nearest.found, nearest.tolerate) ? next : nearest,
+    );
   const [first] = found;
   if (first.what === 'contents' && firstWrongByte)
     found[0] = { ...first, offset: firstWrongByte(first.expected, first.found) };

@@ -25,6 +25,12 @@ describe('operation', () => {
     });
   });
 
+  test('nearness counts every field that differs', () => {
+    const live = (state, position) => edited(state, '/f', { blocks: position, mtime: position, ctime: position });
+    const { before, after, judge } = crashIn(`${FILE}; falloc f 0 0 1`, ATOMIC, { live });
+    expect(judge(edited(after, '/f', { blocks: before.tree[1].blocks })).aspect).toBe('blocks');
+  });
+
   test('wrong contents are shown from the first wrong byte', () => {
     const { judge } = crashIn(FILE, ATOMIC, { returned: true });
     expect(judge(stateOf(`${FILE}; pwrite f 7 2 zeros`))).toEqual({
