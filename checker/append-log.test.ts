@@ -48,7 +48,7 @@ describe('a log of linked pages', () => {
     const result = appendAcrossPages(undefined);
     expect(result.violations).toEqual([]);
     expect(result.unprotected).toEqual(['link']);
-    expect(result.plans).toEqual(['after tail']);
+    expect(result.plans).toEqual(['before tail', 'after tail']);
     expect(['second', 'tail'].flatMap(result.phasesOf)).toEqual(['1 entries', '2 tail']);
   });
 

@@ -136,6 +136,8 @@ class LogCheck {
     const uncommitted = next && next.store < operation.end ? [] : entriesIn([this.spaceAfter(move.to)]);
     this.checkPlaces(instance, move, passage, entries, uncommitted);
     this.checkLateEntries(instance, tail, passage, entries);
+    // Recovery must ignore what lies past the tail, and the tail must commit the right thing.
+    instance.planBefore(tail);
     instance.planAfter(tail);
     instance.finished = true;
     return instance;

@@ -95,6 +95,8 @@ export interface Domain<
   readonly name: string;
   /** Methods without which a mounted system cannot be checked. */
   readonly requiredMethods: readonly string[];
+  /** All that it may call. */
+  readonly methods: readonly string[];
   readonly defaultWorkloads: readonly string[];
   /** The names that `suite` knows, for error messages. */
   readonly suiteNames: readonly string[];

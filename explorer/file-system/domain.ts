@@ -31,6 +31,11 @@ const SUITES = new Map<string, SuiteMaker>([
 export const fileSystemDomain: Domain<FileSystem, FileOperation, FileSystemState, FileGuarantee> = {
   name: 'file-system',
   requiredMethods: ['stat', 'readdir', 'open', 'close', 'read'],
+  methods: [
+    ...['stat', 'readdir', 'open', 'close', 'read', 'readlink', 'seekData', 'xattrs', 'write', 'truncate', 'fallocate'],
+    ...['mkdir', 'rmdir', 'unlink', 'link', 'symlink', 'rename', 'chmod', 'setxattr', 'removexattr', 'fsync', 'sync'],
+    ...['createSnapshot', 'deleteSnapshot', 'snapshots', 'openSnapshot', 'background', 'unmount', 'owns', 'audit'],
+  ],
   defaultWorkloads: ['ace:seq1', 'ace:seq2', 'extended'],
   suiteNames: [...SUITES.keys()],
   defaultGuarantee: { atomicity: 'operation', durable: true },

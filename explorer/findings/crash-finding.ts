@@ -42,8 +42,10 @@ export class CrashFindings {
     const proved = this.provedBy(cause);
     const key = proved[0] ? violationKey(writer, facts, proved[0].violation) : this.keyOf(cause, failure, plan);
     const unflushed = cause.kind === 'lost' ? cause.stores : [];
+    const involved = cause.kind === 'lost' ? plan.point.stores.map(({ event }) => event) : [];
     return {
-      id: writer.idOf(familyOf(failure.check), key),
+      // One missing flush or fence can do damage of every kind.
+      id: writer.idOf(cause.kind === 'lost' ? 'lost' : familyOf(failure.check), key),
       severity: 'bug',
       check: failure.check,
       message: failure.message,
@@ -62,7 +64,7 @@ export class CrashFindings {
       supersedes: [
         ...proved.map(({ violation }) => writer.idOf('invariant', violationKey(writer, facts, violation))),
         ...unflushed.map((event) => traceRuleId(writer, facts, { rule: 'unflushed-store', event })),
-        ...unflushed.map((event) => this.contradictionId(event)),
+        ...new Set(involved.map((event) => this.contradictionId(event))),
       ],
     };
   }

@@ -27,6 +27,7 @@ const SUITES = new Map([
 export const keyValueDomain: Domain<KeyValueStore, KeyValueOperation, KeyValueState, KeyValueGuarantee> = {
   name: 'key-value',
   requiredMethods: ['put', 'get'],
+  methods: ['put', 'get', 'delete', 'scan', 'sync', 'background', 'unmount', 'owns', 'audit'],
   defaultWorkloads: ['bounded:seq1', 'bounded:seq2', 'bounded:seq3', 'extended'],
   suiteNames: [...SUITES.keys()],
   defaultGuarantee: { durable: true },

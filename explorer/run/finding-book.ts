@@ -39,7 +39,7 @@ export class FindingBook {
       return;
     }
     // The first sighting stands for the finding, unless a later one shows that the loss outlives the return.
-    const saysMore = sighting.check === 'durability' && known.check === 'stat' && sighting.locations.some(isLoss);
+    const saysMore = sighting.check === 'durability' && known.check !== 'durability' && sighting.locations.some(isLoss);
     this.byId.set(sighting.id, {
       ...(saysMore ? sighting : known),
       count: known.count + sighting.count,
