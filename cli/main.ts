@@ -15,8 +15,10 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 process.stderr.on('error', () => {});
 process.on('uncaughtException', stop);
 
-// Stands if the event loop runs dry before the command has given its verdict.
-process.exitCode = EXIT_ERROR;
+// Node would exit 0 if the event loop ran dry before the command had given its verdict.
+const stopEarly = (): void => stop(new Error('the command ended without a verdict'));
+process.once('beforeExit', stopEarly);
 runProgram(process.argv.slice(2)).then((code) => {
+  process.off('beforeExit', stopEarly);
   process.exitCode = code;
 }, stop);
