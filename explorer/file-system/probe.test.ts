@@ -89,3 +89,11 @@ test('the small device may be full until everything has been removed', () => {
   expect(probed({ write: failing('ENOSPC') }, small).mismatch.aspect).toBe('write');
   expect(probed({ unlink: failing('ENOSPC') }, small).mismatch.aspect).toBe('unlink');
 });
+
+test('a directory that a rename left with two names passes', () => {
+  const twoNames = (system) => {
+    system.posix.root.attach('second', system.inodeAt('/d'));
+    return {};
+  };
+  expect(probed(twoNames, `${TREE}; mkdir d/new`).mismatch).toBeUndefined();
+});

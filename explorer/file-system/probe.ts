@@ -27,19 +27,18 @@ function fail(aspect: string, message: string, expected: string, found: string):
   throw new Failure({ aspect, message: `after recovery, ${message}`, expected, found });
 }
 
-/** Leaves out what lies below the second name of a directory, as an interrupted rename may leave one. */
-function withoutRepeats(tree: Tree): Entry[] {
-  const inos = new Set<number>();
-  const walked = new Set<string>(['/']);
-  return tree.filter(({ path, kind, ino }) => {
-    if (!walked.has(parentPath(path))) return false;
-    if (kind === 'directory' && (ino === undefined || !inos.has(ino))) walked.add(path);
-    if (ino !== undefined) inos.add(ino);
-    return true;
-  });
+/**
+ * A path for each directory. An interrupted rename may leave a directory two names, and then it is the last, because
+ * names are removed from the last to the first.
+ */
+function directoriesOf(tree: Tree): Set<string> {
+  const paths = new Map<number | string, string>();
+  for (const { path, kind, ino } of tree) if (kind === 'directory') paths.set(ino ?? path, path);
+  return new Set(paths.values());
 }
 
 class Probe {
+  private readonly directories: Set<string>;
   /** Parents come before their children. */
   private readonly names: Entry[];
   private readonly expected = new Map<string, FileData>();
@@ -51,19 +50,21 @@ class Probe {
     tree: Tree,
     private mayRunOutOfSpace: boolean,
   ) {
-    this.names = withoutRepeats(tree);
+    this.directories = directoriesOf(tree);
+    this.names = tree.filter(({ path }) => this.directories.has(parentPath(path)));
   }
 
   /** All is written before anything is read back, so that a block which two files own shows. */
   run(usesSnapshots: boolean): void {
+    const files = this.names.filter(({ kind }) => kind === 'file');
     const seen = new Set<number | string>();
-    for (const { path, kind, ino, size = 0, contents = NO_CONTENTS } of [...this.names]) {
+    for (const directory of this.directories) this.createIn(directory, directory === '/');
+    for (const { path, ino, size = 0, contents = NO_CONTENTS } of files) {
       if (seen.has(ino ?? path)) continue;
       seen.add(ino ?? path);
-      if (kind === 'directory') this.createIn(path, path === '/');
       // Without inode numbers, two names of one file cannot be told from two files, so each is finished at once.
-      else if (kind === 'file' && ino === undefined) this.readBack(path, this.grow(path, this.currentData(path)));
-      else if (kind === 'file') this.expected.set(path, this.grow(path, { size, contents }));
+      if (ino === undefined) this.readBack(path, this.grow(path, this.currentData(path)));
+      else this.expected.set(path, this.grow(path, { size, contents }));
     }
     this.system.background?.();
     this.readAllBack();
