@@ -23,7 +23,7 @@ export function isCovered(inner: Range, ranges: readonly Range[]): boolean {
 }
 
 /** The index of the first element that is at least `value`, in an ascending list. */
-export function lowerBound(sorted: readonly number[], value: number): number {
+export function lowerBound(sorted: ArrayLike<number>, value: number): number {
   let low = 0;
   let high = sorted.length;
   while (low < high) {
