@@ -35,6 +35,8 @@ export interface OwnPlan {
   readonly anchor: number;
   readonly lost?: number;
   readonly torn?: number;
+  /** Whether `torn` loses its first line, and not its last. */
+  readonly tornAtStart?: boolean;
 }
 
 /** One use of a mechanism, such as a transaction. */

@@ -1,5 +1,6 @@
 import type { RedoLog } from '../annotations/redo-log.js';
 import type { Instance, MechanismResult } from './instance.js';
+import { contains } from './ranges.js';
 import { RedoTransaction } from './redo-transaction.js';
 import type { TraceFacts } from './trace-facts.js';
 
@@ -8,6 +9,8 @@ class RedoWalk {
   private readonly instances: Instance[] = [];
   /** For each record that does not count yet, the time of its first store. */
   private readonly drafts = new Map<number, number>();
+  /** For each record, the last store that made it count or retired it. */
+  private readonly settledAt = new Map<number, number>();
   private readonly open = new Map<number, RedoTransaction>();
   /** Committed transactions that wait for `retiredBy`, by the address of their commit record. */
   private readonly awaitingRetirement = new Map<number, RedoTransaction>();
@@ -44,8 +47,14 @@ class RedoWalk {
     const { log, facts } = this;
     const address = facts.baseOf(store);
     const waiting = this.awaitingRetirement.get(address);
-    if (waiting && log.retiredBy !== undefined && facts.writesField(store, log.retiredBy)) {
+    if (
+      waiting &&
+      log.retiredBy !== undefined &&
+      facts.writesField(store, log.retiredBy) &&
+      facts.trace.changes(store)
+    ) {
       this.bookkeeping.push(store);
+      this.settledAt.set(address, store);
       this.awaitingRetirement.delete(address);
       waiting.retire(store);
       return;
@@ -53,16 +62,28 @@ class RedoWalk {
     const { validBy } = log;
     const field = 'flag' in validBy ? validBy.flag : 'checksum' in validBy ? validBy.checksum : undefined;
     const validates = field !== undefined && facts.writesField(store, field);
-    // A lone store to the flag or checksum changes an old record, and writes no new one.
-    if (validates && !this.drafts.has(address) && facts.types.fieldsOf(store).length === 1) return;
-    if (!this.drafts.has(address)) this.drafts.set(address, store);
+    if (!this.drafts.has(address)) {
+      const first = field === undefined ? store : this.firstStoreWithin(address, store);
+      // A lone store to the flag or checksum changes an old record, and writes no new one.
+      if (validates && first === store && facts.types.fieldsOf(store).length === 1) return;
+      this.drafts.set(address, first);
+    }
     if (validates && Number(Reflect.get(facts.objectAfter(store), field)) !== 0) this.count(address, store);
+  }
+
+  /** A record may start with stores that have another type, such as that of a struct nested in it. */
+  private firstStoreWithin(address: number, store: number): number {
+    const { facts } = this;
+    const record = { address, size: this.log.record.size };
+    const since = Math.max(facts.operationOf(store).start, (this.settledAt.get(address) ?? -1) + 1);
+    return facts.storesIn([record], since, store).find((other) => contains(record, facts.rangeOf(other))) ?? store;
   }
 
   private count(address: number, validatedBy: number): void {
     const { log, facts } = this;
     const firstStore = this.drafts.get(address) ?? validatedBy;
     this.drafts.delete(address);
+    this.settledAt.set(address, validatedBy);
     const pm = facts.memoryAt(validatedBy + 1);
     const view = log.record.at(pm, address);
     const size = log.record.sizeAt(pm, address);

@@ -41,34 +41,53 @@ export class RedoTransaction {
     const { stores, validatedBy } = record;
     const body = stores.filter((store) => store !== validatedBy);
     if (this.byChecksum) this.planTears(record);
-    else instance.requireOrder(body, validatedBy, 'a log record can count before its body has persisted', 'later');
+    else this.checkMark(body, validatedBy);
     if (record.role === 'end') {
       instance.add(body, '4 retire', 'hidden');
       this.retire(validatedBy);
       return;
     }
     this.records.push(record);
-    instance.add(body, '1 record', 'hidden');
+    // What lags behind its checksum decides alone whether the record counts, so nothing hides it.
+    const { model } = this.facts;
+    const isOnTime = (store: number): boolean => model.persistTimeOf(store) <= model.persistTimeOf(validatedBy);
+    for (const store of body) instance.add([store], '1 record', isOnTime(store) ? 'hidden' : 'checked');
     if (record.role === 'update') instance.add([validatedBy], '1 record', 'hidden');
     else this.commitBy(record);
   }
 
-  /** The checksum is trusted to catch a torn record only as far as losing the end of each of its lines shows. */
-  private planTears({ stores, validatedBy }: RedoRecord): void {
-    const { model, trace } = this.facts;
-    const lastOnLine = new Map<number, number>();
-    for (const store of stores) {
-      if (trace.changes(store) && !model.ordered(store, validatedBy))
-        lastOnLine.set((trace.end(store) - 1) >>> 6, store);
-    }
-    for (const store of lastOnLine.values()) {
-      const damage = model.isAtomic(store) ? { lost: store } : { torn: store };
-      this.instance.plans.push({ time: validatedBy + 1, anchor: validatedBy, ...damage });
+  /** A flag or a tail vouches for the whole record, so it has to come last, whole, and as news. */
+  private checkMark(body: readonly number[], mark: number): void {
+    const { instance, facts } = this;
+    instance.requireOrder(body, mark, 'a log record can count before its body has persisted', 'later');
+    if (!('flag' in this.log.validBy)) return;
+    if (!facts.model.isAtomic(mark)) {
+      const title = "a log record's flag is set by a store that can tear, so it can land without the rest";
+      instance.violate({ rule: 'atomicity', title, blame: mark });
+    } else if (!facts.trace.changes(mark) && body.some((store) => facts.trace.changes(store))) {
+      instance.violate({ rule: 'data', title: 'a log record is written while its flag is set already', blame: mark });
     }
   }
 
+  /**
+   * A checksum is trusted only as far as these plans show that it catches a torn record. A store that is lost takes
+   * the later ones on its line with it, so the last on each line is the sharpest test.
+   */
+  private planTears({ stores, validatedBy }: RedoRecord): void {
+    const { model, trace } = this.facts;
+    const { plans } = this.instance;
+    const crash = { time: validatedBy + 1, anchor: validatedBy };
+    const lastOnLine = new Map<number, number>();
+    for (const store of stores) {
+      if (!trace.changes(store) || model.ordered(store, validatedBy)) continue;
+      if (!model.isAtomic(store)) plans.push({ ...crash, torn: store }, { ...crash, torn: store, tornAtStart: true });
+      else if (store !== validatedBy) lastOnLine.set(trace.address[store] >>> 6, store);
+    }
+    for (const lost of lastOnLine.values()) plans.push({ ...crash, lost });
+  }
+
   private commitBy(commit: RedoRecord): void {
-    const { instance, facts } = this;
+    const { instance } = this;
     const store = commit.validatedBy;
     this.commit = commit;
     const earlier = this.records.slice(0, -1).flatMap((record) => [...record.stores, record.validatedBy]);

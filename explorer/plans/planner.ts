@@ -92,13 +92,16 @@ class Planner implements Planning {
     if (chosen !== undefined && !state.chosen.includes(chosen)) state.chosen.push(chosen);
   }
 
-  private addOwnPlan({ time, lost, torn }: OwnPlan, nextCrashTime: number): void {
+  private addOwnPlan({ time, lost, torn, tornAtStart }: OwnPlan, nextCrashTime: number): void {
     // It is placed at an ordering point, like every other plan, unless that would make it a crash after the return.
     const point = this.scene.pointAt(nextCrashTime === this.span.end ? time : nextCrashTime);
     const kept = point.allKept();
     for (const store of point.stores) {
       if (store.event >= time || store.event === lost) point.lose(kept, store);
-      else if (store.event === torn) point.lose(kept, store, sampleTears(point, store, this.settings.seed)[0]);
+      else if (store.event === torn) {
+        const [withoutEnd, withoutStart] = sampleTears(point, store, this.settings.seed);
+        point.lose(kept, store, tornAtStart ? withoutStart : withoutEnd);
+      }
     }
     this.add(point, kept, undefined, true);
   }
