@@ -34,6 +34,10 @@ describe('two runs of an operation', () => {
     expect(areDuplicates({ value: 9 })).toBe(true);
   });
 
+  it('differ if a step of one changes no memory', () => {
+    expect(areDuplicates({ value: 0 })).toBe(false);
+  });
+
   it('differ by a site, by which stores share a line, and by which stay in flight', () => {
     expect(areDuplicates({ site: 'other' })).toBe(false);
     expect(areDuplicates({ second: 1032 })).toBe(false);

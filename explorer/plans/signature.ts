@@ -1,6 +1,6 @@
 import type { Span } from '../../checker/trace-facts.js';
 import type { CallPaths } from '../../tracer/call-paths.js';
-import { isStore } from '../../tracer/events.js';
+import { isOrderingPoint, isStore } from '../../tracer/events.js';
 import { Hash53, mix } from '../../tracer/hash.js';
 import { InFlightCursor } from '../../tracer/in-flight.js';
 import type { Persistency } from '../../tracer/persistency.js';
@@ -10,11 +10,13 @@ const NOT_SHARED = 0;
 const SHARED_WITH_INHERITED = -1;
 const UNFLUSHED_AT_RETURN = -2;
 const UNFENCED_AT_RETURN = -3;
+const STEP_CHANGES_MEMORY = -4;
 
 /**
  * Hashes what makes two runs of an operation duplicates: their PM sites with call paths, which stores share a line,
- * which stay in flight at each fence, and which were in flight on entry. Addresses and values play no part, and a
- * store's length only by its order of magnitude.
+ * which stay in flight at each fence, and which were in flight on entry. Addresses play no part, and a store's length
+ * only by its order of magnitude. Values count in one way: a step that rewrites what is there already has no crash
+ * states, so it cannot stand for one that changes memory.
  */
 export class Signatures {
   private readonly hash = new Hash53();
@@ -36,8 +38,15 @@ export class Signatures {
     hash.addText(kind);
     hash.addText(outcome);
     hash.add(this.inherited(span));
+    let stepChangesMemory = false;
     for (let event = span.start; event < span.end; event++) {
-      hash.add(pathHash[trace.path[event]] + trace.kind[event]);
+      const eventKind = trace.kind[event];
+      hash.add(pathHash[trace.path[event]] + eventKind);
+      if (isStore(eventKind)) stepChangesMemory ||= trace.changes(event);
+      else if (stepChangesMemory && isOrderingPoint(eventKind)) {
+        hash.add(STEP_CHANGES_MEMORY);
+        stepChangesMemory = false;
+      }
       const first = firstPiece[event];
       const end = firstPiece[event + 1];
       if (end - first > 1) hash.add(Math.clz32(end - first - 1));
