@@ -15,6 +15,8 @@ export const COMMANDS: readonly CommandEntry[] = [
   { name: 'check', summary: 'look for crash-consistency bugs in a target', load: () => import('./commands/check.js') },
   { name: 'list', summary: 'show the bundled targets and their bugs', load: () => import('./commands/list.js') },
   { name: 'init', summary: 'write a small working target to start from', load: () => import('./commands/init.js') },
+  { name: 'trace', summary: "save a run's trace, or print it as a table", load: () => import('./commands/trace.js') },
+  { name: 'view', summary: 'browse findings, events and crash states', load: () => import('./commands/view.js') },
   {
     name: 'replay',
     summary: "rebuild one finding's crash state and recover it",

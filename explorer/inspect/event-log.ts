@@ -47,6 +47,7 @@ export class EventLog {
   readonly operations: SavedOperation[];
   private readonly ends: number[];
   private readonly violations = new Map<number, string[]>();
+  private readonly problems = new Set<number>();
 
   constructor(
     readonly recording: Recording,
@@ -62,6 +63,7 @@ export class EventLog {
     this.persistTime = new Int32Array(this.count);
     this.inFlight = new Int32Array(this.count + 1);
     this.timeStores();
+    for (const index of this.operations.keys()) this.noteFailingPlans(index);
     for (const { event, earlier, message } of recording.violations) {
       this.addViolation(event, earlier === undefined ? message : `${message}; it does not wait for store ${earlier}`);
       if (earlier !== undefined) this.addViolation(earlier, `${message}; store ${event} does not wait for it`);
@@ -81,7 +83,14 @@ export class EventLog {
     for (let time = 1; time <= count; time++) inFlight[time] += inFlight[time - 1];
   }
 
+  private noteFailingPlans(operationIndex: number): void {
+    for (const { crash, verdict } of this.operations[operationIndex].exploration?.plans ?? []) {
+      if (!passes(verdict)) this.problems.add(this.eventOf({ operationIndex, time: crash.time }));
+    }
+  }
+
   private addViolation(event: number, message: string): void {
+    this.problems.add(event);
     const messages = this.violations.get(event);
     if (messages) messages.push(message);
     else this.violations.set(event, [message]);
@@ -121,6 +130,7 @@ export class EventLog {
 
   setExploration(operationIndex: number, exploration: SavedExploration): void {
     this.operations[operationIndex] = { ...this.operations[operationIndex], exploration };
+    this.noteFailingPlans(operationIndex);
   }
 
   plansAt({ operationIndex, time }: Moment): SavedPlan[] {
@@ -157,14 +167,18 @@ export class EventLog {
     return undefined;
   }
 
-  /** The events that break a rule or have a crash plan that does not pass, in no order. */
-  *problems(): Generator<number> {
-    yield* this.violations.keys();
-    for (const [operationIndex, { exploration }] of this.operations.entries()) {
-      for (const { crash, verdict } of exploration?.plans ?? []) {
-        if (!passes(verdict)) yield this.eventOf({ operationIndex, time: crash.time });
-      }
+  /** Whether an event breaks a rule, or a crash before it does not pass. */
+  isProblem(event: number): boolean {
+    return this.problems.has(event);
+  }
+
+  /** The nearest such event in a direction, or the nearest of `others`. */
+  problemFrom(event: number, step: 1 | -1, others: Iterable<number> = []): number | undefined {
+    let nearest: number | undefined;
+    for (const other of [...this.problems, ...others]) {
+      if ((other - event) * step > 0 && (nearest === undefined || (nearest - other) * step > 0)) nearest = other;
     }
+    return nearest;
   }
 }
 

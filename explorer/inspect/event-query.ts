@@ -1,4 +1,5 @@
 // Filters and searches decide once for each label, tag and call path, and then scan columns of integers.
+import { lowerBound } from '../../checker/ranges.js';
 import { EventKind, isStore } from '../../tracer/events.js';
 import { Protection, type SavedSite } from '../../tracer/file/contents.js';
 import type { EventLog } from './event-log.js';
@@ -45,7 +46,7 @@ export function filterChoices({ recording, columns, sites }: EventLog, field: Fi
  * The events that pass a filter, in order. Unless it names an instruction, so do the returns and the fences that make a
  * passing store durable, since a store's bar means nothing without its end.
  */
-export function filterEvents(log: EventLog, filter: EventFilter): Int32Array {
+function filterEvents(log: EventLog, filter: EventFilter): Int32Array {
   const { type, mechanism, file, instruction, unprotectedOnly = false } = filter;
   const { count, persistTime, recording } = log;
   const { kind, label, tag, path, protection } = log.columns;
@@ -78,6 +79,34 @@ export function filterEvents(log: EventLog, filter: EventFilter): Int32Array {
     }
   }
   return rows.subarray(0, used);
+}
+
+/** The rows of a list of events. */
+export class EventSelection {
+  readonly count: number;
+  /** None if every event is a row. */
+  private readonly events: Int32Array | undefined;
+
+  constructor(
+    log: EventLog,
+    readonly filter: EventFilter,
+  ) {
+    this.events = Object.values(filter).some(Boolean) ? filterEvents(log, filter) : undefined;
+    this.count = this.events?.length ?? log.count;
+  }
+
+  eventAt(row: number): number {
+    return this.events ? this.events[row] : row;
+  }
+
+  /** The row of an event, or of the first one after it that has a row. */
+  rowFrom(event: number): number {
+    return this.events ? lowerBound(this.events, event) : event;
+  }
+
+  has(event: number): boolean {
+    return this.eventAt(this.rowFrom(event)) === event;
+  }
 }
 
 export type EventTest = (event: number) => boolean;

@@ -91,14 +91,14 @@ export async function traceTarget(
   const choice = new WorkloadChoice();
   let setup: Setup | undefined;
   const watched: CheckPlan = {
-    makeExecutor: async (forSetup) => choice.watching(await plan.makeExecutor(forSetup)),
-    makeVerifier: plan.makeVerifier ?? plan.makeExecutor,
-    onEnd: (run) => {
-      setup = run.setup;
+    makeExecutor: async (prepared) => {
+      setup = prepared;
+      return choice.watching(await plan.makeExecutor(prepared));
     },
+    makeVerifier: plan.makeVerifier ?? plan.makeExecutor,
   };
   const report = await checkWith(watched, request, control);
-  if (!setup) throw interruption();
+  if (!setup || report.summary.interrupted) throw interruption();
   const shelf = new Shelf();
   const chosen = choice.requests(report);
   try {

@@ -1,0 +1,109 @@
+import fs from 'node:fs';
+import { type Command, Option } from 'commander';
+import { InputError } from '../../annotations/input-error.js';
+import type { FoundSetup } from '../../explorer/inspect/find-setup.js';
+import type { RunTrace } from '../../explorer/inspect/trace-contents.js';
+import type { TraceControl } from '../../explorer/inspect/trace-run.js';
+import { type Report, SEVERITIES, type Severity } from '../../explorer/report.js';
+import { readBytes } from '../../explorer/text-file.js';
+import { decodeTrace } from '../../tracer/file/trace-file.js';
+import { addConfigFlags, planCheck } from '../config/plan.js';
+import { nonEmpty, wholeNumber } from '../flag-values.js';
+import { readReports } from '../report-file.js';
+import { reportSchema } from '../report-schema.js';
+import { runName } from '../reporters/wording.js';
+import { withRunControl } from '../run-control.js';
+import { addRunFlags, runFlagsOf } from '../run-flags.js';
+import { validated } from '../schema-errors.js';
+
+export interface OpenedTrace {
+  readonly trace: RunTrace;
+  /** Undefined if the target has not been looked for. */
+  readonly target?: FoundSetup;
+}
+
+/** Called with the files that are about to be read, before any work is done. */
+type InputCheck = (inputs: readonly string[]) => void;
+
+/** What `trace` and `view` open, and how. */
+export function addTraceSource(command: Command): void {
+  const what = "a target as for check, a saved trace or a JSON report (default: the config's target)";
+  command.argument('[target|file]', what, nonEmpty);
+  addRunFlags(command);
+  const options = [
+    new Option('--fail-on <severity>', 'the least severity at which --bail stops, warning unless given').choices(
+      SEVERITIES,
+    ),
+    new Option('--run <n>', 'which to open, from 1, if a report or the config has several').argParser(wholeNumber(1)),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('What to check, and how:'));
+  addConfigFlags(command);
+}
+
+function chosen<Run>(runs: readonly Run[], command: Command, nameOf: (run: Run) => string): Run {
+  const { run = runs.length === 1 ? 1 : 0 } = command.opts<{ run?: number }>();
+  if (run >= 1 && run <= runs.length) return runs[run - 1];
+  throw new InputError(`choose a run: ${runs.map((one, index) => `--run ${index + 1} (${nameOf(one)})`).join(', ')}`);
+}
+
+function withProgress<Result>(work: (control: TraceControl) => Promise<Result>): Promise<Result> {
+  return withRunControl((control, bar) =>
+    work({ ...control, onTraced: (done, total) => bar.draw('tracing', done, total) }),
+  );
+}
+
+async function openTarget(command: Command, check: InputCheck): Promise<OpenedTrace> {
+  const plan = await planCheck(command);
+  const failOn: Severity | undefined = plan.output.failOn;
+  const request = {
+    ...chosen(plan.requests, command, ({ target, bug }) => [target, bug].filter(Boolean).join(' ')),
+    failOn,
+  };
+  check(plan.inputs);
+  const { localPlan } = await import('../../explorer/run-check.js');
+  const { traceTarget } = await import('../../explorer/inspect/trace-run.js');
+  const { trace, setup } = await withProgress((control) => traceTarget(localPlan(request), request, control));
+  return { trace, target: { setup } };
+}
+
+async function openReport(report: Report, command: Command): Promise<OpenedTrace> {
+  const { default: findSetup } = await import('../../explorer/inspect/find-setup.js');
+  const { localPlan } = await import('../../explorer/run-check.js');
+  const { traceReport, untracedReport } = await import('../../explorer/inspect/trace-run.js');
+  const { makeExecutor } = localPlan(runFlagsOf(command));
+  return withProgress(async (control) => {
+    control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
+    const target = await findSetup(report);
+    if ('missing' in target) return { trace: untracedReport(report, target.missing), target };
+    return { trace: await traceReport(report, target.setup, makeExecutor, control), target };
+  });
+}
+
+export function readTrace(bytes: Uint8Array, file: string): OpenedTrace {
+  const contents = decodeTrace(bytes, file);
+  const trace = { ...contents, report: validated(reportSchema, contents.report, `${file} is a damaged trace`) };
+  return { trace, target: trace.noTarget === undefined ? undefined : { missing: trace.noTarget } };
+}
+
+/** A file that is not source is taken as saved output, so that a foreign one is refused and not compiled. */
+function isSavedFile(name: string): boolean {
+  if (/\.(trace|json)$/.test(name)) return !fs.statSync(name, { throwIfNoEntry: false })?.isDirectory();
+  return !/\.[cm]?[jt]sx?$/.test(name) && fs.existsSync(name) && !fs.statSync(name).isDirectory();
+}
+
+export async function openTrace(command: Command, check: InputCheck = () => {}): Promise<OpenedTrace> {
+  const [name] = command.args;
+  if (name === undefined || !isSavedFile(name)) return openTarget(command, check);
+  const { jobs: _, timeout: __, ...settings } = runFlagsOf(command);
+  if (Object.keys(settings).length > 0) {
+    throw new InputError(
+      `${name} is a saved run, whose settings are fixed; of check's flags it takes --jobs and --timeout`,
+    );
+  }
+  check([name]);
+  const bytes = readBytes(name);
+  if (bytes.length === 0) throw new InputError(`${name} is empty, so it is neither a trace nor a report`);
+  // In UTF-8 or UTF-16, with or without a byte-order mark.
+  const isJson = /^[\s\0\xef\xbb\xbf\xfe\xff]*\{/.test(bytes.toString('latin1', 0, 256));
+  return isJson ? openReport(chosen(readReports(name), command, runName), command) : readTrace(bytes, name);
+}

@@ -1,0 +1,254 @@
+import type { ReactElement } from 'react';
+import { CrashBench } from '../../../explorer/inspect/crash-bench.js';
+import type { FlyingRow } from '../../../explorer/inspect/crash-choice.js';
+import type { EventLog, Moment } from '../../../explorer/inspect/event-log.js';
+import { INSTRUCTIONS } from '../../../explorer/inspect/event-query.js';
+import type { SavedCrash } from '../../../tracer/file/contents.js';
+import { counted } from '../../printable.js';
+import { Cursor, Scroll } from '../cursor.js';
+import type { Size } from '../draw/canvas.js';
+import { Pane, type PaneContent, Split } from '../draw/pane.js';
+import { type Line, wrapped } from '../draw/text.js';
+import { changeText, shortPlace } from '../event-text.js';
+import { type Binding, stepOf } from '../keys.js';
+import { Focus, type Screen, type Searchable, type Shell, textSearch, WIDE } from '../screen.js';
+import { flyingRow, planRow } from './crash-rows.js';
+import { evidenceLines, stateLines, verdictLines } from './state-lines.js';
+
+function note(text: string, width: number): Line[] {
+  return wrapped([[` ${text}`, 'dim']], width, 1);
+}
+
+/** One moment of a crash: its plans, the stores in flight, and what recovery makes of a choice among them. */
+export class CrashScreen implements Screen {
+  readonly tab = 'Crash';
+  private bench: CrashBench;
+  private readonly plans = new Cursor(0, () => this.choosePlan());
+  private readonly stores = new Cursor(0);
+  private readonly states = new Scroll();
+  private readonly focus = new Focus({ plans: this.plans, stores: this.stores, states: this.states });
+
+  constructor(
+    private readonly shell: Shell,
+    private readonly log: EventLog,
+    moment: Moment,
+    crash?: SavedCrash,
+  ) {
+    this.bench = this.benchAt(moment, crash);
+    if (this.plans.count === 0) this.focus.current = 'stores';
+    void shell.target.find().then(() => shell.redraw());
+  }
+
+  private benchAt(moment: Moment, crash?: SavedCrash): CrashBench {
+    const bench = new CrashBench(this.shell.inspection, this.shell.target, this.log, moment, crash);
+    const { choice } = bench;
+    this.plans.reset(bench.plans.length, bench.planIndex);
+    this.stores.reset(
+      choice.rows.length,
+      choice.rows.findIndex(({ store }) => choice.fateOf(store) !== 'kept'),
+    );
+    this.states.moveTo(0);
+    return bench;
+  }
+
+  private choosePlan(): void {
+    this.bench.choice.crash = this.bench.plans[this.plans.position].crash;
+    this.states.moveTo(0);
+  }
+
+  private get selected(): FlyingRow | undefined {
+    return this.bench.choice.rows[this.stores.position];
+  }
+
+  get searchable(): Searchable {
+    const { log, bench } = this;
+    if (this.focus.is('plans'))
+      return textSearch(this.plans, (row) => Object.values(bench.plans[row].verdict).join(' '));
+    return textSearch(this.stores, (row) => {
+      const { event } = bench.choice.rows[row].store;
+      return `#${event} ${log.labelOf(event)} ${shortPlace(log.framesOf(event)[0])}`;
+    });
+  }
+
+  /** At the selected store if the focus is there, and otherwise at the crash. */
+  showEvents(): void {
+    const store = this.focus.is('stores') ? this.selected?.store.event : undefined;
+    this.shell.showEvents(this.log, store ?? this.log.eventOf(this.bench.moment));
+  }
+
+  private step(step: 1 | -1): void {
+    const moment = this.log.momentFrom(this.bench.moment, step);
+    if (moment) this.bench = this.benchAt(moment);
+    else this.shell.say(`there is no ${step > 0 ? 'later' : 'earlier'} ordering point`);
+  }
+
+  /** Changes the choice by the selected store. */
+  private edit(change: (row: FlyingRow) => string): void {
+    const { selected, bench, plans } = this;
+    this.focus.current = 'stores';
+    this.shell.say(selected ? change(selected) : 'no store is in flight here');
+    if (bench.planIndex >= 0) plans.reset(plans.count, bench.planIndex);
+  }
+
+  private editBindings(): Binding[] {
+    const { choice } = this.bench;
+    const toggle = ({ store }: FlyingRow): string => {
+      const others = choice.toggle(store);
+      return others > 0 ? `${counted(others, 'other store')} changed too: a cache line persists in order` : '';
+    };
+    const { seed } = this.shell.inspection.trace.report.settings;
+    const tear = ({ store }: FlyingRow): string => (choice.tear(store, seed) ? '' : 'this store cannot be torn');
+    const setAll = (key: number) => (): string => {
+      choice.setAll(key === 0 ? 'kept' : 'lost');
+      return '';
+    };
+    return [
+      { keys: ['Space'], help: 'keep or lose the selected store', hint: 'toggle', run: () => this.edit(toggle) },
+      { keys: ['t'], help: 'tear it, in another way each time', run: () => this.edit(tear) },
+      { keys: ['a', 'A'], help: 'keep all, lose all', run: (key) => this.edit(setAll(key)) },
+    ];
+  }
+
+  private showRecovery(): void {
+    const { bench, shell } = this;
+    const saved = bench.savedRecovery;
+    if (saved) shell.showEvents(saved, 0);
+    else
+      shell.work(
+        'tracing the recovery',
+        () => bench.traceRecovery(),
+        (log) => shell.showEvents(log, 0),
+      );
+  }
+
+  bindings(): Binding[] {
+    const { bench, shell } = this;
+    const run = (): void =>
+      shell.work(
+        'running recovery',
+        () => bench.run(),
+        () => shell.say('recovery ran on the target'),
+      );
+    const reopen = (): void => {
+      this.bench = this.benchAt(this.bench.moment);
+    };
+    const explore = (): void => shell.work("testing the operation's plans", () => bench.explore(), reopen);
+    return [
+      {
+        keys: ['e'],
+        help: "test the operation's plans, if the run did not",
+        hint: bench.isExplored ? undefined : 'explore',
+        run: explore,
+      },
+      ...this.editBindings(),
+      { keys: ['Enter'], help: 'run recovery and the checks on this crash', hint: 'run', run },
+      {
+        keys: [']', '['],
+        help: 'the next ordering point, the one before',
+        hint: 'point',
+        run: (key) => this.step(stepOf(key)),
+      },
+      {
+        keys: ['s'],
+        help: 'show the store, or the crash, among the events',
+        hint: 'source',
+        run: () => this.showEvents(),
+      },
+      ...this.focus.bindings(),
+      {
+        keys: ['r'],
+        help: 'the events of the recovery from this crash',
+        hint: 'recovery',
+        run: () => this.showRecovery(),
+      },
+    ];
+  }
+
+  status(): Line {
+    const { log, selected } = this;
+    const { found } = this.shell.target;
+    if (this.focus.is('stores') && selected && this.bench.result) {
+      const { event } = selected.store;
+      return [[`${log.labelOf(event) || 'store'} at ${shortPlace(log.framesOf(event)[0])}: ${changeText(log, event)}`]];
+    }
+    if (!found) return [['looking for the target…', 'dim']];
+    if ('missing' in found) return [[`own crashes are off: ${found.missing}`, 'yellow']];
+    return [['the target is at hand: Space toggles a store, Enter runs recovery', 'dim']];
+  }
+
+  private drawPlans({ width, height }: Size): PaneContent {
+    const { bench, plans } = this;
+    const isOwn = bench.planIndex < 0;
+    const title = isOwn && plans.count > 0 ? 'Plans (none is the choice)' : 'Plans';
+    if (!bench.isExplored)
+      return {
+        title,
+        lines: note(
+          'The run explored an equal operation instead, or stopped before this one. e tests its plans.',
+          width,
+        ),
+      };
+    const footer = bench.plansLeftOut > 0 ? `${plans.footer} (${bench.plansLeftOut} left out)` : plans.footer;
+    const lines = plans.lines(height, this.focus.is('plans'), (row) =>
+      planRow(bench.choice, bench.plans[row], width - 1),
+    );
+    const none = note(
+      'None here. Protected stores need none, and an image is planned where it first arises. ] goes on.',
+      width,
+    );
+    return { title, lines: lines.length > 0 ? lines : none, footer };
+  }
+
+  private drawStores({ width, height }: Size): PaneContent {
+    const { log, stores } = this;
+    const { choice } = this.bench;
+    const lines = stores.lines(height, this.focus.is('stores'), (row) => flyingRow(log, choice, row, width - 1));
+    return {
+      title: `In flight: ${counted(choice.rows.length, 'store')} on ${counted(choice.lineCount, 'cache line')}`,
+      lines: lines.length > 0 ? lines : note('Every store so far is durable.', width),
+      footer: stores.footer,
+    };
+  }
+
+  private get momentText(): string {
+    const { log } = this;
+    const { operationIndex, time } = this.bench.moment;
+    const { text, end } = log.operations[operationIndex];
+    if (time === end) return `Crash after ${text}`;
+    const event = `${INSTRUCTIONS[log.columns.kind[time]]} ${time}`;
+    return `Crash before ${[event, shortPlace(log.framesOf(time)[0])].filter(Boolean).join(' at ')}, in ${text}`;
+  }
+
+  private drawStates({ width, height }: Size): PaneContent {
+    const { result, surroundings } = this.bench;
+    const { found } = this.shell.target;
+    const advice = found && 'missing' in found ? `It cannot be run: ${found.missing}.` : 'Enter runs its recovery.';
+    const lines = result
+      ? [...verdictLines(result.verdict, width), ...stateLines(result, width), ...evidenceLines(result.verdict, width)]
+      : [
+          ...wrapped([[` This crash has not been tested. ${advice}`, 'yellow']], width, 1),
+          ...stateLines(surroundings, width),
+        ];
+    return { title: this.momentText, lines: this.states.lines(height, lines), footer: this.states.footer };
+  }
+
+  render({ width, height }: Size): ReactElement {
+    const { focus } = this;
+    const plansWidth = focus.isZoomed ? undefined : Math.floor(width * (width >= WIDE ? 0.3 : 0.42));
+    const panes = {
+      plans: <Pane width={plansWidth} focused={focus.is('plans')} draw={(size) => this.drawPlans(size)} />,
+      stores: <Pane focused={focus.is('stores')} draw={(size) => this.drawStores(size)} />,
+      states: <Pane focused={focus.is('states')} draw={(size) => this.drawStates(size)} />,
+    };
+    if (focus.isZoomed) return panes[focus.current];
+    return (
+      <Split flexDirection="column">
+        <Split height={Math.floor(height * 0.42)}>
+          {panes.plans}
+          {panes.stores}
+        </Split>
+        {panes.states}
+      </Split>
+    );
+  }
+}

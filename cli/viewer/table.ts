@@ -1,0 +1,80 @@
+import { hex } from '../../checker/ranges.js';
+import { EventLog } from '../../explorer/inspect/event-log.js';
+import { INSTRUCTIONS } from '../../explorer/inspect/event-query.js';
+import type { RunTrace } from '../../explorer/inspect/trace-contents.js';
+import { isStore } from '../../tracer/events.js';
+import { NEVER } from '../../tracer/persistency.js';
+import { printable } from '../printable.js';
+import { protectionText, recordingName, shortPlace, tagText } from './event-text.js';
+
+/** Widths are fixed so that rows can be printed as they are made. A longer cell pushes the rest of its row along. */
+const COLUMNS = [
+  ['time', -7],
+  ['instruction', 11],
+  ['address', 9],
+  ['size', -5],
+  ['old', 18],
+  ['new', 18],
+  ['data type', 32],
+  ['durable', -7],
+  ['protection', 11],
+  ['site', 22],
+  ['tag', 0],
+] as const;
+const LINES_PER_WRITE = 2000;
+
+function rowOf(cells: readonly (string | number)[]): string {
+  const texts = COLUMNS.map(([, width], index) => {
+    const text = printable(String(cells[index] ?? ''));
+    return width < 0 ? text.padStart(-width) : text.padEnd(width);
+  });
+  return texts.join('  ').trimEnd();
+}
+
+function eventRow(log: EventLog, event: number): string {
+  const { kind, address, length } = log.columns;
+  const start = [
+    event,
+    INSTRUCTIONS[kind[event]],
+    ...(length[event] > 0 ? [hex(address[event]), length[event]] : ['', '']),
+  ];
+  const site = shortPlace(log.framesOf(event)[0]);
+  if (!isStore(kind[event])) return rowOf([...start, '', '', '', '', '', site]);
+  const { oldValue, newValue } = log.changeOf(event);
+  const durable = log.persistTime[event] === NEVER ? 'never' : log.persistTime[event];
+  const state = [durable, protectionText(log, event), site, tagText(log.tagsOf(event))];
+  return rowOf([...start, oldValue, newValue, log.labelOf(event), ...state]);
+}
+
+/** Every event of a trace, a row each. Lines that are not rows start with `#`. */
+export function* tableLines({ recordings, sites, notes }: RunTrace): Generator<string> {
+  for (const note of notes) yield `# ${printable(note)}`;
+  for (const recording of recordings) {
+    const log = new EventLog(recording, sites);
+    yield* [
+      '',
+      `# workload ${printable(recordingName(recording))}`,
+      `#${rowOf(COLUMNS.map(([name]) => name)).slice(1)}`,
+    ];
+    for (const [index, { text, outcome }] of log.operations.entries()) {
+      yield printable(`# operation ${index}: ${text}${outcome === 'ok' ? '' : ` (${outcome})`}`);
+      const { start, end } = log.spanOf(index);
+      for (let event = start; event < end; event++) {
+        yield eventRow(log, event);
+        for (const violation of log.violationsAt(event)) yield `# violation at ${event}: ${printable(violation)}`;
+      }
+    }
+  }
+}
+
+/** Keeps pace with the reader, and stops when that has gone. */
+export async function printLines(lines: Iterable<string>): Promise<void> {
+  let batch: string[] = [];
+  const flush = (): Promise<unknown> => new Promise((resolve) => process.stdout.write(batch.join(''), resolve));
+  for (const line of lines) {
+    if (batch.push(`${line}\n`) < LINES_PER_WRITE) continue;
+    if (await flush()) return;
+    batch = [];
+  }
+  await flush();
+}
