@@ -4,12 +4,23 @@ import { copyUncached } from '../shared/uncached-copy.js';
 import { blockAt, nextMapped } from './block-tree.js';
 import { BLOCK_BYTES, blockIndexOf, type Inode, lineOf } from './layout.js';
 
+/** The address of `length` bytes of a file if they lie in one piece on the device, or else 0. */
+function contiguousAt(inode: Inode, offset: number, length: number): number {
+  const first = blockIndexOf(offset);
+  const block = blockAt(inode, first);
+  if (block === 0) return 0;
+  for (let index = first + 1; index * BLOCK_BYTES < offset + length; index++) {
+    if (blockAt(inode, index) !== block + (index - first) * BLOCK_BYTES) return 0;
+  }
+  return block + (offset % BLOCK_BYTES);
+}
+
+/** Gives a window on the device where it can, and a copy otherwise. */
 export function readData(inode: Inode, offset: number, length: number): Uint8Array {
   const { bytes } = inode.$pm;
   const total = Math.max(0, Math.min(length, inode.i_size - offset));
-  const within = offset % BLOCK_BYTES;
-  const first = blockAt(inode, blockIndexOf(offset));
-  if (first !== 0 && within + total <= BLOCK_BYTES) return bytes.subarray(first + within, first + within + total);
+  const address = contiguousAt(inode, offset, total);
+  if (address !== 0) return bytes.subarray(address, address + total);
   const data = new Uint8Array(total);
   for (let done = 0; done < total; ) {
     const start = (offset + done) % BLOCK_BYTES;
