@@ -1,0 +1,3 @@
+import { testChipmunkWorkloads } from '../fixtures/chipmunk.js';
+
+testChipmunkWorkloads('nova');
