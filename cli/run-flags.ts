@@ -14,7 +14,7 @@ const RUN_OPTIONS: Readonly<Record<keyof CheckSettings, () => Option>> = {
   workloads: () =>
     new Option(
       '-w, --workload <suite|path>',
-      "ace:seq1, ace:seq2, ace:seq3, extended, random:N, a workload file or a folder of them; repeatable (default: the target's own)",
+      "ace:seq1, ace:seq2, ace:seq3 (for a key-value store, bounded:seq1 to bounded:seq4), extended, random:N, a workload file or a folder of them; repeatable (default: the target's own)",
     ).argParser(repeated),
   bug: () => new Option('--bug <id>', "apply a patch from the target's bugs folder first").argParser(nonEmpty),
   options: () =>

@@ -13,6 +13,17 @@ test('init makes the folder, writes the starter and says what comes next', async
   expect(readFileSync(path.join(cwd, 'new/my fs/target.ts'), 'utf8')).toBe(STARTER);
 });
 
+test('init --domain key-value writes the key-value starter', async () => {
+  const cwd = scratchFolder();
+  expect(await runCli(['init', 'store', '--domain', 'key-value'], { cwd })).toMatchObject({ code: 0 });
+  expect(readFileSync(path.join(cwd, 'store/target.ts'), 'utf8')).toContain('export default defineKeyValueStore(');
+});
+
+test('init names the domains when it is given another', async () => {
+  const result = await runCli(['init', 'store', '--domain', 'graph'], { cwd: scratchFolder() });
+  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('file-system, key-value') });
+});
+
 test.each([
   ['.', 'target.ts is already there, and init never overwrites'],
   ['target.ts', 'cannot write target.ts/target.ts: not a directory'],

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
 import { addExamples } from '../command.js';
 import { EXIT_PASS, type ExitCode } from '../exit-codes.js';
@@ -11,7 +11,13 @@ import { printable, shellWord } from '../printable.js';
 
 export function define(command: Command): void {
   command.argument('<dir>', 'the folder to write target.ts in; it is made if need be', nonEmpty);
-  addExamples(command, [['init my-fs', 'Write my-fs/target.ts, a small log-structured file system']]);
+  command.addOption(
+    new Option('--domain <name>', 'the kind of system').choices(['file-system', 'key-value']).default('file-system'),
+  );
+  addExamples(command, [
+    ['init my-fs', 'Write my-fs/target.ts, a small log-structured file system'],
+    ['init my-store --domain key-value', 'Write my-store/target.ts, a small key-value store'],
+  ]);
 }
 
 /** Each domain's starter is the example of its name. */
@@ -29,7 +35,7 @@ function writeStarter(domain: string, folder: string): string {
 }
 
 export async function run(command: Command): Promise<ExitCode> {
-  const file = writeStarter('file-system', command.args[0]);
+  const file = writeStarter(command.opts().domain, command.args[0]);
   process.stdout.write(
     `Wrote ${printable(file)}. Check it with:\n\n  afterimage check ${printable(shellWord(file))}\n`,
   );
