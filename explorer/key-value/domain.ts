@@ -28,7 +28,7 @@ export const keyValueDomain: Domain<KeyValueStore, KeyValueOperation, KeyValueSt
   name: 'key-value',
   requiredMethods: ['put', 'get'],
   methods: ['put', 'get', 'delete', 'scan', 'sync', 'background', 'unmount', 'owns', 'audit'],
-  defaultWorkloads: ['bounded:seq1', 'bounded:seq2', 'bounded:seq3', 'extended'],
+  defaultWorkloads: ['bounded:seq1', 'bounded:seq2', 'extended', 'bounded:seq3'],
   suiteNames: [...SUITES.keys()],
   defaultGuarantee: { durable: true },
   validateGuarantee,

@@ -1,4 +1,5 @@
 import { type Mismatch, OK, type Outcome, type ReferenceModel, UNSUPPORTED } from '../domain.js';
+import { hintFor } from '../errno.js';
 import type { KeyValueOperation } from './operation.js';
 import { comparePairs, type KeyValueState, type Pairs } from './state.js';
 import { describe } from './text/print.js';
@@ -15,7 +16,7 @@ export class ReferenceMap implements ReferenceModel<KeyValueOperation, KeyValueS
   apply(operation: KeyValueOperation, outcome: Outcome, result?: unknown): Mismatch | undefined {
     if (outcome === UNSUPPORTED || (outcome === 'ENOSPC' && operation.mayFail)) return undefined;
     if (outcome !== OK) {
-      const message = `${describe(operation)} fails with ${outcome}`;
+      const message = `${describe(operation)} fails with ${outcome}${hintFor(outcome)}`;
       return { aspect: 'outcome', message, expected: 'success', found: outcome };
     }
     if (operation.kind === 'put') this.pairs.set(operation.key, toValue(bytesOf(operation), 'put'));
