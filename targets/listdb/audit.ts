@@ -1,5 +1,5 @@
 import type { Pm } from 'afterimage';
-import { type Entry, L1_HEAD, LOG_START, Table, Tower, tableAddress } from './layout.js';
+import { L1_HEAD, LOG_START, Table, Tower, tableAddress } from './layout.js';
 import type { Level0 } from './level-0.js';
 import { compare, successorOf } from './skip-list.js';
 import { endOf, readEntries } from './wal.js';
@@ -24,21 +24,21 @@ function walk(head: Tower): Set<number> {
   return reached;
 }
 
-function requireReached(entries: readonly Entry[], end: number, isReached: (address: number) => boolean): void {
-  const last = entries.at(-1);
-  if (last && endOf(last) !== end) throw new Error(`the log is damaged at ${endOf(last)}, within a table`);
-  const lost = entries.find((entry) => !isReached(entry.$address));
-  if (lost) throw new Error(`no list reaches entry ${lost.sequence}, of key ${lost.key}`);
+function requireReached(pm: Pm, start: number, end: number, lists: readonly Set<number>[]): void {
+  let position = start;
+  for (const entry of readEntries(pm, start, end)) {
+    if (!lists.some((list) => list.has(entry.$address))) {
+      throw new Error(`no list reaches entry ${entry.sequence}, of key ${entry.key}`);
+    }
+    position = endOf(entry);
+  }
+  if (position !== end) throw new Error(`the log is damaged at ${position}, within a table`);
 }
 
 /** L1 holds every entry of the tables that are gone, even superseded ones, and each L0 table's are in it or in L1. */
 export function audit(pm: Pm, level0: Level0): void {
   const { tables } = level0;
   const inLevel1 = walk(Tower.at(pm, L1_HEAD));
-  const mergedEnd = tables.at(0)?.start ?? level0.end;
-  requireReached(readEntries(pm, LOG_START, mergedEnd), mergedEnd, (address) => inLevel1.has(address));
-  for (const { head, start, end } of tables) {
-    const inTable = walk(head);
-    requireReached(readEntries(pm, start, end), end, (address) => inTable.has(address) || inLevel1.has(address));
-  }
+  requireReached(pm, LOG_START, tables.at(0)?.start ?? level0.end, [inLevel1]);
+  for (const { head, start, end } of tables) requireReached(pm, start, end, [walk(head), inLevel1]);
 }

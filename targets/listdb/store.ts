@@ -65,7 +65,7 @@ export class ListDb implements KeyValueStore {
   }
 
   private newestOf(key: number): Entry | undefined {
-    const buffered = this.memTables.find(key);
+    const buffered = this.memTables.newestByKey.get(key);
     if (buffered) return buffered;
     for (const head of this.heads()) {
       const entry = seek(head, key);
@@ -84,7 +84,7 @@ export class ListDb implements KeyValueStore {
     const offer = (entry: Entry): void => {
       if (entry.key >= first && entry.key <= last && !newest.has(entry.key)) newest.set(entry.key, entry);
     };
-    for (const table of this.memTables.newestFirst) for (const entry of table.newestByKey.values()) offer(entry);
+    for (const entry of this.memTables.newestByKey.values()) offer(entry);
     for (const head of this.heads()) {
       for (let entry = seek(head, first); entry && entry.key <= last; entry = successorOf(entry.tower)) offer(entry);
     }
