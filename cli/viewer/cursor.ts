@@ -17,6 +17,8 @@ function clamped(value: number, least: number, most: number): number {
 export class Cursor implements Movable {
   position = 0;
   page = 1;
+  /** How far down the window a jump lands, as a share of its height. */
+  landing = 0.5;
   private top = 0;
 
   constructor(
@@ -37,12 +39,13 @@ export class Cursor implements Movable {
     this.top = Number.NEGATIVE_INFINITY;
   }
 
-  /** The rows to show. A step scrolls just enough to keep a margin, and a jump out of sight lands near the middle. */
+  /** The rows to show. A step scrolls just enough to keep a margin. */
   window(height: number): number[] {
     const { position, count } = this;
     const margin = Math.min(2, (height - 1) >> 1);
     this.page = Math.max(height, 1);
-    if (position < this.top - 1 || position > this.top + height) this.top = position - Math.floor(height * 0.6);
+    if (position < this.top - 1 || position > this.top + height)
+      this.top = position - Math.floor(height * this.landing);
     this.top = clamped(clamped(this.top, position + margin + 1 - height, position - margin), 0, count - height);
     return Array.from({ length: clamped(height, 0, count) }, (_, offset) => this.top + offset);
   }

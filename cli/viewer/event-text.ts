@@ -1,6 +1,7 @@
 // The words for an event, which the screens and the printed table share.
 import { basename } from 'node:path';
 import type { EventLog } from '../../explorer/inspect/event-log.js';
+import type { Report } from '../../explorer/report.js';
 import { Protection, type Recording, type SavedSite, type SavedTag } from '../../tracer/file/contents.js';
 import { counted } from '../printable.js';
 
@@ -26,6 +27,11 @@ export function changeText(log: EventLog, store: number): string {
 /** `log.ts:16`, without the folder. */
 export function shortPlace(site: SavedSite | undefined): string {
   return site ? [basename(site.file), site.line].filter(Boolean).join(':') || site.function : '';
+}
+
+/** A finding's workload has been shrunk, so another may have the same name. */
+export function isOfFinding({ workloadName, workload }: Recording, { findings }: Report): boolean {
+  return findings.some(({ reproduction: at }) => at?.workloadName === workloadName && at.workload === workload);
 }
 
 export function recordingName({ workloadName, recoveryOf }: Recording): string {

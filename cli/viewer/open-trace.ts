@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { type Command, Option } from 'commander';
-import { InputError } from '../../annotations/input-error.js';
+import { InputError, isInputError } from '../../annotations/input-error.js';
 import type { FoundSetup } from '../../explorer/inspect/find-setup.js';
 import type { RunTrace } from '../../explorer/inspect/trace-contents.js';
 import type { TraceControl } from '../../explorer/inspect/trace-run.js';
@@ -66,7 +66,24 @@ async function openTarget(command: Command, check: InputCheck): Promise<OpenedTr
   return { trace, target: { setup } };
 }
 
+/** A log that is gone or has changed leaves the findings alone to be seen. */
+async function openLogReport(report: Report): Promise<OpenedTrace> {
+  const { reopenLog } = await import('../../explorer/store-log/replay-log.js');
+  const { NO_TARGET, traceOfLog } = await import('../../explorer/store-log/log-trace.js');
+  try {
+    return {
+      trace: traceOfLog({ report, opened: await reopenLog(report), samples: [] }),
+      target: { missing: NO_TARGET },
+    };
+  } catch (error) {
+    if (!isInputError(error)) throw error;
+    const { untracedReport } = await import('../../explorer/inspect/trace-run.js');
+    return { trace: untracedReport(report, error.message), target: { missing: NO_TARGET } };
+  }
+}
+
 async function openReport(report: Report, command: Command): Promise<OpenedTrace> {
+  if (report.settings.storeLog) return openLogReport(report);
   const { default: findSetup } = await import('../../explorer/inspect/find-setup.js');
   const { localPlan } = await import('../../explorer/run-check.js');
   const { traceReport, untracedReport } = await import('../../explorer/inspect/trace-run.js');

@@ -5,16 +5,18 @@ import type { RunTrace } from '../../explorer/inspect/trace-contents.js';
 import { isStore } from '../../tracer/events.js';
 import { NEVER } from '../../tracer/persistency.js';
 import { printable } from '../printable.js';
-import { protectionText, recordingName, shortPlace, tagText } from './event-text.js';
+import { clipped } from './draw/text.js';
+import { isOfFinding, protectionText, recordingName, shortPlace, tagText } from './event-text.js';
 
-/** Widths are fixed so that rows can be printed as they are made. A longer cell pushes the rest of its row along. */
+const VALUE_COLUMNS = 18;
+/** Widths are fixed so that rows can be printed as they are made. A negative one aligns to the right. */
 const COLUMNS = [
   ['time', -7],
   ['instruction', 11],
   ['address', 9],
   ['size', -5],
-  ['old', 18],
-  ['new', 18],
+  ['old', VALUE_COLUMNS],
+  ['new', VALUE_COLUMNS],
   ['data type', 32],
   ['durable', -7],
   ['protection', 11],
@@ -31,6 +33,11 @@ function rowOf(cells: readonly (string | number)[]): string {
   return texts.join('  ').trimEnd();
 }
 
+/** A wide value's bytes, without the spaces that would part the columns. */
+function valueCell(value: string): string {
+  return clipped(value.replaceAll(' ', ''), VALUE_COLUMNS);
+}
+
 function eventRow(log: EventLog, event: number): string {
   const { kind, address, length } = log.columns;
   const start = [
@@ -43,17 +50,17 @@ function eventRow(log: EventLog, event: number): string {
   const { oldValue, newValue } = log.changeOf(event);
   const durable = log.persistTime[event] === NEVER ? 'never' : log.persistTime[event];
   const state = [durable, protectionText(log, event), site, tagText(log.tagsOf(event))];
-  return rowOf([...start, oldValue, newValue, log.labelOf(event), ...state]);
+  return rowOf([...start, valueCell(oldValue), valueCell(newValue), log.labelOf(event), ...state]);
 }
 
 /** Every event of a trace, a row each. Lines that are not rows start with `#`. */
-export function* tableLines({ recordings, sites, notes }: RunTrace): Generator<string> {
+export function* tableLines({ report, recordings, sites, notes }: RunTrace): Generator<string> {
   for (const note of notes) yield `# ${printable(note)}`;
   for (const recording of recordings) {
     const log = new EventLog(recording, sites);
     yield* [
       '',
-      `# workload ${printable(recordingName(recording))}`,
+      `# workload ${printable(recordingName(recording))}${isOfFinding(recording, report) ? ', as a finding has it' : ''}`,
       `#${rowOf(COLUMNS.map(([name]) => name)).slice(1)}`,
     ];
     for (const [index, { text, outcome }] of log.operations.entries()) {

@@ -10,7 +10,8 @@ import { crashKey } from './saved-crash.js';
 export class CrashBench {
   readonly choice: CrashChoice;
   readonly plans: readonly SavedPlan[];
-  private readonly keys: readonly string[];
+  /** By the key of a crash. */
+  private readonly planIndexes: Map<string, number>;
   private readonly tried = new Map<string, Tried>();
 
   /** The choice starts as `crash`, or else as the first plan that fails, or the first of all. */
@@ -23,7 +24,7 @@ export class CrashBench {
   ) {
     this.choice = new CrashChoice(log, moment);
     this.plans = log.plansAt(moment);
-    this.keys = this.plans.map((plan) => crashKey(plan.crash));
+    this.planIndexes = new Map(this.plans.map((plan, index) => [crashKey(plan.crash), index]));
     const first = crash ?? (this.plans.find(({ verdict }) => !passes(verdict)) ?? this.plans[0])?.crash;
     if (first) this.choice.crash = first;
   }
@@ -46,7 +47,11 @@ export class CrashBench {
 
   /** That of the plan which the choice equals, or -1. */
   get planIndex(): number {
-    return this.keys.indexOf(crashKey(this.choice.crash));
+    const { choice, plans, planIndexes } = this;
+    const key = crashKey(choice.crash);
+    const index = planIndexes.get(key) ?? plans.findIndex(({ crash }) => choice.equals(crash));
+    planIndexes.set(key, index);
+    return index;
   }
 
   /** Undefined if the choice is no plan and has not been run. */
@@ -78,7 +83,7 @@ export class CrashBench {
   }
 
   private get recovery(): ReturnType<typeof recoveryFrom> {
-    return recoveryFrom(this.log, this.moment.operationIndex, this.choice.crash);
+    return recoveryFrom(this.log, this.moment.operationIndex, this.plans[this.planIndex]?.crash ?? this.choice.crash);
   }
 
   /** The recovery from the choice, if the trace holds it. */

@@ -58,6 +58,12 @@ export class CrashChoice {
     return fates;
   }
 
+  /** Whether a crash differs from the choice only in words that make no difference. */
+  equals(crash: SavedCrash): boolean {
+    const { significant } = this.point;
+    return planAt(this.point, crash).kept.every((words, slot) => ((words ^ this.kept[slot]) & significant[slot]) === 0);
+  }
+
   setAll(fate: 'kept' | 'lost'): void {
     this.kept = fate === 'kept' ? this.point.allKept() : this.point.nothingKept();
   }

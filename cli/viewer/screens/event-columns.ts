@@ -8,9 +8,9 @@ interface Column {
 
 /** From left to right. Widths include a space at the right. */
 const COLUMNS = {
-  instruction: { heading: 'instr', least: 8, from: 110 },
-  address: { heading: 'address', least: 10, from: 124 },
-  size: { heading: 'size', least: 6, from: 140 },
+  instruction: { heading: 'instr', least: 8, from: 130 },
+  address: { heading: 'address', least: 10, from: 130 },
+  size: { heading: 'size', least: 6, from: 150 },
   label: { heading: 'struct.field', least: 12, most: 36 },
   change: { heading: 'old → new', least: 8, most: 34 },
   tag: { heading: 'mechanism: phase', least: 8, most: 30 },

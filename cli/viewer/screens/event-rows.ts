@@ -49,6 +49,7 @@ function changeCell(log: EventLog, store: number, width: number): string {
   const whole = changeText(log, store);
   if (whole.length <= width) return whole;
   const length = log.columns.length[store];
+  if (length > 8 && !log.model.trace.changes(store)) return 'no change';
   if (length > 8 && width < BYTES_CHANGE_COLUMNS) return counted(length, 'byte');
   const { oldValue, newValue } = log.changeOf(store);
   const old = clipped(oldValue, Math.max(width - 1 - newValue.length, (width - 1) >> 1));

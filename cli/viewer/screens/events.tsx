@@ -31,6 +31,8 @@ export class EventsScreen implements Screen {
     private readonly spotlight?: Spotlight,
   ) {
     this.selection = new EventSelection(log, {});
+    // What explains a finding comes before it.
+    this.rows.landing = spotlight ? 0.8 : 0.3;
     this.select(event);
   }
 
@@ -164,7 +166,7 @@ export class EventsScreen implements Screen {
     const { frames } = this;
     const lines = this.calls.lines(height, this.focus.is('calls'), (row) => {
       const place = clipped(shortPlace(frames[row]), Math.floor(width * 0.6), 'end');
-      return [[`${padded(frames[row].function, width - place.length - 2)} `], [place, 'dim']];
+      return [[`${padded(frames[row].function, width - place.length - 2, 'end')} `], [place, 'dim']];
     });
     return { title: 'Call path', lines, footer: frames.length > height ? this.calls.footer : '' };
   }

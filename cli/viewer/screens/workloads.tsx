@@ -6,7 +6,7 @@ import { Cursor } from '../cursor.js';
 import type { Size } from '../draw/canvas.js';
 import { Pane, type PaneContent, Split } from '../draw/pane.js';
 import { type Line, padded, type Span, wrapped } from '../draw/text.js';
-import { recordingName } from '../event-text.js';
+import { isOfFinding, recordingName } from '../event-text.js';
 import type { Binding } from '../keys.js';
 import { Focus, type Screen, type Searchable, type Shell, textSearch, WIDE } from '../screen.js';
 
@@ -33,13 +33,7 @@ export class WorkloadsScreen implements Screen {
   private readonly operations = new Cursor(0);
   private readonly focus = new Focus({ workloads: this.workloads, operations: this.operations });
 
-  /** A finding's workload has been shrunk, so another may have the same name. */
-  private readonly ofFindings: ReadonlySet<Recording | undefined>;
-
   constructor(private readonly shell: Shell) {
-    const { inspection } = shell;
-    const { findings } = inspection.trace.report;
-    this.ofFindings = new Set(findings.map(({ reproduction }) => reproduction && inspection.find(reproduction)));
     this.workloads.reset(this.recordings.length);
     this.operations.reset(this.selected?.operations.length ?? 0);
   }
@@ -89,11 +83,12 @@ export class WorkloadsScreen implements Screen {
 
   private drawWorkloads({ width, height }: Size): PaneContent {
     const { workloads, recordings, shell } = this;
+    const { report } = shell.inspection.trace;
     // Recoveries that are traced in the viewer join the list.
     workloads.count = recordings.length;
     const lines = workloads.lines(height, this.focus.is('workloads'), (row) => {
       const recording = recordings[row];
-      const origin = recording.recoveryOf ? ' (recovery)' : this.ofFindings.has(recording) ? ' (finding)' : '';
+      const origin = recording.recoveryOf ? ' (recovery)' : isOfFinding(recording, report) ? ' (finding)' : '';
       const nameWidth = Math.min(width - 3, 36);
       const operations = shell.inspection.operationsOf(recording);
       const outline = operations.slice(1, 20).map(({ text }) => text.split(' ')[0]);
