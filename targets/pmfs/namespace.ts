@@ -1,4 +1,5 @@
 // Operations on names. Each is one transaction, in which nothing can fail once a name has been added or removed.
+import { Errno } from 'afterimage';
 import type { Link } from '../shared/inode-operations.js';
 import { encodeName } from '../shared/names.js';
 import { appendBlock, mapBlocks } from './block-map.js';
@@ -11,8 +12,13 @@ import type { Volume } from './volume.js';
 
 const NAME_ENTRIES = 6;
 const RENAME_ENTRIES = 12;
+const MAX_LINKS = 32000;
 
 type Populate = (transaction: Transaction, inode: Inode, ino: number) => void;
+
+function requireRoomForLink(inode: Inode): void {
+  if (inode.i_links_count >= MAX_LINKS) throw new Errno('EOPNOTSUPP', `an inode has at most ${MAX_LINKS} links`);
+}
 
 function createInode(volume: Volume, directory: number, name: string, mode: number, populate?: Populate): number {
   const { clock, transactions, inodes, directories } = volume;
@@ -35,6 +41,7 @@ export function create(volume: Volume, directory: number, name: string, mode: nu
 }
 
 export function mkdir(volume: Volume, directory: number, name: string, mode: number): void {
+  requireRoomForLink(volume.inodes.at(directory));
   createInode(volume, directory, name, FileType.Directory | mode, (transaction, inode, ino) => {
     writeDots(volume.pm, appendBlock(transaction, inode), ino, directory);
     inode.i_links_count = 2;
@@ -51,8 +58,9 @@ export function symlink(volume: Volume, directory: number, name: string, target:
 
 export function link(volume: Volume, directory: number, name: string, ino: number): void {
   const { clock, transactions, inodes, directories } = volume;
+  const inode = inodes.at(ino);
+  requireRoomForLink(inode);
   transactions.run(NAME_ENTRIES, (transaction) => {
-    const inode = inodes.at(ino);
     transaction.logHeader(inode);
     directories.add(transaction, inodes.at(directory), name, ino, clock.now());
     inode.i_links_count += 1;
@@ -87,6 +95,7 @@ export function rename(volume: Volume, from: Link, to: Link): void {
   const moved = inodes.at(from.ino);
   const oldParent = inodes.at(from.directory);
   const newParent = inodes.at(to.directory);
+  if (kindOf(moved) === 'directory' && to.ino === 0 && from.directory !== to.directory) requireRoomForLink(newParent);
   transactions.run(RENAME_ENTRIES, (transaction) => {
     transaction.logHeader(moved);
     moved.i_ctime = now;
