@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { ViewerSession } from '../../bench/viewer-session.js';
 import { MAIN, runCli, scratchFolder } from '../fixtures/run-cli.js';
-import { STARTER_WITHOUT_FENCE, WORKLOAD } from '../fixtures/starter.js';
+import { STARTER_WITHOUT_FENCE, starterWith, WORKLOAD } from '../fixtures/starter.js';
 
 async function view(...args) {
   const session = new ViewerSession(args, { columns: 160, rows: 40, main: MAIN, env: { NO_COLOR: '1' } });
@@ -41,5 +41,23 @@ test("a report's crash within recovery is reached with one key", async () => {
   expect(session.rows.join('\n')).toMatch(/ lost .*recoverJournal/s);
   await session.press('\r');
   await session.showing('finding:');
+  expect(await session.quit()).toBe(0);
+});
+
+test('a recovery that blocks is stopped by Esc or by the timeout, and the next one runs', async () => {
+  // Only a crash that keeps an entry's kind and loses its length blocks, and no plan of a sound log does that.
+  const blocks = 'if (Entry.at(pm, tail).kind !== 0 && Entry.at(pm, tail).length === 0) /(a+)+b/.test("a".repeat(64));';
+  const target = starterWith('    for (let address = LOG_START;', `    ${blocks}\n    for (let address = LOG_START;`);
+  const cwd = scratchFolder({ 'target.ts': target, 'w.txt': 'mkdir /A 0777\n' });
+  const session = await view(cwd, '-w', join(cwd, 'w.txt'), '-j', '1', '--timeout', '2');
+  await session.press('\r');
+  await session.press('j\r/#3\r\rAg \r');
+  await session.showing('running recovery');
+  await session.press('\x1b');
+  await session.showing('stopped running recovery');
+  await session.press('\r');
+  await session.showing('the target hung');
+  await session.press('a\r');
+  await session.showing('recovery ran on the target');
   expect(await session.quit()).toBe(0);
 });

@@ -47,9 +47,13 @@ function chosen<Run>(runs: readonly Run[], command: Command, nameOf: (run: Run) 
 }
 
 function withProgress<Result>(work: (control: TraceControl) => Promise<Result>): Promise<Result> {
-  return withRunControl((control, bar) =>
-    work({ ...control, onTraced: (done, total) => bar.draw('tracing', done, total) }),
-  );
+  return withRunControl(async (control, bar) => {
+    const result = work({ ...control, onTraced: (done, total) => bar.draw('tracing', done, total) });
+    await result.catch(() => {});
+    // Ending the workers fails their jobs too, but that is not the cause.
+    if (control.signal.aborted) throw new InputError('it was interrupted before the trace was made');
+    return result;
+  });
 }
 
 async function openTarget(command: Command, check: InputCheck): Promise<OpenedTrace> {

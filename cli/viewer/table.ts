@@ -1,9 +1,11 @@
+import { setImmediate } from 'node:timers/promises';
 import { hex } from '../../checker/ranges.js';
 import { EventLog } from '../../explorer/inspect/event-log.js';
 import { INSTRUCTIONS } from '../../explorer/inspect/event-query.js';
 import type { RunTrace } from '../../explorer/inspect/trace-contents.js';
 import { isStore } from '../../tracer/events.js';
 import { NEVER } from '../../tracer/persistency.js';
+import { EXIT_ERROR } from '../exit-codes.js';
 import { printable } from '../printable.js';
 import { clipped } from './draw/text.js';
 import { isOfFinding, protectionText, recordingName, shortPlace, tagText } from './event-text.js';
@@ -76,12 +78,16 @@ export function* tableLines({ report, recordings, sites, notes }: RunTrace): Gen
 
 /** Keeps pace with the reader, and stops when that has gone. */
 export async function printLines(lines: Iterable<string>): Promise<void> {
+  // A run leaves its own listeners behind, which would swallow the first Ctrl-C.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => process.exit(EXIT_ERROR));
   let batch: string[] = [];
   const flush = (): Promise<unknown> => new Promise((resolve) => process.stdout.write(batch.join(''), resolve));
   for (const line of lines) {
     if (batch.push(`${line}\n`) < LINES_PER_WRITE) continue;
     if (await flush()) return;
     batch = [];
+    // Writes to a file or a terminal never leave the event loop a turn in which to see a signal.
+    await setImmediate();
   }
   await flush();
 }

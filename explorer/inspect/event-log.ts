@@ -65,8 +65,8 @@ export class EventLog {
     this.timeStores();
     for (const index of this.operations.keys()) this.noteFailingPlans(index);
     for (const { event, earlier, message } of recording.violations) {
-      this.addViolation(event, earlier === undefined ? message : `${message}; it does not wait for store ${earlier}`);
-      if (earlier !== undefined) this.addViolation(earlier, `${message}; store ${event} does not wait for it`);
+      this.addViolation(event, earlier === undefined ? message : `it does not wait for store ${earlier} (${message})`);
+      if (earlier !== undefined) this.addViolation(earlier, `store ${event} does not wait for it (${message})`);
     }
   }
 

@@ -1,4 +1,4 @@
-import { InputError, isInputError } from '../../annotations/input-error.js';
+import { isInputError } from '../../annotations/input-error.js';
 import type { Recording } from '../../tracer/file/contents.js';
 import type { Setup } from '../execution/setup.js';
 import type { Executor } from '../jobs/job.js';
@@ -64,10 +64,6 @@ async function fill(
   return done - required.length;
 }
 
-function interruption(): InputError {
-  return new InputError('it was interrupted before the trace was made');
-}
-
 function leftOutNotes(total: number, chosen: number, held: number): string[] {
   const count = (number: number): string => number.toLocaleString('en-US');
   const notes = [];
@@ -98,18 +94,15 @@ export async function traceTarget(
     makeVerifier: plan.makeVerifier ?? plan.makeExecutor,
   };
   const report = await checkWith(watched, request, control);
-  if (!setup || report.summary.interrupted) throw interruption();
+  control.signal?.throwIfAborted();
+  if (!setup) throw new Error('a check that was not interrupted must have made an executor');
   const shelf = new Shelf();
   const chosen = choice.requests(report);
-  try {
-    const held = await usingExecutor(plan.makeExecutor, setup, control.signal, (executor) =>
-      fill(shelf, executor, findingRequests(report), chosen, control),
-    );
-    const notes = leftOutNotes(report.summary.workloads, chosen.length, held);
-    return { trace: runTraceOf(report, shelf.recordings, setup.program, { cwd: request.cwd, notes }), setup };
-  } catch (error) {
-    throw control.signal?.aborted ? interruption() : error;
-  }
+  const held = await usingExecutor(plan.makeExecutor, setup, control.signal, (executor) =>
+    fill(shelf, executor, findingRequests(report), chosen, control),
+  );
+  const notes = leftOutNotes(report.summary.workloads, chosen.length, held);
+  return { trace: runTraceOf(report, shelf.recordings, setup.program, { cwd: request.cwd, notes }), setup };
 }
 
 /** A report with no recordings, and why. */
@@ -130,8 +123,7 @@ export async function traceReport(
       fill(shelf, executor, findingRequests(report), [], control),
     );
   } catch (error) {
-    if (control.signal?.aborted) throw interruption();
-    if (!isInputError(error)) throw error;
+    if (control.signal?.aborted || !isInputError(error)) throw error;
     return untracedReport(report, error.message);
   }
   const notes = ["a report gives only its findings' workloads; open the target to see the others"];

@@ -74,7 +74,7 @@ test('a target that hangs leaves the keys working, and Esc ends its worker', asy
 describe('with the target', () => {
   const cwd = scratchFolder({ 'target.ts': STARTER_WITHOUT_FENCE, 'w.txt': WORKLOAD }, afterAll);
   const makeExecutor = (setup) => new InProcessExecutor(setup);
-  let options;
+  let options = {};
   beforeAll(async () => {
     const { trace, setup } = await traceTarget(
       { makeExecutor },
