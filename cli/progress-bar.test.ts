@@ -5,7 +5,7 @@ function drawn(terminal) {
   vi.stubEnv('TERM', 'xterm');
   const writes = [];
   const bar = new ProgressBar({ ...terminal, write: (text) => writes.push(text) });
-  bar.show({ phase: 'instrumenting', done: 0, total: 0, crashStates: 0, findings: 0 });
+  bar.show({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
   bar.show({ phase: 'checking', done: 17, total: 68, crashStates: 1200, findings: 1 });
   bar.clear();
   return writes.map((text) => text.replace('\r\x1b[K', ''));

@@ -32,7 +32,12 @@ export class ProgressBar {
   }
 
   show({ phase, done, total, crashStates, findings }: Progress): void {
-    this.draw(phase, done, total, `${counted(crashStates, 'crash state')}, ${counted(findings, 'finding')}`);
+    this.draw(
+      phase,
+      done,
+      phase === 'instrumenting' ? 0 : total,
+      `${counted(crashStates, 'crash state')}, ${counted(findings, 'finding')}`,
+    );
   }
 
   clear(): void {

@@ -9,7 +9,7 @@ const BASELINE_VERSION = 1;
 
 // Loose, so that an update keeps what people have added to an entry.
 const entry = z.looseObject({
-  target: z.string(),
+  target: z.string().trim(),
   id: z.string().trim().min(1),
   severity: z.enum(SEVERITIES),
   check: z.enum(CHECKS).optional(),

@@ -55,7 +55,9 @@ function locationBlocks(locations: readonly Location[], colours: Colours): strin
   const hidden = brief.splice(MAX_BRIEF_LOCATIONS).length;
   if (hidden > 0) brief.push(`and ${hidden} more in the JSON report`);
   return [
-    ...framed.map((location, index) => locationLines(index === 0 ? location : narrowed(location), colours)),
+    ...framed.map((location, index) =>
+      locationLines(index === 0 ? location : narrowed(location), colours, framed[index - 1]),
+    ),
     brief,
   ];
 }
@@ -102,8 +104,9 @@ function replayCommand({ id }: Finding, jsonFile: string | undefined): string {
 
 function footer(finding: Finding, { colours, jsonFile, replayable = true }: RenderContext): string[] {
   const entries = [['id', `${finding.id} (in ${finding.operation}, seen ${counted(finding.count, 'time')})`]];
-  if (replayable && finding.reproduction && finding.check !== 'checker') {
-    entries.push(['replay', replayCommand(finding, jsonFile)]);
+  if (replayable && finding.reproduction) {
+    const flags = finding.check === 'checker' ? ' --save-image crash.img' : '';
+    entries.push(['replay', replayCommand(finding, jsonFile) + flags]);
   }
   if (!finding.fix?.verified) entries.push(['hint', RULES[finding.check].hint]);
   return entries.map(([label, text]) => `${colours.bold(label)}: ${printable(text)}`);

@@ -44,10 +44,19 @@ function heading(location: Location, colours: Colours): string {
   return colours.bold(paintOf(location, colours)(roleName(location))) + (detail && `: ${detail}`);
 }
 
-/** A location with its code frame and call path. */
-export function locationLines(location: Location, colours: Colours): string[] {
-  const callers = location.callers.slice(0, MAX_CALLERS).map((caller) => `called from ${frameText(caller)}`);
-  if (location.callers.length > MAX_CALLERS) callers.push(`and ${location.callers.length - MAX_CALLERS} more`);
+/** The outer calls that it shares with the path above are left out, where that saves lines. */
+function callerLines(callers: readonly Frame[], above: readonly Frame[]): string[] {
+  const [own, earlier] = [callers, above.length > MAX_CALLERS ? [] : above].map((frames) => frames.map(frameText));
+  let shared = 0;
+  while (shared < own.length && own.at(-1 - shared) === earlier.at(-1 - shared)) shared++;
+  const lines = own.map((text) => `called from ${text}`);
+  if (lines.length > MAX_CALLERS) return [...lines.slice(0, MAX_CALLERS), `and ${lines.length - MAX_CALLERS} more`];
+  return shared > 2 ? [...lines.slice(0, 1 - shared), 'and on as above'] : lines;
+}
+
+/** A location with its code frame and call path. `above` is the location printed before it. */
+export function locationLines(location: Location, colours: Colours, above?: Location): string[] {
+  const callers = callerLines(location.callers, above?.callers ?? []);
   return [
     heading(location, colours),
     `  ${colours.blue('-->')} ${frameText(location)}`,

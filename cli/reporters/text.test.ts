@@ -60,7 +60,7 @@ test('a report reads from what broke to the verdict', () => {
     tested      41 crash states, 68 more at the ends of workloads (mech-2cp, x86, seed 0) in 1.3 s
     coverage    9 of 10 PM sites reached (90%)
                 unreached store at fs/target.ts:120:7 in LogFileSystem.clean
-    unsupported the target lacks link (12 calls), rename (1 call)
+    unsupported the target lacks or declines link (12 calls), rename (1 call)
     note        passed over workloads/README.md, which is not a workload
 
     logfs failed: 1 bug, 1 warning, 1 performance finding
@@ -105,6 +105,17 @@ test('many lost stores are listed and counted, with two code frames', () => {
   expect(text.match(/> 88 \|/g)).toHaveLength(2);
   expect(text.match(/lost store/g)).toHaveLength(10);
   expect(text).toContain('and 20 more in the JSON report');
+});
+
+test('the calls that two paths share are given once', () => {
+  const path = (...names) => names.map((name) => ({ file: 'a.ts', line: 1, column: 1, function: name }));
+  const [lost, kept] = BUG.locations;
+  const locations = [
+    { ...lost, callers: path('log', 'commit', 'rename', 'vfs') },
+    { ...kept, callers: path('seal', 'commit', 'rename', 'vfs') },
+  ];
+  const calls = render(reportWith([{ ...BUG, locations }])).match(/(?<=called from .* in )\w+|and on as above/g);
+  expect(calls).toEqual(['log', 'commit', 'rename', 'vfs', 'seal', 'commit', 'and on as above']);
 });
 
 test('colour is for terminals without NO_COLOR, and adds nothing to the words', () => {

@@ -83,7 +83,7 @@ export function verdictLine(report: Report, failOn: Severity): string {
 export function caveats({ summary, notes, staleBaseline = [] }: Report): (readonly [string, string])[] {
   const calls = Object.entries(summary.unsupported).map(([kind, count]) => `${kind} (${counted(count, 'call')})`);
   return [
-    ...(calls.length > 0 ? [['unsupported', `the target lacks ${calls.join(', ')}`] as const] : []),
+    ...(calls.length > 0 ? [['unsupported', `the target lacks or declines ${calls.join(', ')}`] as const] : []),
     ...notes.map((note) => ['note', note] as const),
     ...summary.incomplete.map((reason) => ['incomplete', reason] as const),
     ...staleBaseline.map(({ id, message }) => ['stale', `baseline entry ${id} matches nothing: ${message}`] as const),
