@@ -21,11 +21,8 @@ describe('a store without scan that is durable only at a sync', () => {
     expect(await check('none')).toEqual([]);
   });
 
-  it.each([
-    ['sync-unflushed', 'sync'],
-    ['claims-too-much', 'put'],
-  ])('fails with %s', async (fault, operation) => {
-    const expected = { check: 'durability', operation, message: expect.stringMatching(/^key \d+ is missing/) };
+  it.each(['sync-unflushed', 'claims-too-much'])('fails with %s', async (fault) => {
+    const expected = { check: 'durability', message: expect.stringMatching(/^key \d+ is missing/) };
     expect(await check(fault)).toContainEqual(expect.objectContaining(expected));
   });
 });

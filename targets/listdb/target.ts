@@ -9,8 +9,10 @@ export default defineKeyValueStore<{ memTableEntries: number }>({
   options: {
     memTableEntries: { default: 4, choices: [2, 4, 8, 16, 64], description: 'How many writes fill a MemTable' },
   },
-  deviceSize: 512 * 1024,
+  deviceSize: 256 * 1024,
   smallDeviceSize: 4 * 1024,
+  // Enough to look up every key of a full device, and a search that is caught in a cycle ends sooner.
+  fuel: 2_000_000,
   mechanisms,
   format,
   mount: (pm, { options }) => new ListDb(pm, options.memTableEntries),

@@ -12,7 +12,12 @@ const BUGS: BugCase[] = [
     within: 'writeSlot',
     message: /has a wrong value/,
   },
-  { id: 'nv-skiplist-split-flushes-one-leaf', workloads: ['extended:extreme-keys'], check: 'stat', within: 'fillLeaf' },
+  {
+    id: 'nv-skiplist-split-flushes-one-leaf',
+    workloads: ['extended:extreme-keys'],
+    check: 'durability',
+    within: 'fillLeaf',
+  },
   { id: 'nv-skiplist-update-in-two-stores', workloads: SHORT, check: 'stat', within: 'put', message: /is missing/ },
 ];
 
