@@ -13,6 +13,11 @@ interface CommandEntry {
 /** In the order of `--help`. Only the one that is run is loaded, which keeps start-up quick. */
 export const COMMANDS: readonly CommandEntry[] = [
   { name: 'check', summary: 'look for crash-consistency bugs in a target', load: () => import('./commands/check.js') },
+  {
+    name: 'check-log',
+    summary: "look for them in a C program's pmemcheck store log",
+    load: () => import('./commands/check-log.js'),
+  },
   { name: 'list', summary: 'show the bundled targets and their bugs', load: () => import('./commands/list.js') },
   { name: 'init', summary: 'write a small working target to start from', load: () => import('./commands/init.js') },
   { name: 'trace', summary: "save a run's trace, or print it as a table", load: () => import('./commands/trace.js') },

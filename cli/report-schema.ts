@@ -76,6 +76,13 @@ const settings = object({
   pairs: z.boolean(),
   recoveryDepth: count,
   maxStates: count,
+  storeLog: object({
+    checker: z.string(),
+    image: optionalText,
+    regions: strings,
+    skippedRegions: strings,
+    sources: strings,
+  }).optional(),
 });
 
 const summary = object({
@@ -92,6 +99,7 @@ const summary = object({
   incomplete: strings,
   interrupted: z.boolean(),
   durationMs: z.number(),
+  storeLog: object({ records: count, stores: count, crashPoints: count }).optional(),
 });
 
 export const reportSchema: z.ZodType<Report> = object({

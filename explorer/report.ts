@@ -78,7 +78,7 @@ export interface Reproduction {
   readonly workloadName: string;
   /** The text of a workload file. */
   readonly workload: string;
-  /** The operation at fault, where 0 is the first mount. */
+  /** The operation at fault, where 0 is the first mount. In a store log, how many markers came before the crash. */
   readonly operationIndex: number;
   /** That operation, for people. */
   readonly operationText: string;
@@ -154,6 +154,8 @@ export interface Summary {
   readonly incomplete: readonly string[];
   readonly interrupted: boolean;
   readonly durationMs: number;
+  /** Set for a store log, whose `crashStates` are its distinct images. */
+  readonly storeLog?: { readonly records: number; readonly stores: number; readonly crashPoints: number };
 }
 
 export interface Coverage {
@@ -184,6 +186,17 @@ export interface RunSettings {
   readonly pairs: boolean;
   readonly recoveryDepth: number;
   readonly maxStates: number;
+  /** Set if `source` is a store log. */
+  readonly storeLog?: StoreLogSettings;
+}
+
+/** The flags that only `afterimage check-log` has. */
+export interface StoreLogSettings {
+  readonly checker: string;
+  readonly image?: string;
+  readonly regions: readonly string[];
+  readonly skippedRegions: readonly string[];
+  readonly sources: readonly string[];
 }
 
 /** What `afterimage merge` needs of a shard. Only it reads `log`. */

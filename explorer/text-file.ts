@@ -10,7 +10,8 @@ export function reasonOf(error: unknown): string {
   return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || message;
 }
 
-function encodingOf(bytes: Uint8Array): string {
+/** Of a file that starts with these bytes. */
+export function encodingOf(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   // Our formats start with ASCII, so a zero in the first two bytes is UTF-16 without a byte-order mark.

@@ -1,21 +1,24 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
 import { type Replay, replayFinding } from '../../explorer/replay.js';
+import type { Finding, Report } from '../../explorer/report.js';
 import { type Colours, coloursFor } from '../colours.js';
 import { addExamples } from '../command.js';
 import { EXIT_ERROR, EXIT_FINDINGS, EXIT_PASS, type ExitCode } from '../exit-codes.js';
 import { findFinding } from '../find-finding.js';
 import { nonEmpty } from '../flag-values.js';
 import { requireOutputs, writeFileAtomically } from '../output-file.js';
-import { counted, printable, printableJson } from '../printable.js';
+import { counted, printable, printableJson, shellWord } from '../printable.js';
 import { readReports } from '../report-file.js';
 import { findingText } from '../reporters/text-finding.js';
+import { withRunControl } from '../run-control.js';
 
 export function define(command: Command): void {
   command
-    .argument('<report.json>', 'a report that `check --format json` wrote', nonEmpty)
+    .argument('<report.json>', 'a report that check or check-log wrote with --format json', nonEmpty)
     .argument('<finding id>', 'the id, or enough of its start to tell it from the others', nonEmpty)
     .option('--save-image <file>', 'save the device as the crash left it, before recovery', nonEmpty)
+    .option('--checker <command|module>', "for a store log's finding, the checker to run on its image", nonEmpty)
     .addOption(new Option('--format <format>', 'how to print the outcome').choices(['text', 'json']).default('text'));
   addExamples(command, [
     ['replay report.json 3fa9 --save-image crash.img', 'Recover that crash state, and keep its image'],
@@ -62,21 +65,65 @@ function exitCodeOf({ reproduced, observed, sourceChanged }: Replay): ExitCode {
   return sourceChanged ? EXIT_PASS : EXIT_ERROR;
 }
 
+interface Flags {
+  readonly saveImage?: string;
+  readonly checker?: string;
+  readonly format: string;
+}
+
+function printOutcome(replay: Replay, format: string, text: (replay: Replay, colours: Colours) => string): void {
+  const { image: _, ...outcome } = replay;
+  process.stdout.write(
+    format === 'json' ? printableJson({ version: 1, ...outcome }) : text(replay, coloursFor(process.stdout)),
+  );
+}
+
+function save(file: string, image: Uint8Array): void {
+  writeFileAtomically(file, image);
+  process.stderr.write(`Saved the crash image, ${counted(image.length, 'byte')}, as ${printable(file)}\n`);
+}
+
+function logReplayText(replay: Replay, colours: Colours): string {
+  if (replay.reproduced) return replayText(replay, colours);
+  return `${colours.bold(colours.green('not reproduced'))}: the checker accepts this image\n`;
+}
+
+/** The report names its checker, but a report may come from anywhere, so a command in one is never run. */
+async function replayLog(report: Report, finding: Finding, { saveImage, checker, format }: Flags): Promise<ExitCode> {
+  if (checker === undefined && saveImage === undefined) {
+    const used = shellWord(report.settings.storeLog?.checker ?? '');
+    throw new InputError(
+      `this finding is from a store log; add --save-image FILE to get its image, or --checker to test it (the run had --checker ${used})`,
+    );
+  }
+  const { imageOf, reopenLog, replayInLog } = await import('../../explorer/store-log/replay-log.js');
+  return withRunControl(async ({ signal }) => {
+    const opened = await reopenLog(report, process.cwd(), signal);
+    if (saveImage !== undefined) save(saveImage, imageOf(opened, finding));
+    if (checker === undefined) return EXIT_PASS;
+    const replay = await replayInLog(opened, finding, checker, { signal });
+    printOutcome(replay, format, logReplayText);
+    return replay.reproduced ? EXIT_FINDINGS : EXIT_PASS;
+  });
+}
+
 export async function run(command: Command): Promise<ExitCode> {
   const [file, prefix] = command.args;
-  const { saveImage, format } = command.opts<{ saveImage?: string; format: string }>();
+  const flags = command.opts<Flags>();
+  const { saveImage, format } = flags;
   const { report, finding } = findFinding(readReports(file), prefix.trim(), file);
-  if (saveImage !== undefined) requireOutputs([saveImage], [file, report.settings.source]);
+  const { source, storeLog } = report.settings;
+  if (saveImage !== undefined) requireOutputs([saveImage], [file, source, storeLog?.image ?? []].flat());
+  if (storeLog) return replayLog(report, finding, flags);
+  if (flags.checker !== undefined)
+    throw new InputError(`--checker is for store logs, and ${file} is a target's report`);
 
   const replay = await replayFinding(report, finding.id, { cwd: process.cwd() });
-  const { image, ...outcome } = replay;
-  process.stdout.write(
-    format === 'json' ? printableJson({ version: 1, ...outcome }) : replayText(replay, coloursFor(process.stdout)),
-  );
+  printOutcome(replay, format, replayText);
   if (saveImage !== undefined) {
-    if (!image) throw new InputError(`${saveImage} was not written: replaying ${finding.id} gave no crash image`);
-    writeFileAtomically(saveImage, image);
-    process.stderr.write(`Saved the crash image, ${counted(image.length, 'byte')}, as ${printable(saveImage)}\n`);
+    if (!replay.image)
+      throw new InputError(`${saveImage} was not written: replaying ${finding.id} gave no crash image`);
+    save(saveImage, replay.image);
   }
   return exitCodeOf(replay);
 }

@@ -20,8 +20,14 @@ function effortRows({ summary, settings, strategy }: Report): Row[] {
     ...(summary.recoveryStates > 0 ? [counted(summary.recoveryStates, 'within recovery', 'within recovery')] : []),
   ];
   const seconds = (summary.durationMs / 1000).toFixed(1);
+  const log = summary.storeLog;
   return [
-    ['ran', `${counted(summary.workloads, 'workload')}, ${operations}${early}`],
+    log
+      ? [
+          'read',
+          `${counted(log.records, 'record')}, ${counted(log.stores, 'store')}, ${counted(log.crashPoints, 'crash point')}`,
+        ]
+      : ['ran', `${counted(summary.workloads, 'workload')}, ${operations}${early}`],
     ['tested', `${states.join(', ')} (${strategy}, ${settings.model}, seed ${settings.seed}) in ${seconds} s`],
   ];
 }

@@ -38,7 +38,7 @@ export class Presenter {
       lines = this.listing.files.find(({ path }) => path === file)?.text.split(/\r\n|\r|\n/) ?? [];
       this.lines.set(file, lines);
     }
-    if (line > lines.length) return undefined;
+    if (line < 1 || line > lines.length) return undefined;
     const firstLine = Math.max(1, line - LINES_AROUND);
     return {
       firstLine,

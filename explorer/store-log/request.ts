@@ -1,0 +1,22 @@
+import type { CheckRequest } from '../request.js';
+
+type SharedField =
+  'strategy' | 'model' | 'pairs' | 'maxStates' | 'seed' | 'bail' | 'failOn' | 'accepted' | 'jobs' | 'timeout' | 'cwd';
+
+/** A log, and what it takes to build its crash images. */
+export interface LogRequest extends Pick<CheckRequest, 'model' | 'cwd'> {
+  readonly log: string;
+  /** The pool as it was before the run. Default: zeros. */
+  readonly image?: string;
+}
+
+/** The names follow the flags of `afterimage check-log`. */
+export interface CheckLogRequest extends LogRequest, Pick<CheckRequest, SharedField> {
+  /** A command, or the path of a JavaScript module. */
+  readonly checker: string;
+  /** Crash only between the markers `NAME.BEGIN` and `NAME.END` of these names. Default: everywhere. */
+  readonly regions?: readonly string[];
+  readonly skippedRegions?: readonly string[];
+  /** Folders in which to look for the program's source. */
+  readonly sources?: readonly string[];
+}
