@@ -56,7 +56,8 @@ class PublishWalk {
       const commit = this.commits[index];
       if (!this.mayCommit(commit)) continue;
       let preparation = this.preparationOf(commit, []);
-      const live = this.publishedBefore(index, preparation);
+      const hasInnerCommits = preparation.ranges.length > commit.exposed.length;
+      const live = hasInnerCommits ? this.publishedBefore(index, preparation) : [];
       if (live.length > 0) preparation = this.preparationOf(commit, live);
       for (const store of preparation.stores) this.prepared.add(store);
       instances.push(this.instanceOf(commit, preparation));

@@ -1,39 +1,15 @@
 import { type CrashPoint, type KeptWords, WHOLE } from './crash-point.js';
-import { isStore, LINE_BYTES } from './events.js';
+import { LINE_BYTES } from './events.js';
 import type { Persistency } from './persistency.js';
 import type { Timeline } from './timeline.js';
-import { cellCount, firstCell } from './trace.js';
 
 const CELLS_PER_LINE = LINE_BYTES / 4;
-
-/** A sum over cells, so that it follows a change of memory at the cost of the change. */
-class MemoryHash {
-  low = 0;
-  high = 0;
-
-  replace(cell: number, oldValue: number, newValue: number): void {
-    if (oldValue === newValue) return;
-    const lowSalt = Math.imul(cell + 1, 0x9e3779b1);
-    const highSalt = Math.imul(cell ^ 0x5bd1e995, 0x7feb352d);
-    this.low = (this.low + scramble(newValue ^ lowSalt) - scramble(oldValue ^ lowSalt)) | 0;
-    this.high = (this.high + scramble(scramble(newValue) + highSalt) - scramble(scramble(oldValue) + highSalt)) | 0;
-  }
-}
-
-function scramble(value: number): number {
-  const once = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
-  return twice ^ (twice >>> 16);
-}
 
 /** Turns a timeline's memory into crash images and back, touching only the lines that a crash affects. */
 export class CrashImages {
   private readonly memoryBytes: Uint8Array;
   private readonly alteredLines: number[] = [];
   private savedCells = new Int32Array(64 * CELLS_PER_LINE);
-  /** The hash of memory at `hashedTime`, relative to the time of the first one asked for. */
-  private readonly hashSoFar = new MemoryHash();
-  private hashedTime = -1;
 
   constructor(
     readonly model: Persistency,
@@ -44,8 +20,24 @@ export class CrashImages {
 
   /** Puts an image in memory. `hide` must follow before anything else moves the timeline. */
   show(point: CrashPoint, kept: KeptWords): void {
-    const { model } = this;
     this.timeline.seek(point.time);
+    if (point.isOrderly) this.undoLost(point, kept);
+    else this.replayLines(point, kept);
+  }
+
+  private undoLost({ pieces, significant }: CrashPoint, kept: KeptWords): void {
+    const { model } = this;
+    for (let slot = kept.length - 1; slot >= 0; slot--) {
+      const lost = significant[slot] & ~kept[slot];
+      if (lost === 0) continue;
+      const piece = pieces[slot];
+      if (this.alteredLines.at(-1) !== model.line[piece]) this.saveLine(model.line[piece]);
+      this.putWords(piece, lost, model.trace.oldCellShift(model.store[piece]));
+    }
+  }
+
+  private replayLines(point: CrashPoint, kept: KeptWords): void {
+    const { model } = this;
     const damaged = new Map<number, number>();
     let oldest = -1;
     for (let slot = 0; slot < kept.length; slot++) {
@@ -69,7 +61,8 @@ export class CrashImages {
   hide(): void {
     const { memory } = this.timeline;
     const { alteredLines, savedCells } = this;
-    for (let index = 0; index < alteredLines.length; index++) {
+    // Backwards, as a line may have been saved more than once.
+    for (let index = alteredLines.length - 1; index >= 0; index--) {
       const first = alteredLines[index] * CELLS_PER_LINE;
       for (let cell = 0; cell < CELLS_PER_LINE; cell++)
         memory[first + cell] = savedCells[index * CELLS_PER_LINE + cell];
@@ -77,38 +70,14 @@ export class CrashImages {
     alteredLines.length = 0;
   }
 
-  /** Equal for equal images of this trace, at whatever point they arise. Of the image on show. */
-  hash(): number {
+  /** Visits each cell of the lines that the image on show alters. For a point that is not orderly. */
+  forEachAlteredCell(visit: (cell: number, original: number, shown: number) => void): void {
     const { memory } = this.timeline;
-    this.hashUpTo(this.timeline.time);
-    const hash = new MemoryHash();
-    hash.low = this.hashSoFar.low;
-    hash.high = this.hashSoFar.high;
     for (let index = 0; index < this.alteredLines.length; index++) {
       const first = this.alteredLines[index] * CELLS_PER_LINE;
       for (let cell = 0; cell < CELLS_PER_LINE; cell++) {
-        hash.replace(first + cell, this.savedCells[index * CELLS_PER_LINE + cell], memory[first + cell]);
+        visit(first + cell, this.savedCells[index * CELLS_PER_LINE + cell], memory[first + cell]);
       }
-    }
-    return (hash.high >>> 11) * 2 ** 32 + (hash.low >>> 0);
-  }
-
-  private hashUpTo(time: number): void {
-    if (this.hashedTime < 0) this.hashedTime = time;
-    for (let event = this.hashedTime; event < time; event++) this.hashStore(event, true);
-    for (let event = time; event < this.hashedTime; event++) this.hashStore(event, false);
-    this.hashedTime = time;
-  }
-
-  private hashStore(event: number, forwards: boolean): void {
-    const { trace } = this.model;
-    if (!isStore(trace.kind[event])) return;
-    const first = firstCell(trace.address[event]);
-    const count = cellCount(trace.address[event], trace.length[event]);
-    const from = trace.values[event] + (forwards ? 0 : count);
-    const to = trace.values[event] + (forwards ? count : 0);
-    for (let index = 0; index < count; index++) {
-      this.hashSoFar.replace(first + index, trace.cells[from + index], trace.cells[to + index]);
     }
   }
 

@@ -1,4 +1,3 @@
-import { EventKind } from './events.js';
 import type { Persistency } from './persistency.js';
 
 /** For each piece in flight at a crash point, a bit for each word that the crash keeps. */
@@ -20,10 +19,12 @@ export interface FlyingStore {
 export class CrashPoint {
   readonly stores: FlyingStore[] = [];
   /** For each slot, the words in which it can make a difference. */
-  readonly significant: Uint8Array;
+  readonly significant: number[] = [];
+  /** Whether each word can lose only the last of its stores. Non-temporal stores that share lines can break that. */
+  readonly isOrderly: boolean = true;
   /** For each cached slot, its neighbours among the cached pieces in flight on its line. */
-  private readonly before: Int32Array;
-  private readonly after: Int32Array;
+  private readonly before: number[] = [];
+  private readonly after: number[] = [];
   private byEvent: Map<number, FlyingStore> | undefined;
 
   constructor(
@@ -31,10 +32,16 @@ export class CrashPoint {
     readonly time: number,
     readonly pieces: readonly number[],
   ) {
-    this.significant = new Uint8Array(pieces.length);
-    this.before = new Int32Array(pieces.length).fill(NONE);
-    this.after = new Int32Array(pieces.length).fill(NONE);
-    this.linkLines();
+    for (let slot = 0; slot < pieces.length; slot++) {
+      const piece = pieces[slot];
+      const previous = model.isCached(piece) ? this.slotOf(model.previousCached[piece], slot) : NONE;
+      this.before.push(previous);
+      this.after.push(NONE);
+      if (previous !== NONE) this.after[previous] = slot;
+      this.significant.push(model.changedWordsOf(piece));
+      if (model.overtaken[piece] === 1) this.isOrderly = false;
+    }
+    if (!this.isOrderly) this.widenUnordered();
     for (let first = 0, end = 0; first < pieces.length; first = end) {
       const event = model.store[pieces[first]];
       let matters = false;
@@ -43,27 +50,27 @@ export class CrashPoint {
     }
   }
 
-  private linkLines(): void {
-    const { model, pieces } = this;
-    const lastCached = new Map<number, number>();
-    const uncachedLines = new Set<number>();
-    for (let slot = 0; slot < pieces.length; slot++) {
-      const piece = pieces[slot];
-      const line = model.line[piece];
-      const cached = model.trace.kind[model.store[piece]] === EventKind.Store;
-      const previous = lastCached.get(line);
-      // Storing the value that is already there matters if that value may itself be lost out of order.
-      const followsUnordered = uncachedLines.has(line) || (!cached && previous !== undefined);
-      this.significant[slot] = followsUnordered ? model.wordsOf(piece) : model.changedWordsOf(piece);
-      if (!cached) {
-        uncachedLines.add(line);
-        continue;
-      }
-      if (previous !== undefined) {
-        this.before[slot] = previous;
-        this.after[previous] = slot;
-      }
-      lastCached.set(line, slot);
+  private slotOf(piece: number, below: number): number {
+    const { pieces } = this;
+    if (piece < pieces[0]) return NONE;
+    let low = 0;
+    for (let high = below; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (pieces[middle] < piece) low = middle + 1;
+      else high = middle;
+    }
+    return pieces[low] === piece ? low : NONE;
+  }
+
+  /** Storing the value that is already there matters if that value may itself be lost out of order. */
+  private widenUnordered(): void {
+    const { model } = this;
+    const hasUncached = new Map<number, boolean>();
+    for (const [slot, piece] of this.pieces.entries()) {
+      const earlier = hasUncached.get(model.line[piece]);
+      const isUncached = !model.isCached(piece);
+      if (earlier || (earlier !== undefined && isUncached)) this.significant[slot] = model.wordsOf(piece);
+      hasUncached.set(model.line[piece], earlier || isUncached);
     }
   }
 
@@ -77,7 +84,9 @@ export class CrashPoint {
   }
 
   allKept(): KeptWords {
-    return new Uint8Array(this.pieces.length).fill(WHOLE);
+    const kept = new Uint8Array(this.pieces.length);
+    for (let slot = 0; slot < kept.length; slot++) kept[slot] = WHOLE;
+    return kept;
   }
 
   /** Keeps a store, or the given words of each of its lines, and so the earlier stores on those lines. */

@@ -30,7 +30,11 @@ export class Persistency {
   /** For each flush and fence, 1 if it had nothing to do. */
   idle: Uint8Array = new Uint8Array(1024);
 
-  private previousCached = new Int32Array(1024);
+  /** For a cached piece, the cached one before it on its line. */
+  previousCached: Int32Array = new Int32Array(1024);
+  /** 1 if the next piece on its line came while it was in flight, and either is non-temporal: they land in any order. */
+  overtaken: Uint8Array = new Uint8Array(1024);
+
   /** Pieces that the next fence makes durable. */
   private pending = new Int32Array(1024);
   private pendingCount = 0;
@@ -91,6 +95,7 @@ export class Persistency {
     this.persistTime = grown(this.persistTime, capacity);
     this.previous = grown(this.previous, capacity);
     this.previousCached = grown(this.previousCached, capacity);
+    this.overtaken = grown(this.overtaken, capacity);
     this.pending = grown(this.pending, capacity);
   }
 
@@ -108,7 +113,12 @@ export class Persistency {
       this.line[piece] = line;
       this.flushTime[piece] = cached && !durableAtOnce ? NEVER : event;
       this.persistTime[piece] = durableAtOnce ? event + 1 : NEVER;
-      this.previous[piece] = latest[2 * line] - 1;
+      const previous = latest[2 * line] - 1;
+      this.previous[piece] = previous;
+      this.overtaken[piece] = 0;
+      if (previous !== NO_PIECE && this.persistTime[previous] === NEVER && !(cached && this.isCached(previous))) {
+        this.overtaken[previous] = 1;
+      }
       latest[2 * line] = piece + 1;
       if (cached) {
         this.previousCached[piece] = latest[2 * line + 1] - 1;

@@ -79,7 +79,12 @@ function exploreTask(stage: Stage, task: Task, givenUp: boolean): Explored {
 /** Explores tasks of one workload. */
 export function exploreWorkload(bench: Workbench, workload: Workload, tasks: readonly Task[]): Explored[] {
   const indexes = tasks.map((task) => task.operationIndex);
-  const stage = new Stage(bench, workload, indexes);
+  const stage = new Stage(
+    bench,
+    workload,
+    indexes,
+    tasks.every(({ kind }) => kind === 'recovery'),
+  );
   let runaways = 0;
   const results = tasks.map((task) => {
     const result = exploreTask(stage, task, runaways >= MAX_RUNAWAYS);

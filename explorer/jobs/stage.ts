@@ -34,16 +34,20 @@ export class Stage {
   readonly live: LiveStates;
   readonly scene: Scene;
 
-  /** Ready for crashes in the given operations. `close` puts the device back at its base. */
+  /**
+   * Ready for crashes in the given operations. `close` puts the device back at its base. If only recoveries are to be
+   * explored, the workload's own trace is not checked.
+   */
   constructor(
     readonly bench: Workbench,
     readonly workload: Workload,
     operationIndexes: readonly number[],
+    forRecoveriesOnly = false,
   ) {
     const machine = bench.machineFor(workload);
     this.machine = machine;
     bench.heartbeat.setWorkload(workload.name);
-    machine.record(0, true);
+    machine.record(0, !forRecoveriesOnly);
     const run = new WorkloadRun(machine, workload, bench.domain.referenceModel(workload)).finish();
     this.run = run;
     const timeline = machine.timelineOf(0);
@@ -51,7 +55,9 @@ export class Stage {
     const reached = operationIndexes.filter((index) => index <= run.last);
     const wanted = reached.flatMap((index) => indexesFrom(run.lastDurable(index - 1), index));
     this.live = observeLiveStates(machine, workload, wanted);
-    this.scene = this.sceneOf(0, timeline, (index) => run.lastDurable(index) === index);
+    this.scene = forRecoveriesOnly
+      ? new Scene(machine.level(0).analyse(), timeline)
+      : this.sceneOf(0, timeline, (index) => run.lastDurable(index) === index);
   }
 
   private sceneOf(depth: number, timeline: Scene['timeline'], isDurable: (index: number) => boolean): Scene {

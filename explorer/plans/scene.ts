@@ -4,6 +4,7 @@ import { type Span, TraceFacts } from '../../checker/trace-facts.js';
 import { CrashImages } from '../../tracer/crash-image.js';
 import { CrashPoint, type KeptWords } from '../../tracer/crash-point.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
+import { ImageHashes } from '../../tracer/image-hash.js';
 import { InFlightCursor } from '../../tracer/in-flight.js';
 import type { Persistency } from '../../tracer/persistency.js';
 import type { Timeline } from '../../tracer/timeline.js';
@@ -29,6 +30,7 @@ export class Scene {
   readonly facts: TraceFacts;
   readonly tagged: TaggedTrace;
   readonly images: CrashImages;
+  private readonly hashes: ImageHashes;
   private readonly cursor: InFlightCursor;
 
   /** `model` must have analysed the timeline's trace. */
@@ -41,6 +43,7 @@ export class Scene {
     this.facts = new TraceFacts(model, timeline, options.earlierViews);
     this.tagged = new TaggedTrace(this.facts, options.mechanisms ?? [], options.isDurable ?? (() => true));
     this.images = new CrashImages(model, timeline);
+    this.hashes = new ImageHashes(this.images);
     this.cursor = new InFlightCursor(model);
   }
 
@@ -79,7 +82,7 @@ export class Scene {
     }
   }
 
-  hashOf(plan: Plan): number {
-    return this.withImage(plan, () => this.images.hash());
+  hashOf({ point, kept }: Plan): number {
+    return this.hashes.of(point, kept);
   }
 }

@@ -34,6 +34,7 @@ function losing(store: FlyingStore, words: readonly Word[]): Tear {
  * Within one line, words take the place of lines. Parts that change nothing are passed over.
  */
 export function sampleTears(point: CrashPoint, store: FlyingStore, seed: number): Tear[] {
+  if (point.model.isAtomic(store.event)) return [];
   const words = wordsThatMatter(point, store);
   if (words.length < 2) return [];
   const first = words[0];
