@@ -1,0 +1,59 @@
+import { Workbench } from '../explorer/execution/workbench.js';
+import { describe } from '../explorer/jobs/describe.js';
+import { runJob } from '../explorer/jobs/run-job.js';
+import { Stage } from '../explorer/jobs/stage.js';
+import { planStates } from '../explorer/plans/planner.js';
+import type { Strategy } from '../explorer/report.js';
+import { chunksOf } from '../explorer/run/chunks.js';
+import { prepare } from '../explorer/run/prepare.js';
+
+export interface StrategyCount {
+  states: number;
+  mechanismStates: number;
+  /** Whether a crash point met `--max-states`. */
+  bounded: boolean;
+}
+
+export interface Census {
+  readonly uniqueOperations: number;
+  readonly counts: readonly StrategyCount[];
+  /** Element n counts the crash points with n such stores, under the first strategy. */
+  readonly inFlight: readonly number[];
+  readonly unprotected: readonly number[];
+}
+
+/** Plans the states that a check would test under each strategy, and counts them without testing them. */
+export async function takeCensus(
+  target: string,
+  workloads: readonly string[] | undefined,
+  strategies: readonly Strategy[],
+): Promise<Census> {
+  const setup = await prepare({ target });
+  const bench = new Workbench(setup);
+  const description = describe(bench);
+  const counts = strategies.map(() => ({ states: 0, mechanismStates: 0, bounded: false }));
+  const histograms = { inFlight: [] as number[], unprotected: [] as number[] };
+  const seen = new Set<string>();
+  for (const chunk of chunksOf(workloads ?? description.defaultWorkloads, description, process.cwd()).chunks) {
+    for (const { key, workload, operationIndex } of runJob(bench, 'survey', { ...chunk, traceOnly: true }).tasks) {
+      if (seen.has(key)) continue;
+      seen.add(key);
+      const stage = new Stage(bench, bench.workloadOf(workload), []);
+      for (const [index, strategy] of strategies.entries()) {
+        const { states, bounds, distribution } = planStates(stage.scene, stage.run.spanOf(operationIndex), {
+          ...setup,
+          strategy,
+        });
+        counts[index].states += states.length;
+        counts[index].mechanismStates += states.filter((state) => state.isOwnPlan).length;
+        counts[index].bounded ||= bounds.length > 0;
+        for (const name of index === 0 ? (['inFlight', 'unprotected'] as const) : []) {
+          for (const [stores, points] of distribution[name].entries())
+            histograms[name][stores] = (histograms[name][stores] ?? 0) + points;
+        }
+      }
+      stage.close();
+    }
+  }
+  return { uniqueOperations: seen.size, counts, ...histograms };
+}

@@ -1,0 +1,49 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Report } from '../explorer/report.js';
+
+export const FILE_SYSTEMS = ['nova', 'pmfs', 'winefs'] as const;
+
+const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
+const PEAK_MEMORY = `data:text/javascript,import{isMainThread}from'node:worker_threads';if(isMainThread)process.on('exit',()=>process.stderr.write('peak '+process.resourceUsage().maxRSS))`;
+
+export interface Timed<Output> {
+  readonly output: Output;
+  readonly wallMs: number;
+  readonly peakMiB: number;
+}
+
+/** Runs the built command as a user would, from start to exit. `cold` gives it an empty cache. */
+export function timeCommand<Output>(args: readonly string[], cold = false): Timed<Output> {
+  const cache = cold ? mkdtempSync(join(tmpdir(), 'afterimage-bench-')) : undefined;
+  const env = { ...process.env, ...(cache && { AFTERIMAGE_CACHE_DIR: cache }) };
+  const started = performance.now();
+  const result = spawnSync(process.execPath, ['--import', PEAK_MEMORY, MAIN, ...args, '--format', 'json'], {
+    env,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  const wallMs = performance.now() - started;
+  if (cache) rmSync(cache, { recursive: true });
+  if (result.status !== 0 && result.status !== 1) throw new Error(`afterimage ${args.join(' ')}: ${result.stderr}`);
+  return { output: JSON.parse(result.stdout), wallMs, peakMiB: Number(/peak (\d+)/.exec(result.stderr)?.[1]) / 1024 };
+}
+
+/** The run with the median time. A figure counts only for a complete run with no bug and no warning. */
+export function timeCheck(args: readonly string[], { cold = false, runs = 1 } = {}): Timed<Report> {
+  const results = Array.from({ length: runs }, () => timeCommand<Report>(['check', ...args], cold));
+  for (const { output } of results) {
+    const flaw =
+      output.findings.find(({ severity }) => severity !== 'performance')?.message ?? output.summary.incomplete[0];
+    if (flaw) throw new Error(`afterimage check ${args.join(' ')} did not pass: ${flaw}`);
+  }
+  return results.sort((a, b) => a.wallMs - b.wallMs)[runs >> 1];
+}
+
+/** Fills the cache of instrumented programs. */
+export function warmUp(target: string): void {
+  timeCommand(['check', target, '--workload', 'random:1', '--recovery-depth', '0', '--no-shrink']);
+}

@@ -1,0 +1,57 @@
+// npm run bench [-- SECTION... --write]: measures, prints Markdown, and with --write puts it between the section's
+// marks in its docs page.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, type as systemName, totalmem } from 'node:os';
+import { bugs } from './bugs.js';
+import { mutants } from './mutants.js';
+import { overhead } from './overhead.js';
+import { speed } from './speed.js';
+import { strategies, targets } from './states.js';
+
+interface Section {
+  readonly page: string;
+  /** It takes many minutes, so it runs only when it is named. */
+  readonly isSlow?: boolean;
+  measure(write: (file: string, text: string) => void): string | Promise<string>;
+}
+
+function hardware(): string {
+  const memory = `${Math.round(totalmem() / 2 ** 30)} GiB of memory`;
+  return `${availableParallelism()} cores of an ${cpus()[0].model.trim()}, ${memory}, ${systemName()}, Node ${process.versions.node}.`;
+}
+
+const BENCHMARKS = 'docs/benchmarks.md';
+const SECTIONS = new Map<string, Section>([
+  ['hardware', { page: BENCHMARKS, measure: hardware }],
+  ['speed', { page: BENCHMARKS, measure: speed }],
+  ['overhead', { page: BENCHMARKS, measure: overhead }],
+  ['strategies', { page: BENCHMARKS, measure: strategies }],
+  ['targets', { page: BENCHMARKS, measure: targets }],
+  ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
+  ['bugs', { page: 'docs/bugs.md', measure: bugs, isSlow: true }],
+]);
+
+function replaceSection(page: string, name: string, text: string): void {
+  const marked = new RegExp(`(<!-- bench: ${name} -->)[^]*?(<!-- end -->)`);
+  const old = readFileSync(page, 'utf8');
+  if (!marked.test(old)) throw new Error(`${page} has no mark for ${name}`);
+  writeFileSync(
+    page,
+    old.replace(marked, (_, start, end) => `${start}\n\n${text}\n\n${end}`),
+  );
+}
+
+const args = process.argv.slice(2);
+const writes = args.includes('--write');
+const named = args.filter((arg) => arg !== '--write');
+const unknown = named.find((name) => !SECTIONS.has(name));
+if (unknown !== undefined) {
+  console.error(`unknown section "${unknown}"; the sections are ${[...SECTIONS.keys()].join(', ')}`);
+  process.exit(2);
+}
+for (const [name, { page, isSlow, measure }] of SECTIONS) {
+  if (named.length > 0 ? !named.includes(name) : isSlow) continue;
+  const text = await measure((file, content) => writes && writeFileSync(file, content));
+  console.log(`## ${name}\n\n${text}\n`);
+  if (writes) replaceSection(page, name, text);
+}

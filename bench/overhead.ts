@@ -1,0 +1,57 @@
+import { FILE_SYSTEMS, timeCheck, warmUp } from './command.js';
+import { isolated } from './isolated.js';
+import { goal, median, type Row, seconds, table, times, whole } from './table.js';
+
+const SMALL_DEVICE_MIB = 4;
+
+function tracingRow(target: string): Row {
+  const { tracedMs, plainMs } = isolated<{ tracedMs: number; plainMs: number }>('floor.js', 'tracingCost', target);
+  const ratio = tracedMs / plainMs;
+  return [
+    `${target}: a traced run against a plain one`,
+    `${whole(tracedMs)} ms / ${whole(plainMs)} ms = ${times(ratio)}`,
+    goal('at most 2×', ratio <= 2),
+  ];
+}
+
+function floorRow(target: string): Row {
+  const { wallMs } = timeCheck([target, '--jobs', '1']);
+  const floorMs = isolated<number>('floor.js', 'floorOf', target, []);
+  const ratio = wallMs / floorMs;
+  return [
+    `${target}: a one-worker check against its floor`,
+    `${seconds(wallMs)} / ${seconds(floorMs)} = ${times(ratio)}`,
+    goal('at most 2×', ratio <= 2),
+  ];
+}
+
+function deviceRow(): Row {
+  const [small, large] = [1, 10].map((factor) =>
+    median(
+      [1, 2, 3].map(() => isolated<number>('floor.js', 'detectorCostPerState', 'nova', factor * SMALL_DEVICE_MIB)),
+    ),
+  );
+  const figure = `${whole(large)} µs / ${whole(small)} µs = ${times(large / small)}`;
+  return [
+    "nova: the detector's cost for each state, on a device 10 times as large",
+    figure,
+    goal('at most 1.3×', large / small <= 1.3),
+  ];
+}
+
+/** What the detector costs beyond the target's own work. */
+export function overhead(): string {
+  for (const target of FILE_SYSTEMS) warmUp(target);
+  const rate = isolated<number>('planning.js', 'eventsPerSecond');
+  const long = isolated<number>('planning.js', 'longOperationRatio');
+  return table(
+    ['Measure', 'Figure', 'Goal'],
+    [
+      ...FILE_SYSTEMS.map(tracingRow),
+      ...FILE_SYSTEMS.map(floorRow),
+      ['The model and 2CP planning', `${(rate / 1e6).toFixed(2)}M events/s`, goal('at least 1M', rate >= 1e6)],
+      ['Tracing, checking and planning an operation 10 times as long', times(long), goal('at most 12×', long <= 12)],
+      deviceRow(),
+    ],
+  );
+}

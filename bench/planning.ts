@@ -1,0 +1,80 @@
+import { u32, u64 } from '../annotations/field-types.js';
+import type { Mechanism } from '../annotations/mechanism.js';
+import { publish } from '../annotations/publish.js';
+import { struct } from '../annotations/struct.js';
+import { planStates } from '../explorer/plans/planner.js';
+import { Scene } from '../explorer/plans/scene.js';
+import { CallPaths } from '../tracer/call-paths.js';
+import { EventKind } from '../tracer/events.js';
+import { Persistency } from '../tracer/persistency.js';
+import { Timeline } from '../tracer/timeline.js';
+import { TracedDevice } from '../tracer/traced-device.js';
+import { median } from './table.js';
+
+const DEVICE_BYTES = 16 * 2 ** 20;
+const Cell = struct('cell', { first: u64, second: u32, next: u32 }, { size: 64 });
+
+/** Each round is 4 stores on 2 lines, 2 flushes and a fence. */
+function traceRounds(device: TracedDevice, operations: number, rounds: number): number[] {
+  const ends: number[] = [];
+  device.trace.clear();
+  for (let operation = 0, address = 0; operation < operations; operation++) {
+    for (let round = 0; round < rounds; round++, address += 128) {
+      for (const cell of [Cell.at(device, address), Cell.at(device, address + 64)]) {
+        cell.first += 1;
+        cell.next += 1;
+      }
+      device.flush(address, 64);
+      device.flush(address + 64, 64);
+      device.fence();
+    }
+    ends.push(device.trace.append(EventKind.Return, 0, 0, 0) + 1);
+  }
+  return ends;
+}
+
+/** The median time to model, check and plan a trace, with and without the time to record it. */
+function timeRounds(
+  operations: number,
+  rounds: number,
+  mechanisms: readonly Mechanism[],
+): { events: number; planMs: number; wholeMs: number } {
+  const device = new TracedDevice(new ArrayBuffer(DEVICE_BYTES), new CallPaths(1));
+  device.recordsViews = mechanisms.length > 0;
+  const model = new Persistency(device.trace, DEVICE_BYTES, { eadr: false, atomicWriteBytes: 8 });
+  const settings = { strategy: 'mech-2cp', pairs: false, maxStates: 1024, seed: 0 } as const;
+  const runs = Array.from({ length: 31 }, () => {
+    const started = performance.now();
+    const ends = traceRounds(device, operations, rounds);
+    const traced = performance.now();
+    const timeline = new Timeline(device.trace, device.cells);
+    const scene = new Scene(model.analyse(), timeline, { mechanisms });
+    for (const [index, end] of ends.entries()) {
+      const { states, bounds } = planStates(scene, { start: ends[index - 1] ?? 0, end }, settings);
+      if (states.length < rounds || bounds.length > 0) throw new Error('the planner did not plan every round');
+    }
+    const finished = performance.now();
+    timeline.seek(0);
+    return { planMs: finished - traced, wholeMs: finished - started };
+  });
+  return {
+    events: device.trace.count,
+    planMs: median(runs.map((run) => run.planMs)),
+    wholeMs: median(runs.map((run) => run.wholeMs)),
+  };
+}
+
+export function eventsPerSecond(): number {
+  const { events, planMs } = timeRounds(200, 8, []);
+  return events / (planMs / 1000);
+}
+
+/** How much longer one operation takes to trace, check and plan when it is 10 times as long. */
+export function longOperationRatio(): number {
+  const mechanisms = [
+    publish({ name: 'next', struct: Cell, commit: 'next', exposes: (cell) => [{ address: cell.$address, size: 8 }] }),
+  ];
+  timeRounds(1, 500, mechanisms);
+  const short = timeRounds(1, 500, mechanisms).wholeMs;
+  return timeRounds(1, 5000, mechanisms).wholeMs / short;
+}
