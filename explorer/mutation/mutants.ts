@@ -15,7 +15,8 @@ export interface Mutant {
   readonly frame: Frame;
   readonly description: string;
   readonly mutation: Mutation;
-  readonly dropsFence: boolean;
+  /** If it drops a fence: the same fault in the original program. */
+  readonly droppedFence?: Tampering;
   /** Where the clean run reaches it. */
   readonly uses: ReturnType<SiteUses['of']>;
 }
@@ -63,7 +64,7 @@ export async function makeMutants(
         frame: frameOf(site),
         description: describeChange(site, change),
         mutation: { site: moved, change },
-        dropsFence: change === 'drop-fence' || site.kind === 'fence',
+        droppedFence: change === 'drop-fence' || site.kind === 'fence' ? { site: index, change } : undefined,
         uses: reaching,
       });
     }
@@ -76,7 +77,6 @@ export async function makeMutants(
       frame: { file, line, column, function: sites[statements[0][0]].function },
       description: kind === 'swap' ? `swap \`${code[0]}\` and \`${code[1]}\`` : `drop \`${code[0]}\``,
       mutation: { number },
-      dropsFence: false,
       uses: first.filter((use) => !second || withSecond.has(use.where)),
     });
   }

@@ -7,6 +7,7 @@ import type { Report } from '../report.js';
 import type { CheckRequest, RunControl } from '../request.js';
 import { CheckRun, type ExecutorFactory, usingExecutor } from '../run/check-run.js';
 import { prepare, sourcesOf } from '../run/prepare.js';
+import type { ChunkResult } from '../run/scheduler.js';
 import { type Mutant, makeMutants } from './mutants.js';
 import { MUTATION_REPORT_VERSION, type MutantResult, type MutationReport, type Verdict } from './mutation-report.js';
 import { chooseCases, SiteUses } from './site-uses.js';
@@ -28,7 +29,15 @@ function summaryOf({ check, message, operation, reproduction }: RawFinding): Mut
   return { check, message, operation, workload: reproduction?.workload };
 }
 
+interface Exploring {
+  readonly control: RunControl;
+  readonly uses?: SiteUses;
+  readonly known?: ReadonlySet<string>;
+}
+
 class MutationRun {
+  /** The operations of the clean run. One that a mutant leaves as it was need not be explored again. */
+  private readonly cleanKeys = new Set<string>();
   private readonly maxOperations: number;
 
   constructor(
@@ -39,18 +48,23 @@ class MutationRun {
     this.maxOperations = request.maxOperations ?? DEFAULT_MAX_OPERATIONS;
   }
 
-  private explore(setup: Setup, control: RunControl, uses?: SiteUses): Promise<Report> {
+  /** A whole check, up to its first bug. With `uses` it is the clean run, which a warning ends too. */
+  private explore(setup: Setup, { control, uses, known }: Exploring): Promise<Report> {
     return usingExecutor(this.makeExecutor, setup, control.signal, async (executor) => {
       const run = new CheckRun({ ...this.request, bail: true, failOn: uses ? 'warning' : 'bug' }, control, setup);
-      const description = await run.explore(executor, ({ explorations }) => {
-        for (const exploration of explorations) uses?.addExploration(exploration);
-      });
+      const onChunk = ({ explorations }: ChunkResult): void => {
+        for (const exploration of uses ? explorations : []) {
+          uses?.addExploration(exploration);
+          if (exploration.task.kind === 'operation') this.cleanKeys.add(exploration.task.key);
+        }
+      };
+      const description = await run.explore(executor, { onChunk, known });
       uses?.add(description.profile);
       return run.report(run.ledger.book.findings, false, 0);
     });
   }
 
-  private async judge(executor: Executor, setup: Setup, mutant: Mutant): Promise<MutantResult> {
+  private async judge(executor: Executor, clean: Setup, setup: Setup, mutant: Mutant): Promise<MutantResult> {
     const { kind, frame, description, mutation, uses } = mutant;
     const cases = chooseCases(uses, this.maxOperations);
     let crashStates = 0;
@@ -59,7 +73,7 @@ class MutationRun {
       ...frame,
       file: displayPath(setup.program.root, frame.file, this.request.cwd),
       ...{ kind, description, verdict, finding },
-      maybeRemovable: (verdict === 'harmless' && mutant.dropsFence) || undefined,
+      maybeRemovable: (verdict === 'harmless' && mutant.droppedFence !== undefined) || undefined,
       operationsReaching: chooseCases(uses, Number.POSITIVE_INFINITY).length,
       operationsChecked: cases.length,
       ...{ crashStates, bounded },
@@ -75,12 +89,19 @@ class MutationRun {
     const thorough = await executor.run('trial', { mutation, strategy: 'exhaustive', cases });
     crashStates += thorough.states;
     bounded = thorough.bounded;
-    if (!thorough.bug) return usual.warning ? conclude('warned', summaryOf(usual.warning)) : conclude('harmless');
-    // It is a miss only if the strategy, given all the workloads, misses it too.
-    const whole = await this.explore({ ...setup, mutation }, { signal: this.control.signal });
+    // A sample is not enough to call a mutant missed, or to advise removing a fence.
+    const { droppedFence } = mutant;
+    if (!thorough.bug && usual.warning) return conclude('warned', summaryOf(usual.warning));
+    if (!thorough.bug && !droppedFence) return conclude('harmless');
+    const whole = await this.explore(droppedFence ? { ...clean, mutation: droppedFence } : { ...setup, mutation }, {
+      control: { signal: this.control.signal },
+      known: droppedFence && !thorough.bug ? this.cleanKeys : undefined,
+    });
     crashStates += whole.summary.crashStates + whole.summary.recoveryStates;
-    const bug = whole.findings.find(({ severity }) => severity === 'bug');
-    return bug ? conclude('caught', summaryOf(bug)) : conclude('missed', summaryOf(thorough.bug));
+    const [worst] = whole.findings.filter(({ severity }) => severity !== 'performance');
+    if (worst?.severity === 'bug') return conclude('caught', summaryOf(worst));
+    if (thorough.bug) return conclude('missed', summaryOf(thorough.bug));
+    return worst ? conclude('warned', summaryOf(worst)) : conclude('harmless');
   }
 
   async run(): Promise<MutationReport> {
@@ -89,7 +110,7 @@ class MutationRun {
     control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
     const clean = await prepare({ ...request, maxStates: request.maxStates ?? DEFAULT_MUTANT_MAX_STATES });
     const uses = new SiteUses();
-    const baseline = await this.explore({ ...clean, profiles: true }, control, uses);
+    const baseline = await this.explore({ ...clean, profiles: true }, { control, uses });
     const flaw = baseline.findings.find(({ severity }) => severity !== 'performance');
     if (flaw) {
       throw new InputError(
@@ -99,7 +120,7 @@ class MutationRun {
     const { program, mutants } = await makeMutants(sourcesOf(request), clean.program, uses);
     if (mutants.length === 0)
       throw new InputError(`${baseline.target} has no flush, fence or pair of PM statements to mutate`);
-    const results = await this.judgeAll({ ...clean, program }, mutants);
+    const results = await this.judgeAll(clean, { ...clean, program }, mutants);
     const count = (verdict: Verdict): number => results.filter((result) => result.verdict === verdict).length;
     return {
       version: MUTATION_REPORT_VERSION,
@@ -121,14 +142,14 @@ class MutationRun {
     };
   }
 
-  private async judgeAll(setup: Setup, mutants: readonly Mutant[]): Promise<MutantResult[]> {
+  private async judgeAll(clean: Setup, setup: Setup, mutants: readonly Mutant[]): Promise<MutantResult[]> {
     const { signal, onMutant } = this.control;
     const results: (MutantResult | undefined)[] = [];
     let next = 0;
     let done = 0;
     const work = async (executor: Executor): Promise<void> => {
       for (let index = next++; index < mutants.length; index = next++) {
-        results[index] = await this.judge(executor, setup, mutants[index]);
+        results[index] = await this.judge(executor, clean, setup, mutants[index]);
         onMutant?.(++done, mutants.length);
       }
     };

@@ -43,7 +43,7 @@ export class Signatures {
       const eventKind = trace.kind[event];
       hash.add(pathHash[trace.path[event]] + eventKind);
       if (isStore(eventKind)) stepChangesMemory ||= trace.changes(event);
-      else if (stepChangesMemory && isOrderingPoint(eventKind)) {
+      else if (stepChangesMemory && (isOrderingPoint(eventKind) || event === span.end - 1)) {
         hash.add(STEP_CHANGES_MEMORY);
         stepChangesMemory = false;
       }

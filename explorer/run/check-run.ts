@@ -7,9 +7,13 @@ import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } fr
 import { type Chunking, chunksOf } from './chunks.js';
 import { Ledger } from './ledger.js';
 import { coverageOf, Presenter } from './presenter.js';
-import { type ChunkResult, schedule } from './scheduler.js';
+import { type ChunkResult, type ScheduleOptions, schedule } from './scheduler.js';
 
 export type ExecutorFactory = (setup: Setup) => Executor | Promise<Executor>;
+
+interface ExploreOptions extends Pick<ScheduleOptions, 'known'> {
+  onChunk?(chunk: ChunkResult): void;
+}
 
 /** Past this many findings, the rest keep the workload in which they were found. */
 const MAX_SHRUNK = 40;
@@ -51,7 +55,7 @@ export class CheckRun {
     });
   }
 
-  async explore(executor: Executor, onChunk?: (chunk: ChunkResult) => void): Promise<Description> {
+  async explore(executor: Executor, { onChunk, known }: ExploreOptions = {}): Promise<Description> {
     const { ledger } = this;
     const { shard } = this.request;
     this.description = await executor.run('describe', null);
@@ -60,7 +64,7 @@ export class CheckRun {
     this.progress('checking', 0, this.chunking.workloads);
     if (ledger.stopped) return this.description;
     let done = 0;
-    for await (const result of schedule(executor, this.chunking.chunks, { ...this.setup, shard })) {
+    for await (const result of schedule(executor, this.chunking.chunks, { ...this.setup, shard, known })) {
       if (shard) this.chunkResults.push(result);
       onChunk?.(result);
       ledger.addChunk(result);

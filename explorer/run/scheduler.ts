@@ -12,6 +12,8 @@ export interface ChunkResult {
 export interface ScheduleOptions {
   readonly recoveryDepth: number;
   readonly shard?: Shard;
+  /** The keys of tasks to take as explored already. */
+  readonly known?: ReadonlySet<string>;
 }
 
 const TASKS_PER_JOB = 6;
@@ -55,7 +57,7 @@ export async function* schedule(
 ): AsyncGenerator<ChunkResult> {
   const turnstiles = Array.from({ length: options.recoveryDepth + 1 }, () => ({
     gate: new Turnstile(),
-    seen: new Set<string>(),
+    seen: new Set<string>(options.known),
   }));
   const { shard } = options;
   // A shard cannot know whether a recovery is the run's first of its kind, so none may hide what lies below another.
