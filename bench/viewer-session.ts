@@ -7,6 +7,9 @@ export const MAIN: string = fileURLToPath(new URL('../cli/main.js', import.meta.
 /** What comes before each row that is painted. */
 const ROW_START = new RegExp(`${'\x1b'}\\[(\\d+);1H`);
 
+/** So that a key which changes nothing is an error and not a hang. */
+const KEY_TIMEOUT_MS = 30_000;
+
 export interface SessionOptions {
   readonly columns: number;
   readonly rows: number;
@@ -54,9 +57,9 @@ export class ViewerSession {
     return rows;
   }
 
-  private async output(): Promise<void> {
+  private async output(signal?: AbortSignal): Promise<void> {
     const ended = await Promise.race([
-      once(this.child.stdout, 'data').then(() => false),
+      once(this.child.stdout, 'data', { signal }).then(() => false),
       this.exitCode.then(() => true),
     ]);
     if (ended) throw new Error(`the viewer ended: ${this.stderr}`);
@@ -70,7 +73,7 @@ export class ViewerSession {
   async press(key: string): Promise<number> {
     const started = performance.now();
     this.child.stdin.write(key);
-    await this.output();
+    await this.output(AbortSignal.timeout(KEY_TIMEOUT_MS));
     return performance.now() - started;
   }
 

@@ -15,7 +15,7 @@ test('one key leads from a finding to its crash point, and Esc leads back', asyn
   expect(ui.selected).toMatch(/^! +\d+ crash/);
   expect(ui.text).toMatch(/2 lost +entry\.length/);
   expect(ui.text).toMatch(/7 kept +superblock\.tail/);
-  expect(ui.status).toContain('it loses 2 entry.length');
+  expect(ui.status).toContain('it loses #2 entry.length');
   await ui.press(KEY.escape);
   expect(ui.rows[0]).toContain('[1 Findings]');
 });

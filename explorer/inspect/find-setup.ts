@@ -14,7 +14,7 @@ export default async function findSetup(report: Report): Promise<FoundSetup> {
     if (!/\.[cm]?[jt]sx?$/.test(sourcesOf(request).entry)) return { missing: `${source} is a store log, not a target` };
     const setup = await prepare(request);
     if (setup.program.digest === sourceDigest) return { setup };
-    return { missing: `the source of ${source} here is not the one that was checked` };
+    return { missing: `${source} here is not the one that was checked: its source or Afterimage has changed` };
   } catch (error) {
     if (!isInputError(error)) throw error;
     return { missing: `the target cannot be loaded here: ${error.message.split('\n')[0]}` };

@@ -54,7 +54,7 @@ export class LiveTarget {
   /** Rejects if the target is missing or the job goes wrong. The job after that gets a fresh worker. */
   async run<Kind extends JobKind>(kind: Kind, input: Jobs[Kind]['input']): Promise<Jobs[Kind]['output']> {
     const found = await this.find();
-    if ('missing' in found) throw new Error(found.missing);
+    if ('missing' in found) throw new Error(`that needs the target: ${found.missing}`);
     this.closing.signal.throwIfAborted();
     this.executor ??= Promise.resolve(this.access.makeExecutor(found.setup));
     const { executor } = this;

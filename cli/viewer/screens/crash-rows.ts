@@ -22,7 +22,12 @@ const SOURCE_NOTES: Readonly<Record<SavedPlan['source'], string>> = {
 };
 
 function named(events: readonly number[]): string {
-  return events.slice(0, MAX_EVENTS_NAMED).join(' ') + (events.length > MAX_EVENTS_NAMED ? ' …' : '');
+  return (
+    events
+      .slice(0, MAX_EVENTS_NAMED)
+      .map((event) => `#${event}`)
+      .join(' ') + (events.length > MAX_EVENTS_NAMED ? ' …' : '')
+  );
 }
 
 /** By the shorter of its two lists. */

@@ -48,7 +48,7 @@ describe('without the target', () => {
     expect(ui.text).toContain('This crash has not been tested. It cannot be run: it is elsewhere.');
     expect(ui.status).toBe('own crashes are off: it is elsewhere');
     await ui.press(KEY.enter);
-    await ui.showing('it is elsewhere');
+    await ui.showing('that needs the target: it is elsewhere');
   });
 
   test('s shows the selected store with its source', async () => {

@@ -60,6 +60,12 @@ export class CrashScreen implements Screen {
     return this.bench.choice.rows[this.stores.position];
   }
 
+  /** Why the target cannot be run, once that is known. */
+  private get missing(): string | undefined {
+    const { found } = this.shell.target;
+    return found && 'missing' in found ? found.missing : undefined;
+  }
+
   get searchable(): Searchable {
     const { log, bench } = this;
     if (this.focus.is('plans'))
@@ -137,7 +143,7 @@ export class CrashScreen implements Screen {
       {
         keys: ['e'],
         help: "test the operation's plans, if the run did not",
-        hint: bench.isExplored ? undefined : 'explore',
+        hint: bench.isExplored || this.missing ? undefined : 'explore',
         run: explore,
       },
       ...this.editBindings(),
@@ -180,14 +186,13 @@ export class CrashScreen implements Screen {
     const { bench, plans } = this;
     const isOwn = bench.planIndex < 0;
     const title = isOwn && plans.count > 0 ? 'Plans (none is the choice)' : 'Plans';
-    if (!bench.isExplored)
+    if (!bench.isExplored) {
+      const advice = this.missing === undefined ? ' e tests them.' : '';
       return {
         title,
-        lines: note(
-          'The run explored an equal operation instead, or stopped before this one. e tests its plans.',
-          width,
-        ),
+        lines: note(`The trace has none for this operation, as for any that a run skips.${advice}`, width),
       };
+    }
     const footer = bench.plansLeftOut > 0 ? `${plans.footer} (${bench.plansLeftOut} left out)` : plans.footer;
     const lines = plans.lines(height, this.focus.is('plans'), (row) =>
       planRow(bench.choice, bench.plans[row], width - 1),
@@ -221,8 +226,7 @@ export class CrashScreen implements Screen {
 
   private drawStates({ width, height }: Size): PaneContent {
     const { result, surroundings } = this.bench;
-    const { found } = this.shell.target;
-    const advice = found && 'missing' in found ? `It cannot be run: ${found.missing}.` : 'Enter runs its recovery.';
+    const advice = this.missing === undefined ? 'Enter runs its recovery.' : `It cannot be run: ${this.missing}.`;
     const lines = result
       ? [...verdictLines(result.verdict, width), ...stateLines(result, width), ...evidenceLines(result.verdict, width)]
       : [

@@ -41,7 +41,7 @@ export function eventSummary(log: EventLog, event: number): Line {
 export function crashSummary({ log, roles }: FindingPlace): Line {
   const damage = [...roles]
     .filter(([, role]) => role === 'lost' || role === 'torn')
-    .map(([store, role]) => `${role === 'lost' ? 'loses' : 'tears'} ${store} ${log.labelOf(store)}`.trimEnd());
+    .map(([store, role]) => `${role === 'lost' ? 'loses' : 'tears'} #${store} ${log.labelOf(store)}`.trimEnd());
   return [[`the finding's crash: it ${damage.join(', ') || 'loses no store that matters'}`, 'red']];
 }
 

@@ -39,7 +39,8 @@ export function evidenceLines({ expected, found }: Verdict, width: number): Line
 
 function versionLines(entry: ComparedEntry, index: number, isKnown: boolean, width: number): Line[] {
   const parts = entry.versions[index];
-  if (!isKnown) return [];
+  // A line with no parts is a remark, such as that a store is empty, and not a name that could be absent.
+  if (!isKnown || (!parts && entry.versions.every((version) => !version?.length))) return [];
   if (!parts) return [[[`${entry.name} is absent`, 'dim']]];
   const shown = width >= ROOMY_COLUMN ? parts : parts.filter((part) => !entry.common.has(part));
   const spans = (shown.length > 0 ? shown : parts.slice(0, 1)).map((part, position, all): Span => {
