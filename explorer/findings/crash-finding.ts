@@ -41,7 +41,7 @@ export class CrashFindings {
     const { facts } = this.scene;
     const proved = this.provedBy(cause);
     const key = proved[0] ? violationKey(writer, facts, proved[0].violation) : this.keyOf(cause, failure, plan);
-    const unflushed = cause.kind === 'lost' ? cause.stores : [];
+    const unflushed = cause.kind === 'lost' ? [...cause.stores, ...this.overtakenIn(proved)] : [];
     const involved = cause.kind === 'lost' ? plan.point.stores.map(({ event }) => event) : [];
     return {
       // One missing flush or fence can do damage of every kind.
@@ -63,7 +63,7 @@ export class CrashFindings {
           : undefined,
       supersedes: [
         ...proved.map(({ violation }) => writer.idOf('invariant', violationKey(writer, facts, violation))),
-        ...unflushed.map((event) => traceRuleId(writer, facts, { rule: 'unflushed-store', event })),
+        ...new Set(unflushed.map((event) => traceRuleId(writer, facts, { rule: 'unflushed-store', event }))),
         ...new Set(involved.map((event) => this.contradictionId(event))),
       ],
     };
@@ -111,6 +111,14 @@ export class CrashFindings {
   private provedBy(cause: Cause): BrokenInvariant[] {
     const culprits = cause.kind === 'lost' ? cause.stores : cause.kind === 'inherited' ? [] : [cause.opener];
     return this.broken.filter(({ instance }) => instance.members.some(({ store }) => culprits.includes(store)));
+  }
+
+  /** All the stores that broke the same order, of which a crash state needs to lose only one. */
+  private overtakenIn(proved: readonly BrokenInvariant[]): number[] {
+    const { model } = this.scene;
+    return proved.flatMap(({ instance, violation: { later = 0 } }) =>
+      instance.members.map(({ store }) => store).filter((store) => store < later && !model.ordered(store, later)),
+    );
   }
 
   /** A missing fence is known by the flush that it should follow, and a missing flush by the stores that lack it. */

@@ -50,10 +50,12 @@ export class EpisodeExploration {
     const { scene, span } = episode;
     addReached(this.reached, stage.bench.runtime.paths, scene.trace, span.start, span.end);
     const instances = usesMechanisms(stage.bench.setup.strategy) ? scene.tagged.instances : [];
-    this.broken = instances
+    // Stores that an earlier operation left in flight do their damage here too, and it is still that one's fault.
+    const brokenSoFar = instances
       .flatMap((instance) => instance.violations.map((violation) => ({ instance, violation })))
-      .filter(({ violation: { later, blame } }) => span.start <= (later ?? blame) && (later ?? blame) < span.end);
-    this.crashFindings = new CrashFindings(stage.bench.writer, scene, span, origin, this.broken);
+      .filter(({ violation: { later, blame } }) => (later ?? blame) < span.end);
+    this.broken = brokenSoFar.filter(({ violation: { later, blame } }) => (later ?? blame) >= span.start);
+    this.crashFindings = new CrashFindings(stage.bench.writer, scene, span, origin, brokenSoFar);
     this.verdicts = new CrashVerdicts(scene, span, (plan, returned) => stage.test(episode, plan, returned));
   }
 
