@@ -32,6 +32,12 @@ test("it owns the log up to its tail, and a table's slot while the table is in L
   expect(afterSteps(STEPS_OF_A_TABLE).store.owns(tableAddress(0))).toBe(false);
 });
 
+test('the audit finds a compaction log that disagrees with the manifest', () => {
+  const { pm, store } = afterSteps(STEPS_OF_A_TABLE);
+  Manifest.at(pm, MANIFEST).removed = 0;
+  expect(() => store.audit()).toThrow('1 merges begun and 1 done do not fit 1 tables added and 0 removed');
+});
+
 test.each([
   ['no list reaches entry 7, of key 2', ([, lower]) => lower.tower.next.set(0, 0)],
   ['a pointer from key 2 does not lead forward', ([upper, lower]) => upper.tower.next.set(0, lower.$address)],

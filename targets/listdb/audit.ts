@@ -1,5 +1,5 @@
 import type { Pm } from 'afterimage';
-import { L1_HEAD, LOG_START, Table, Tower, tableAddress } from './layout.js';
+import { COMPACTION_LOG, CompactionLog, L1_HEAD, LOG_START, Table, Tower, tableAddress } from './layout.js';
 import type { Level0 } from './level-0.js';
 import { compare, successorOf } from './skip-list.js';
 import { endOf, readEntries } from './wal.js';
@@ -35,8 +35,16 @@ function requireReached(pm: Pm, start: number, end: number, lists: readonly Set<
   if (position !== end) throw new Error(`the log is damaged at ${position}, within a table`);
 }
 
+function auditCounters(pm: Pm, { manifest: { added, removed } }: Level0): void {
+  const { begun, done } = CompactionLog.at(pm, COMPACTION_LOG);
+  if (!(done <= removed && removed <= begun && begun <= Math.min(done + 1, added))) {
+    throw new Error(`${begun} merges begun and ${done} done do not fit ${added} tables added and ${removed} removed`);
+  }
+}
+
 /** L1 holds every entry of the tables that are gone, even superseded ones, and each L0 table's are in it or in L1. */
 export function audit(pm: Pm, level0: Level0): void {
+  auditCounters(pm, level0);
   const { tables } = level0;
   const inLevel1 = walk(Tower.at(pm, L1_HEAD));
   requireReached(pm, LOG_START, tables.at(0)?.start ?? level0.end, [inLevel1]);
