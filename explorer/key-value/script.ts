@@ -1,6 +1,8 @@
 import { type KeyValueOperation, type KeyValueWorkload, MAX_KEY, MIN_KEY, WORD_VALUE_BYTES } from './operation.js';
 import { MAX_VERSION } from './value.js';
 
+const WRITING_KINDS: ReadonlySet<string> = new Set(['put', 'delete', 'sync', 'background']);
+
 /** Numbers the puts of each key, so that every overwrite changes the value. */
 export class Versions {
   private readonly latest = new Map<number, number>();
@@ -26,7 +28,7 @@ export class Script {
   add(operation: KeyValueOperation): this {
     const { kind } = operation;
     if (kind === 'put') this.versions.note(operation.key, operation.version);
-    const mayFail = this.smallDevice && (kind === 'put' || kind === 'delete' || kind === 'background');
+    const mayFail = this.smallDevice && WRITING_KINDS.has(kind);
     this.operations.push(mayFail ? { ...operation, mayFail } : operation);
     return this;
   }
