@@ -1,11 +1,11 @@
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { ROOT, scratchFolder, writeFiles } from '../fixtures/run-cli.js';
+import { scratchFolder, writeFiles } from '../fixtures/run-cli.js';
 import { STARTER_WITHOUT_FENCE, WORKLOAD } from '../fixtures/starter.js';
 
-// Workers load the built files, so this is the built library.
-const { check } = await import(path.join(ROOT, 'dist/index.js'));
+const { check } = await createRequire(import.meta.url)('../fixtures/built-library.cjs');
 
 test('check gives the report and its verdict, and heeds a baseline', async () => {
   const cwd = scratchFolder({ 'fs/target.ts': STARTER_WITHOUT_FENCE, workload: WORKLOAD });
@@ -29,6 +29,14 @@ test('check gives the report and its verdict, and heeds a baseline', async () =>
     passed: false,
     summary: { interrupted: true },
   });
+});
+
+test('a compile that fails once the check is aborted still gives an interrupted report', async () => {
+  const cwd = scratchFolder({ 'target.ts': 'export default ;' });
+  const controller = new AbortController();
+  const onProgress = () => setImmediate(() => controller.abort());
+  const report = await check({ cwd, target: 'target.ts', signal: controller.signal, onProgress });
+  expect(report).toMatchObject({ passed: false, findings: [], summary: { interrupted: true, complete: false } });
 });
 
 test.each([

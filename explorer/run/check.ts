@@ -45,7 +45,7 @@ export async function checkWith(plan: CheckPlan, request: CheckRequest, control:
   const started = performance.now();
   const elapsed = (): number => Math.round(performance.now() - started);
   control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
-  const run = new CheckRun(request, control, await prepare(request));
+  const run = new CheckRun(request, control, await prepare(request, control.signal));
   let findings: readonly RawFinding[] | undefined;
   try {
     findings = await usingExecutor(plan.makeExecutor, run.setup, control.signal, async (executor) => {

@@ -1,7 +1,9 @@
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../annotations/input-error.js';
 import { readBugNote } from '../../instrument/bug-note.js';
 import { instrumentTarget } from '../../instrument/instrument.js';
+import type { Program } from '../../instrument/program.js';
 import { findBug, findTarget } from '../catalog.js';
 import type { Setup } from '../execution/setup.js';
 import { MODELS, SEVERITIES, STRATEGIES } from '../report.js';
@@ -11,6 +13,7 @@ import { suggest } from '../suggest.js';
 const MAX_SHARDS = 4096;
 const MAX_JOBS = 256;
 const MAX_RECOVERY_DEPTH = 8;
+const SIGNAL_DELAY_MS = 20;
 
 /** Where a request's source is. */
 export interface Sources {
@@ -53,12 +56,26 @@ export function sourcesOf(request: CheckRequest): Sources {
   return { entry, patchFile: request.bug === undefined ? undefined : findBug(entry, request.bug) };
 }
 
+/** Ctrl-C reaches the bundler's process too, which fails the compile. The run then reports on an empty program. */
+async function compileUnlessAborted(sources: Sources, signal: AbortSignal | undefined): Promise<Program> {
+  try {
+    signal?.throwIfAborted();
+    return await instrumentTarget(sources);
+  } catch (error) {
+    // The bundler's end may be heard of before our own signal is.
+    if (signal) await setTimeout(SIGNAL_DELAY_MS);
+    if (!signal?.aborted) throw error;
+    const nothing = { sites: [], files: [], functions: [], packages: [], code: '', sourceMap: '' };
+    return { ...nothing, digest: '', root: dirname(sources.entry), moduleState: 'data', plain: false };
+  }
+}
+
 /** Instruments a request's target and fills in the defaults. The options that a bug needs yield to those given. */
-export async function prepare(request: CheckRequest): Promise<Setup> {
+export async function prepare(request: CheckRequest, signal?: AbortSignal): Promise<Setup> {
   const sources = sourcesOf(request);
   const bugOptions = sources.patchFile === undefined ? {} : readBugNote(sources.patchFile).options;
   return {
-    program: await instrumentTarget(sources),
+    program: await compileUnlessAborted(sources, signal),
     entry: basename(sources.entry),
     options: { ...bugOptions, ...request.options },
     model: request.model,
