@@ -141,6 +141,34 @@ describe('a chain of prepared objects', () => {
   });
 });
 
+describe('a pointer that is still in flight when the next operation exposes its object', () => {
+  const run = (isCommit) =>
+    tag([list], (pm, { at, returns }) => {
+      at('chain');
+      prepare(pm, SECOND, THIRD);
+      prepare(pm, THIRD);
+      if (isCommit) pm.fence();
+      at('pointer');
+      prepare(pm, FIRST, SECOND);
+      returns();
+      pm.fence();
+      at('commit');
+      link(pm, HEAD, FIRST);
+    });
+
+  it('keeps its own plans if it was a sound commit', () => {
+    const result = run(true);
+    expect(result.violations).toEqual([]);
+    expect(result.plans).toEqual(['before pointer', 'after pointer', 'before commit', 'after commit']);
+  });
+
+  it('is otherwise taken for a preparation, and explored', () => {
+    const result = run(false);
+    expect(result.violations).toEqual([]);
+    expect(result.unprotected).toContain('pointer');
+  });
+});
+
 describe('an array of pointers', () => {
   const Table = struct('published_table', { slots: array(u64, 16) });
   const slots = publish({ name: 'slots', struct: Table, commit: 'slots', exposes: behind });

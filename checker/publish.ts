@@ -39,7 +39,10 @@ function commitsOf(declaration: Publish, facts: TraceFacts): Commit[] {
 class PublishWalk {
   private readonly commits: Commit[];
   private readonly byStore: ReadonlyMap<number, Commit>;
+  /** Stores that prepare something for a later commit of their own operation. */
   private readonly prepared = new Set<number>();
+  /** Stores still in flight when a later operation exposed their bytes. Such a one may have been a commit itself. */
+  private readonly inherited = new Set<number>();
 
   constructor(
     declarations: readonly Publish[],
@@ -59,8 +62,10 @@ class PublishWalk {
       const hasInnerCommits = preparation.ranges.length > commit.exposed.length;
       const live = hasInnerCommits ? this.publishedBefore(index, preparation) : [];
       if (live.length > 0) preparation = this.preparationOf(commit, live);
-      for (const store of preparation.stores) this.prepared.add(store);
-      instances.push(this.instanceOf(commit, preparation));
+      const { start } = this.facts.operationOf(commit.store);
+      for (const store of preparation.stores) (store >= start ? this.prepared : this.inherited).add(store);
+      const instance = this.instanceOf(commit, preparation);
+      if (instance.violations.length === 0 || !this.inherited.has(commit.store)) instances.push(instance);
     }
     return { instances: instances.reverse(), bookkeeping: [] };
   }
@@ -102,7 +107,9 @@ class PublishWalk {
     const instance = new Instance(declaration, facts);
     const stores = [...preparation.stores].sort((a, b) => a - b);
     for (const store of stores) {
-      instance.add([store], '1 prepare', isCovered(facts.rangeOf(store), preparation.ranges) ? 'hidden' : 'checked');
+      const mayHaveCommitted = this.inherited.has(store) && this.byStore.has(store) && facts.trace.changes(store);
+      const isHidden = !mayHaveCommitted && isCovered(facts.rangeOf(store), preparation.ranges);
+      instance.add([store], '1 prepare', isHidden ? 'hidden' : 'checked');
     }
     instance.add([commit], '2 commit', 'last');
     instance.requireOrder(stores, commit, 'a commit can persist before the bytes that it exposes', 'later');
