@@ -73,9 +73,9 @@ function repeated(recording: Recording): Recording {
   };
 }
 
-function writeLongTrace(file: string): void {
+async function writeLongTrace(file: string): Promise<void> {
   execFileSync(process.execPath, [MAIN, 'trace', ...TWIN_PAGE_RUN, '--no-fixes', '--output', file], { stdio: 'pipe' });
-  const trace = decodeTrace(readFileSync(file), file);
+  const trace = await decodeTrace(readFileSync(file), file);
   writeFileSync(file, encodeTrace({ ...trace, recordings: [repeated(trace.recordings[0])] }));
 }
 
@@ -116,7 +116,7 @@ export async function viewer(): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), 'afterimage-bench-'));
   try {
     const file = join(folder, 'long.trace');
-    writeLongTrace(file);
+    await writeLongTrace(file);
     return table(['Measure', 'Figure', 'Goal'], [...(await rowsFor(file, 80, 24)), ...(await rowsFor(file, 200, 50))]);
   } finally {
     rmSync(folder, { recursive: true });

@@ -87,7 +87,8 @@ export class Persistency {
     }
   }
 
-  private growPieces(needed: number): void {
+  /** A caller that knows how many pieces there will be can save the copies that growing by steps makes. */
+  growPieces(needed: number): void {
     const capacity = Math.max(needed, 2 * this.store.length);
     this.store = grown(this.store, capacity);
     this.line = grown(this.line, capacity);

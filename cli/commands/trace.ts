@@ -21,7 +21,9 @@ export function define(command: Command): void {
 
 export async function run(command: Command): Promise<ExitCode> {
   const { output, table } = command.opts<{ output?: string; table?: boolean }>();
-  const { trace } = await openTrace(command, (inputs) => requireOutputs(output === undefined ? [] : [output], inputs));
+  const { trace } = await openTrace(command, {
+    checkInputs: (inputs) => requireOutputs(output === undefined ? [] : [output], inputs),
+  });
   if (output !== undefined) {
     writeFileAtomically(output, encodeTrace(trace));
     const { report, recordings, notes } = trace;

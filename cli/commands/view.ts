@@ -31,8 +31,9 @@ async function loadViewer(): Promise<typeof import('../viewer/run-viewer.js')> {
 }
 
 export async function run(command: Command): Promise<ExitCode> {
-  const { trace, target } = await openTrace(command);
-  if (!process.stdin.isTTY || !process.stdout.isTTY || process.env.TERM === 'dumb') {
+  const hasTerminal = process.stdin.isTTY && process.stdout.isTTY && process.env.TERM !== 'dumb';
+  const { trace, target } = await openTrace(command, { whileUnpacking: hasTerminal ? loadViewer : undefined });
+  if (!hasTerminal) {
     const context = { failOn: 'warning', colours: coloursFor({}), cwd: process.cwd(), replayable: false } as const;
     process.stdout.write(renderText([trace.report], context));
     await printLines(tableLines(trace));

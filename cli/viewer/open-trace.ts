@@ -22,8 +22,12 @@ export interface OpenedTrace {
   readonly target?: FoundSetup;
 }
 
-/** Called with the files that are about to be read, before any work is done. */
-type InputCheck = (inputs: readonly string[]) => void;
+interface OpeningHooks {
+  /** Gets the files that are about to be read, before any work is done. */
+  checkInputs?(inputs: readonly string[]): void;
+  /** Work for this thread while another unpacks a saved trace. */
+  whileUnpacking?(): Promise<unknown>;
+}
 
 /** What `trace` and `view` open, and how. */
 export function addTraceSource(command: Command): void {
@@ -56,14 +60,14 @@ function withProgress<Result>(work: (control: TraceControl) => Promise<Result>):
   });
 }
 
-async function openTarget(command: Command, check: InputCheck): Promise<OpenedTrace> {
+async function openTarget(command: Command, hooks: OpeningHooks): Promise<OpenedTrace> {
   const plan = await planCheck(command);
   const failOn: Severity | undefined = plan.output.failOn;
   const request = {
     ...chosen(plan.requests, command, ({ target, bug }) => [target, bug].filter(Boolean).join(' ')),
     failOn,
   };
-  check(plan.inputs);
+  hooks.checkInputs?.(plan.inputs);
   const { localPlan } = await import('../../explorer/run-check.js');
   const { traceTarget } = await import('../../explorer/inspect/trace-run.js');
   const { trace, setup } = await withProgress((control) => traceTarget(localPlan(request), request, control));
@@ -100,8 +104,8 @@ async function openReport(report: Report, command: Command): Promise<OpenedTrace
   });
 }
 
-export function readTrace(bytes: Uint8Array, file: string): OpenedTrace {
-  const contents = decodeTrace(bytes, file);
+async function openSaved(bytes: Uint8Array, file: string, hooks: OpeningHooks): Promise<OpenedTrace> {
+  const [contents] = await Promise.all([decodeTrace(bytes, file), hooks.whileUnpacking?.()]);
   const trace = { ...contents, report: validated(reportSchema, contents.report, `${file} is a damaged trace`) };
   return { trace, target: trace.noTarget === undefined ? undefined : { missing: trace.noTarget } };
 }
@@ -112,19 +116,19 @@ function isSavedFile(name: string): boolean {
   return !/\.[cm]?[jt]sx?$/.test(name) && fs.existsSync(name) && !fs.statSync(name).isDirectory();
 }
 
-export async function openTrace(command: Command, check: InputCheck = () => {}): Promise<OpenedTrace> {
+export async function openTrace(command: Command, hooks: OpeningHooks): Promise<OpenedTrace> {
   const [name] = command.args;
-  if (name === undefined || !isSavedFile(name)) return openTarget(command, check);
+  if (name === undefined || !isSavedFile(name)) return openTarget(command, hooks);
   const { jobs: _, timeout: __, ...settings } = runFlagsOf(command);
   if (Object.keys(settings).length > 0) {
     throw new InputError(
       `${name} is a saved run, whose settings are fixed; of check's flags it takes --jobs and --timeout`,
     );
   }
-  check([name]);
+  hooks.checkInputs?.([name]);
   const bytes = readBytes(name);
   if (bytes.length === 0) throw new InputError(`${name} is empty, so it is neither a trace nor a report`);
   // In UTF-8 or UTF-16, with or without a byte-order mark.
   const isJson = /^[\s\0\xef\xbb\xbf\xfe\xff]*\{/.test(bytes.toString('latin1', 0, 256));
-  return isJson ? openReport(chosen(readReports(name), command, runName), command) : readTrace(bytes, name);
+  return isJson ? openReport(chosen(readReports(name), command, runName), command) : openSaved(bytes, name, hooks);
 }

@@ -6,7 +6,7 @@ import { CrashChoice } from './crash-choice.js';
 import { EventLog } from './event-log.js';
 import { planAt } from './saved-crash.js';
 
-const { recordings, sites } = decodeTrace(
+const { recordings, sites } = await decodeTrace(
   readFileSync(new URL('../../tracer/file/fixtures/v1.trace', import.meta.url)),
   '',
 );

@@ -1,6 +1,6 @@
 import { lowerBound } from '../../checker/ranges.js';
 import type { Span } from '../../checker/trace-facts.js';
-import { EventKind, isOrderingPoint, isStore } from '../../tracer/events.js';
+import { EventKind, isOrderingPoint, isStore, LINE_BYTES } from '../../tracer/events.js';
 import type {
   EventColumns,
   Recording,
@@ -20,18 +20,24 @@ export interface Moment {
   readonly time: number;
 }
 
-/** A trace over stored columns, and the size of a device that holds all that it touches. */
-function traceOf({ kind, address, length, path, cells }: EventColumns): [Trace, number] {
+/** The model of stored columns, on a device that holds all that they touch. */
+function modelOf({ columns: { kind, address, length, path, cells }, hardware }: Recording): Persistency {
   const values = new Int32Array(kind.length);
   let deviceSize = 0;
+  let pieces = 0;
   for (let event = 0, used = 0; event < kind.length; event++) {
     values[event] = used;
-    if (isStore(kind[event])) used += 2 * cellCount(address[event], length[event]);
-    deviceSize = Math.max(deviceSize, address[event] + length[event]);
+    const end = address[event] + length[event];
+    deviceSize = Math.max(deviceSize, end);
+    if (!isStore(kind[event])) continue;
+    used += 2 * cellCount(address[event], length[event]);
+    pieces += Math.ceil(end / LINE_BYTES) - Math.floor(address[event] / LINE_BYTES);
   }
   const cellBytes = new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
   const columns = { count: kind.length, kind, address, length, path, values, cells, cellBytes };
-  return [Object.assign(new Trace(), columns), deviceSize];
+  const model = new Persistency(Object.assign(new Trace(), columns), deviceSize, hardware);
+  model.growPieces(pieces);
+  return model.analyse();
 }
 
 /** A recording, analysed so that a question about one event takes no longer in a long trace than in a short one. */
@@ -57,8 +63,7 @@ export class EventLog {
     this.count = recording.columns.kind.length;
     this.operations = [...recording.operations];
     this.ends = recording.operations.map(({ end }) => end);
-    const [trace, deviceSize] = traceOf(recording.columns);
-    this.model = new Persistency(trace, deviceSize, recording.hardware).analyse();
+    this.model = modelOf(recording);
     this.flushTime = new Int32Array(this.count);
     this.persistTime = new Int32Array(this.count);
     this.inFlight = new Int32Array(this.count + 1);

@@ -104,6 +104,12 @@ export class EventSelection {
     return this.events ? lowerBound(this.events, event) : event;
   }
 
+  /** A test of events as one of rows. */
+  rowTest(test: EventTest): (row: number) => boolean {
+    const { events } = this;
+    return events ? (row) => test(events[row]) : test;
+  }
+
   has(event: number): boolean {
     return this.eventAt(this.rowFrom(event)) === event;
   }

@@ -1,7 +1,8 @@
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { gunzip, gzipSync } from 'node:zlib';
 import { InputError } from '../../annotations/input-error.js';
 
-export const TRACE_VERSION = 1;
+const TRACE_VERSION = 1;
 
 /** As in PNG, the first byte is not text and the line ending shows a transfer that converted it. */
 const MAGIC = Buffer.from('\x89AFTERIMAGE\n', 'latin1');
@@ -18,7 +19,7 @@ export function damaged(name: string, cause: string): InputError {
 }
 
 /** Whether bytes start as a trace file does, even one that is cut off within its magic. */
-export function startsLikeTrace(bytes: Uint8Array): boolean {
+function startsLikeTrace(bytes: Uint8Array): boolean {
   const length = Math.min(bytes.length, MAGIC.length);
   return length > 0 && MAGIC.subarray(0, length).equals(bytes.subarray(0, length));
 }
@@ -37,14 +38,14 @@ export function seal(body: Uint8Array): Uint8Array {
   return Buffer.concat([header, packed]);
 }
 
-function unpack(packed: Buffer, length: number, name: string): Buffer {
+async function unpack(packed: Buffer, length: number, name: string): Promise<Buffer> {
   if (length === 0 || length > Math.min(MAX_BODY_BYTES, packed.length * MAX_PACKING)) {
     throw damaged(name, `its header claims ${length} bytes of contents`);
   }
   let body: Buffer;
   try {
     // One chunk that holds it all, so that nothing is copied afterwards.
-    body = gunzipSync(packed, { maxOutputLength: length, chunkSize: length + 64 });
+    body = await promisify(gunzip)(packed, { maxOutputLength: length, chunkSize: length + 64 });
   } catch {
     throw damaged(name, 'its contents do not match their checksum');
   }
@@ -52,8 +53,8 @@ function unpack(packed: Buffer, length: number, name: string): Buffer {
   return body;
 }
 
-/** The body of a trace file. `name` is for messages. */
-export function unseal(bytes: Uint8Array, name: string): Buffer {
+/** The body of a trace file, unpacked on another thread. `name` is for messages. */
+export async function unseal(bytes: Uint8Array, name: string): Promise<Buffer> {
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   if (!startsLikeTrace(file)) throw new InputError(`${name} is not an Afterimage trace`);
   if (file.length < HEADER_BYTES) throw new InputError(`${name} is cut off: it ends within its header`);

@@ -6,6 +6,7 @@ import { seal, unseal } from './envelope.js';
 import { decodeTrace, encodeTrace } from './trace-file.js';
 
 const V1 = readFileSync(new URL('./fixtures/v1.trace', import.meta.url));
+const BODY = await unseal(V1, '');
 const decode = (bytes) => decodeTrace(bytes, 'a.trace');
 
 function edited(edit) {
@@ -14,8 +15,8 @@ function edited(edit) {
   return bytes;
 }
 
-test('a version 1 file gives its events, source, plans and states', () => {
-  const { report, recordings, sites, files } = decode(V1);
+test('a version 1 file gives its events, source, plans and states', async () => {
+  const { report, recordings, sites, files } = await decode(V1);
   const { columns, labels, tags, operations, violations } = recordings[0];
   expect(report.findings).toHaveLength(1);
   expect([...columns.kind]).toEqual([6, 0, 0, 0, 0, 0, 2, 0, 2, 4, 6]);
@@ -32,14 +33,14 @@ test('a version 1 file gives its events, source, plans and states', () => {
   );
 });
 
-test('what is written is read back', () => {
-  const contents = decode(V1);
-  expect(decode(encodeTrace(contents))).toEqual(contents);
+test('what is written is read back', async () => {
+  const contents = await decode(V1);
+  expect(await decode(encodeTrace(contents))).toEqual(contents);
 });
 
-test('a file that is cut off anywhere says so', () => {
+test('a file that is cut off anywhere says so', async () => {
   for (const length of [1, 11, 12, 23, 24, 100, V1.length - 1]) {
-    expect(() => decode(V1.subarray(0, length))).toThrow(/^a\.trace is cut off/);
+    await expect(decode(V1.subarray(0, length))).rejects.toThrow(/^a\.trace is cut off/);
   }
 });
 
@@ -50,10 +51,10 @@ test.each([
   ['header claims 4000000000 bytes', edited((bytes) => bytes.writeUInt32LE(4e9, 20))],
   ['its header gives', Buffer.concat([V1, Buffer.from('x')])],
   ['its catalogue is not JSON', seal(Buffer.from('\x04\0\0\0oops'))],
-  ['runs past its end', seal(unseal(V1, '').subarray(0, -4))],
-  ['bytes to spare', seal(Buffer.concat([unseal(V1, ''), Buffer.alloc(4)]))],
-])('a bad file is refused: %s', (message, bytes) => {
-  expect(() => decode(bytes)).toThrow(message);
+  ['runs past its end', seal(BODY.subarray(0, -4))],
+  ['bytes to spare', seal(Buffer.concat([BODY, Buffer.alloc(4)]))],
+])('a bad file is refused: %s', async (message, bytes) => {
+  await expect(decode(bytes)).rejects.toThrow(message);
 });
 
 test.each([
@@ -72,21 +73,20 @@ test.each([
   ],
   ['a violation names an unknown event', ({ violations }) => (violations[0].earlier = 99)],
   ['recordings.0.hardware.eadr', ({ hardware }) => (hardware.eadr = 'yes')],
-])('contents that do not add up are refused: %s', (message, spoil) => {
-  const contents = decode(V1);
+])('contents that do not add up are refused: %s', async (message, spoil) => {
+  const contents = await decode(V1);
   spoil(contents.recordings[0]);
-  expect(() => decode(encodeTrace(contents))).toThrow(message);
+  await expect(decode(encodeTrace(contents))).rejects.toThrow(message);
 });
 
-test('a changed body under a right checksum is read or refused, and nothing else', () => {
-  const body = unseal(V1, '');
-  const position = fc.oneof(fc.nat(body.length - 1), fc.integer({ min: body.length - 2000, max: body.length - 1 }));
-  const property = fc.property(position, fc.nat(255), (index, byte) => {
+test('a changed body under a right checksum is read or refused, and nothing else', async () => {
+  const position = fc.oneof(fc.nat(BODY.length - 1), fc.integer({ min: BODY.length - 2000, max: BODY.length - 1 }));
+  const property = fc.asyncProperty(position, fc.nat(255), async (index, byte) => {
     try {
-      decode(seal(Buffer.from(body).fill(byte, index, index + 1)));
+      await decode(seal(Buffer.from(BODY).fill(byte, index, index + 1)));
     } catch (error) {
       expect(isInputError(error)).toBe(true);
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 100 });
+  await fc.assert(property, { seed: 1, numRuns: 100 });
 });

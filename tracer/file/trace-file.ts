@@ -106,8 +106,8 @@ class BodyReader {
 }
 
 /** Throws an InputError for a file that is cut off, foreign, newer or damaged. The report is not looked into. */
-export function decodeTrace(bytes: Uint8Array, name: string): TraceContents {
-  const reader = new BodyReader(unseal(bytes, name), name);
+export async function decodeTrace(bytes: Uint8Array, name: string): Promise<TraceContents> {
+  const reader = new BodyReader(await unseal(bytes, name), name);
   const { recordings: entries, trees: numberedTrees, lines, ...contents } = reader.catalogue();
   const element = <Value>(list: readonly Value[], index: number): Value => {
     if (index >= list.length) throw damaged(name, 'it names a state that it does not hold');

@@ -47,11 +47,7 @@ export class EventsScreen implements Screen {
 
   get searchable(): Searchable {
     const { selection, log } = this;
-    const testFor: Searchable['testFor'] = (query) => {
-      const matches = searchTest(log, query);
-      return (row) => matches(selection.eventAt(row));
-    };
-    return { cursor: this.rows, testFor };
+    return { cursor: this.rows, testFor: (query) => selection.rowTest(searchTest(log, query)) };
   }
 
   private select(event: number): void {

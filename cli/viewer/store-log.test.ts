@@ -1,0 +1,18 @@
+import { expect, test } from 'vitest';
+import { checkLog } from '../../explorer/store-log/check-log.js';
+import { FILES } from '../../explorer/store-log/fixtures/flag-program.js';
+import { traceOfLog } from '../../explorer/store-log/log-trace.js';
+import { scratchFolder } from '../fixtures/run-cli.js';
+import { drive, KEY } from './fixtures/drive.js';
+
+test("a store log's finding opens at its crash, with its stores and the C source", async () => {
+  const cwd = scratchFolder({ ...FILES, 'app.c': `${'\n'.repeat(9)}root->data = 7;\n\nroot->flag = 1;\n` });
+  const trace = traceOfLog(await checkLog({ log: 'bad.log', checker: 'sh check.sh', cwd }), cwd);
+  const viewer = await drive({ trace, width: 120, height: 32 });
+  expect(viewer.text).toContain('the checker exits with 1');
+  console.log(viewer.text);
+  await viewer.press(KEY.enter);
+  console.log(viewer.text);
+  await viewer.press('c');
+  console.log(viewer.text);
+});
