@@ -44,6 +44,7 @@ export function appendWrite(volume: Volume, inode: Inode, run: Run, size: number
   entry.size = size;
   entry.epoch_id = volume.snapshots.epoch;
   entry.trans_id = inode.transId;
+  volume.amendWrite?.(entry);
   finishEntry(volume, entry);
 }
 

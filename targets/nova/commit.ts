@@ -9,7 +9,8 @@ import type { FieldOf } from './replicas.js';
 import { retire } from './retire.js';
 import type { Volume } from './volume.js';
 
-function applyCommitted(volume: Volume, inode: Inode): void {
+/** Updates the index, retires what the new entries supersede and releases the pages that they replace. */
+export function applyCommitted(volume: Volume, inode: Inode): void {
   const superseded = new Superseded();
   for (const address of inode.uncommitted) applyEntry(volume.pm, inode, address, superseded);
   inode.uncommitted = [];

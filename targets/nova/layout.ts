@@ -94,6 +94,8 @@ export const WriteEntry = struct('nova_file_write_entry', {
   entry_type: u8,
   reassigned: u8,
   updating: u8,
+  /** Padding to NOVA itself. */
+  dedupe_flag: u8,
   num_pages: u32,
   block: u64,
   pgoff: u64,

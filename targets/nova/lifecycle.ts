@@ -15,7 +15,7 @@ import type { Volume } from './volume.js';
 /** A journal, and the first chunk of an inode table with its replica. */
 const FORMATTED_PAGES_PER_CPU = 3;
 
-function requireWorkableSize({ pm, geometry, options }: Volume): void {
+export function requireWorkableSize({ pm, geometry, options }: Volume): void {
   const pagesPerCpu = (geometry.allocatableEnd(0) - geometry.allocatableStart(0)) / PAGE_SIZE;
   if ((pagesPerCpu - FORMATTED_PAGES_PER_CPU) * options.cpus < SPACE_TO_CHANGE) {
     throw new Errno('EINVAL', `a device of ${pm.size} bytes is too small for NOVA with ${options.cpus} CPUs`);

@@ -132,9 +132,10 @@ function entryCopies(struct: Struct<LogEntry>): Mechanism {
   });
 }
 
-export function mechanisms(options: NovaOptions): Mechanism[] {
+/** `extraBlocks` says how many blocks a design built on this one sets aside on a device of some size. */
+export function mechanisms(options: NovaOptions, extraBlocks?: (deviceSize: number) => number): Mechanism[] {
   const { checksums, cpus } = options;
-  const data = newData((pm) => (checksums ? new Geometry(pm.size, options) : undefined));
+  const data = newData((pm) => (checksums ? new Geometry(pm.size, options, extraBlocks?.(pm.size)) : undefined));
   const always = [journal, inodeLog('inode log', 'log_tail'), newLog, data, superblockCopies];
   if (!checksums) return always;
   return [...always, inodeLog('replica log', 'alter_log_tail'), inodeCopies(cpus), ...ENTRIES.map(entryCopies)];

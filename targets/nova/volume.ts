@@ -3,7 +3,7 @@ import { Allocator } from './allocator.js';
 import { Geometry } from './geometry.js';
 import type { Inode } from './inode.js';
 import { InodeTable } from './inode-table.js';
-import { SNAPSHOT_LOG_INO } from './layout.js';
+import { SNAPSHOT_LOG_INO, type WriteEntry } from './layout.js';
 import type { NovaOptions } from './options.js';
 import { SnapshotTable } from './snapshot-table.js';
 
@@ -20,6 +20,8 @@ export class Volume {
   readonly inodes: Map<number, Inode> = new Map();
   /** The CPU that the operation under way runs on. */
   cpu = 0;
+  /** While set, it has the last word on each new write entry, before the entry is sealed. */
+  amendWrite: ((entry: WriteEntry) => void) | undefined;
 
   constructor(
     readonly pm: Pm,
