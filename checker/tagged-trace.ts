@@ -18,7 +18,8 @@ export class TaggedTrace {
   /** The mechanisms' own crash plans, in order of time. */
   readonly plans: readonly OwnPlan[];
   private readonly flags: Uint8Array;
-  private readonly tags = new Map<number, Tag[]>();
+  /** Built when first asked for: planning needs only the flags. */
+  private tags: Map<number, Tag[]> | undefined;
 
   /** `isDurable` says whether the operation with this index promises durability on return. */
   constructor(
@@ -33,18 +34,19 @@ export class TaggedTrace {
       for (const store of result.bookkeeping) this.flags[store] |= BOOKKEEPING;
       for (const store of result.leftUnflushed ?? []) this.flags[store] |= LEFT_UNFLUSHED;
     }
-    const sound = new Set(this.instances.filter((instance) => this.isSound(instance)));
-    for (const instance of this.instances) this.tag(instance, sound.has(instance));
-    this.plans = this.instances
-      .flatMap((instance) =>
-        instance.plans.filter(
-          ({ anchor }) =>
-            !this.tagsOf(anchor).some(
-              (tag) => tag.part === 'hidden' && tag.instance !== instance && sound.has(tag.instance),
-            ),
-        ),
-      )
-      .sort((a, b) => a.time - b.time);
+    // For each store, how many times sound instances hide it.
+    const hidings = new Int32Array(facts.trace.count);
+    const sound = this.instances.map((instance) => this.isSound(instance));
+    for (const [index, instance] of this.instances.entries()) this.mark(instance, sound[index], hidings);
+    const plans: OwnPlan[] = [];
+    for (const [index, instance] of this.instances.entries()) {
+      for (const plan of instance.plans) {
+        const hiders = hidings[plan.anchor];
+        const hides = ({ store, part }: Member): boolean => store === plan.anchor && part === 'hidden';
+        if (hiders === 0 || (sound[index] && instance.members.filter(hides).length === hiders)) plans.push(plan);
+      }
+    }
+    this.plans = plans.sort((a, b) => a.time - b.time);
   }
 
   private isSound({ finished, violations, members }: Instance): boolean {
@@ -58,32 +60,36 @@ export class TaggedTrace {
     );
   }
 
-  private tag(instance: Instance, isSound: boolean): void {
-    const last = new Set(instance.members.filter(({ part }) => part === 'last').map(({ store }) => store));
-    for (const member of instance.members) {
-      const { store, part } = member;
-      const tags = this.tags.get(store);
-      if (tags) tags.push({ ...member, instance });
-      else this.tags.set(store, [{ ...member, instance }]);
-      if (instance.violations.length > 0) this.flags[store] |= SUSPECT;
-      if (isSound && part !== 'checked' && (part !== 'last' || this.isWaitedFor(store, last))) {
-        this.flags[store] |= PROTECTED;
-      }
+  private mark({ members, violations }: Instance, isSound: boolean, hidings: Int32Array): void {
+    const last = members.filter(({ part }) => part === 'last').map(({ store }) => store);
+    for (const { store, part } of members) {
+      if (violations.length > 0) this.flags[store] |= SUSPECT;
+      if (!isSound || part === 'checked') continue;
+      if (part === 'hidden') hidings[store]++;
+      if (part !== 'last' || this.isWaitedFor(store, last)) this.flags[store] |= PROTECTED;
     }
   }
 
   /** What follows an instance may rely on it, and no declaration says so. Unless it waits, the pair is explored. */
-  private isWaitedFor(store: number, siblings: ReadonlySet<number>): boolean {
+  private isWaitedFor(store: number, siblings: readonly number[]): boolean {
     const { facts } = this;
     const durableAt = facts.model.persistTimeOf(store);
     const overtaker = facts.nextChangeAfter(
       store,
-      (other) => other < durableAt && (siblings.has(other) || facts.model.ordered(store, other)),
+      (other) => other < durableAt && (siblings.includes(other) || facts.model.ordered(store, other)),
     );
     return overtaker === undefined || durableAt <= overtaker;
   }
 
   tagsOf(store: number): readonly Tag[] {
+    if (!this.tags) {
+      this.tags = new Map();
+      for (const instance of this.instances) {
+        for (const member of instance.members) {
+          this.tags.set(member.store, [...(this.tags.get(member.store) ?? []), { ...member, instance }]);
+        }
+      }
+    }
     return this.tags.get(store) ?? [];
   }
 

@@ -6,7 +6,7 @@ import { EventKind, isStore } from '../tracer/events.js';
 import type { Persistency } from '../tracer/persistency.js';
 import type { Timeline } from '../tracer/timeline.js';
 import type { Trace } from '../tracer/trace.js';
-import { endOf, lowerBound, overlaps } from './ranges.js';
+import { endOf, lowerBound } from './ranges.js';
 import { TypeMap } from './type-map.js';
 
 class ReadOnlyDevice extends Device {
@@ -26,7 +26,10 @@ export interface Span {
 }
 
 function littleEndian(bytes: Uint8Array): bigint {
-  return bytes.subarray(0, 8).reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
+  const halves = [0, 0];
+  for (let index = Math.min(bytes.length, 8) - 1; index >= 0; index--)
+    halves[index >> 2] = halves[index >> 2] * 256 + bytes[index];
+  return (BigInt(halves[1]) << 32n) | BigInt(halves[0]);
 }
 
 /** What a mechanism's check may ask about a trace. Looking at memory moves the timeline. */
@@ -100,18 +103,24 @@ export class TraceFacts {
   /** The stores in [from, to) that touch any of the ranges, in order. */
   storesIn(ranges: readonly Range[], from: number, to: number): number[] {
     const byBlock = this.indexByBlock();
-    const found = new Set<number>();
+    const { trace } = this;
+    const found: number[] = [];
+    let isSorted = true;
     for (const range of ranges) {
       const end = Math.min(endOf(range), this.memory.size);
-      for (let block = Math.max(range.address, 0) >>> 8; block << 8 < end; block++) {
+      for (let block = Math.max(range.address, 0) >>> 8; block << 8 < end && range.size > 0; block++) {
         const stores = byBlock.get(block);
         if (!stores) continue;
         for (let index = lowerBound(stores, from); index < stores.length && stores[index] < to; index++) {
-          if (range.size > 0 && overlaps(this.rangeOf(stores[index]), range)) found.add(stores[index]);
+          const store = stores[index];
+          const last = found.length > 0 ? found[found.length - 1] : -1;
+          if (store === last || trace.address[store] >= end || trace.end(store) <= range.address) continue;
+          isSorted &&= store > last;
+          found.push(store);
         }
       }
     }
-    return [...found].sort((a, b) => a - b);
+    return isSorted ? found : found.sort((a, b) => a - b).filter((store, index) => store !== found[index + 1]);
   }
 
   /** The stores to the ranges on which `commit` may depend: those of its operation, and any still in flight then. */
@@ -142,7 +151,7 @@ export class TraceFacts {
       this.byStruct = new Map();
       for (const store of this.stores) {
         const type = this.types.typeOf(store);
-        if (!type || (type.viewedAt !== store && type.viewedAt < this.operationOf(store).start)) continue;
+        if (!type || (type.viewedAt < store && type.viewedAt < this.operationOf(store).start)) continue;
         const stores = this.byStruct.get(type.struct);
         if (stores) stores.push(store);
         else this.byStruct.set(type.struct, [store]);

@@ -2,6 +2,7 @@ import type { Pm, Range } from '../annotations/pm.js';
 import { fieldById, structById } from '../annotations/struct.js';
 import type { Field, Layout } from '../annotations/view.js';
 import { NO_FIELD } from '../tracer/events.js';
+import { NEVER } from '../tracer/persistency.js';
 import type { Trace } from '../tracer/trace.js';
 import { indexRanges } from './range-index.js';
 import { lowerBound } from './ranges.js';
@@ -10,7 +11,7 @@ export interface StoreType {
   readonly struct: Layout;
   /** The struct's address. */
   readonly base: number;
-  /** When the memory was last viewed as this struct. For a store through a view, the store's own time. */
+  /** When the memory was last viewed as this struct. NEVER, so later than any event, for a store through a view. */
   readonly viewedAt: number;
 }
 
@@ -22,49 +23,61 @@ interface Viewed extends Range {
 
 /** Gives stores their data types: a field store has its view's, and a raw one that of the latest view of its bytes. */
 export class TypeMap {
-  private readonly viewed: Viewed[] = [];
+  private sortedViews: Viewed[] | undefined;
   private readonly viewTimes: number[] = [];
   private viewedAt: ((address: number) => Viewed[]) | undefined;
-  private readonly known = new Map<number, StoreType | undefined>();
+  /** By event. Null where it is not known yet. */
+  private readonly known: (StoreType | undefined | null)[];
 
   /** `earlierViews` are those made before the trace, in the form of `Trace.views`. */
   constructor(
     private readonly trace: Trace,
-    earlierViews: readonly number[],
+    private readonly earlierViews: readonly number[],
     private readonly memoryAt: (time: number) => Pm,
   ) {
+    this.known = new Array(trace.count).fill(null);
+  }
+
+  /** Sorted when first needed, which for a target that stores only through views may be never. */
+  private get viewed(): Viewed[] {
+    if (this.sortedViews) return this.sortedViews;
+    const viewed: Viewed[] = [];
     const byPlace = new Map<number, Viewed[]>();
-    for (const views of [earlierViews, trace.views]) {
+    for (const views of [this.earlierViews, this.trace.views]) {
       for (let index = 0; index < views.length; index += 3) {
         const struct = structById(views[index + 1]);
         const address = views[index + 2];
         if (!Number.isInteger(address)) continue;
-        let here = byPlace.get(address);
-        if (!here) {
-          here = [];
-          byPlace.set(address, here);
-        }
+        const here = byPlace.get(address) ?? [];
         let entry = here.find((other) => other.struct === struct);
         if (!entry) {
           entry = { address, size: struct.size, struct, turns: [] };
-          here.push(entry);
-          this.viewed.push(entry);
+          byPlace.set(address, [...here, entry]);
+          viewed.push(entry);
         }
         entry.turns.push(this.viewTimes.length);
-        this.viewTimes.push(views === earlierViews ? -1 : views[index]);
+        this.viewTimes.push(views === this.earlierViews ? -1 : views[index]);
       }
     }
+    this.sortedViews = viewed;
+    return viewed;
   }
 
   typeOf(store: number): StoreType | undefined {
-    if (this.known.has(store)) return this.known.get(store);
-    const { trace } = this;
-    const type =
-      trace.field[store] === NO_FIELD
-        ? this.typeOfRaw(store)
-        : { struct: fieldById(trace.field[store]).struct, base: trace.base[store], viewedAt: store };
-    this.known.set(store, type);
+    let type = this.known[store];
+    if (type === null) {
+      type = this.trace.field[store] === NO_FIELD ? this.typeOfRaw(store) : this.typeOfField(store);
+      this.known[store] = type;
+    }
     return type;
+  }
+
+  private typeOfField(store: number): StoreType {
+    const { struct } = fieldById(this.trace.field[store]);
+    const base = this.trace.base[store];
+    const previous = this.known[store - 1];
+    const isSame = previous?.struct === struct && previous.base === base && previous.viewedAt === NEVER;
+    return isSame ? previous : { struct, base, viewedAt: NEVER };
   }
 
   private typeOfRaw(store: number): StoreType | undefined {

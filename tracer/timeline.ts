@@ -2,6 +2,8 @@ import { isStore } from './events.js';
 import { cellCount, copyCells, firstCell, type Trace } from './trace.js';
 
 export const NO_ADDRESS = -1;
+/** From here on, a native comparison is worth the cost of calling it. */
+const NATIVE_CELLS = 256;
 
 /** Moves memory back and forth along a trace, at the cost of the stores passed and not of the memory's size. */
 export class Timeline {
@@ -40,6 +42,10 @@ export class Timeline {
       const first = firstCell(address);
       const count = cellCount(address, trace.length[event]);
       const values = trace.values[event];
+      if (count >= NATIVE_CELLS && this.holds(first, values + count, count)) {
+        copyCells(memory, first, cells, values, count);
+        continue;
+      }
       for (let index = 0; index < count; index++) {
         if (memory[first + index] !== cells[values + count + index]) stray = (first + index) * 4;
         memory[first + index] = cells[values + index];
@@ -47,5 +53,10 @@ export class Timeline {
     }
     this.time = 0;
     return stray;
+  }
+
+  private holds(first: number, values: number, count: number): boolean {
+    const inMemory = new Uint8Array(this.memory.buffer, 4 * first, 4 * count);
+    return Buffer.compare(inMemory, new Uint8Array(this.trace.cells.buffer, 4 * values, 4 * count)) === 0;
   }
 }
