@@ -1,6 +1,8 @@
 import type { ModelName, Severity, Strategy } from './report.js';
 import type { OptionValue } from './target.js';
 
+export const DEFAULT_TIMEOUT_SECONDS = 30;
+
 /** One of `count` parts of a run, from 1. */
 export interface Shard {
   readonly index: number;

@@ -1,10 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { Report } from './report.js';
-import type { CheckRequest, RunControl } from './request.js';
+import { type CheckRequest, DEFAULT_TIMEOUT_SECONDS, type RunControl } from './request.js';
 import { type CheckPlan, checkWith } from './run/check.js';
 import { Pool } from './run/pool.js';
-
-export const DEFAULT_TIMEOUT_SECONDS = 30;
 
 /** Runs jobs on as many worker threads as a request says. */
 export function localPlan(request: Pick<CheckRequest, 'jobs' | 'timeout'>): CheckPlan {

@@ -48,7 +48,7 @@ export const RULES: Readonly<Record<CheckName, Rule>> = {
   checker: {
     title: 'The checker rejects a crash image',
     description: "A store log's own checker finds a crash image inconsistent.",
-    hint: 'If a lost store must persist before a kept one, flush it and fence between them.',
+    hint: 'What a kept store depends on must be stored, flushed and fenced before it.',
     usualSeverity: 'bug',
   },
   invariant: {

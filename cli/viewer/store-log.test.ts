@@ -10,9 +10,9 @@ test("a store log's finding opens at its crash, with its stores and the C source
   const trace = traceOfLog(await checkLog({ log: 'bad.log', checker: 'sh check.sh', cwd }), cwd);
   const viewer = await drive({ trace, width: 120, height: 32 });
   expect(viewer.text).toContain('the checker exits with 1');
-  console.log(viewer.text);
+  expect(viewer.text).toContain('> 12 | root->flag = 1;');
   await viewer.press(KEY.enter);
-  console.log(viewer.text);
+  expect(viewer.text).toMatch(/0 lost +0x40.*2 kept +0x0.*1 of 4 plans fail/s);
   await viewer.press('c');
-  console.log(viewer.text);
+  expect(viewer.text).toContain('In flight: 2 stores on 2 cache lines');
 });

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../../annotations/input-error.js';
+import { DEFAULT_TIMEOUT_SECONDS } from '../../request.js';
 import { type LogState, MAX_REMEMBERED } from '../log-states.js';
 import type { OpenLog } from '../open-log.js';
 import type { CheckLogRequest } from '../request.js';
@@ -7,8 +8,6 @@ import type { CheckerChoice } from './checker-choice.js';
 import { CommandRunner } from './command-runner.js';
 import { ModuleRunner } from './module-runner.js';
 import type { Runner, Verdict } from './runner.js';
-
-const DEFAULT_TIMEOUT_SECONDS = 30;
 
 /** A state that has been asked for. */
 export class Trial {

@@ -17,9 +17,10 @@ const MAX_BATCH_BYTES = 2 ** 24;
 /** One life of the thread that runs a checker's module. */
 class CheckerThread {
   readonly follower = new ImageFollower();
-  readonly ended = new Int32Array(new SharedArrayBuffer(4));
   /** Why it is ending. */
   death: Failure | undefined;
+  private readonly ended = new Int32Array(new SharedArrayBuffer(4));
+  private endedAtTimeout: number | undefined;
   private readonly worker: Worker;
   private wake: (() => void) | undefined;
 
@@ -46,15 +47,21 @@ class CheckerThread {
     });
   }
 
+  /** A call that ends after its time is up does not count, or the next one would get the blame. */
+  get callsEnded(): number {
+    return this.endedAtTimeout ?? Atomics.load(this.ended, 0);
+  }
+
   /** Sends a batch, if any, and gives the replies up to the thread's being ready or dead. */
   async exchange(seconds: number, batch?: Batch): Promise<ModuleReply[]> {
     const { worker } = this;
     const replies: ModuleReply[] = [];
     const onTimeout = (): void => {
+      this.endedAtTimeout = this.callsEnded;
       this.death ??= timeoutFailure(seconds);
       this.end();
     };
-    const timer = watch(seconds, onTimeout, () => Atomics.load(this.ended, 0));
+    const timer = watch(seconds, onTimeout, () => this.callsEnded);
     await new Promise<void>((resolve) => {
       worker.on('message', (reply: ModuleReply) => {
         replies.push(reply);
@@ -118,17 +125,17 @@ export class ModuleRunner implements Runner {
 
   async run(states: readonly LogState[]): Promise<Verdict[]> {
     const thread = this.thread && !this.thread.death ? this.thread : await this.startThread();
-    const endedBefore = Atomics.load(thread.ended, 0);
+    const endedBefore = thread.callsEnded;
     const batch = this.batchOf(states, thread.follower);
     const replies = await thread.exchange(this.timeoutSeconds, batch);
-    const verdicts = new Array<Verdict>(Atomics.load(thread.ended, 0) - endedBefore).fill(undefined);
-    if (thread.death && verdicts.length < batch.lineEnds.length) verdicts.push(thread.death);
+    const verdicts = new Array<Verdict>(thread.callsEnded - endedBefore).fill(undefined);
     for (const reply of replies) {
-      if (reply.kind === 'failure') verdicts[reply.index] = reply.failure;
+      if (reply.kind === 'failure' && reply.index < verdicts.length) verdicts[reply.index] = reply.failure;
       else if (reply.kind === 'unusable') {
         throw new InputError(`the checker ${this.checker.text} cannot be used: ${reply.reason}`);
       }
     }
+    if (thread.death && verdicts.length < batch.lineEnds.length) verdicts.push(thread.death);
     return verdicts;
   }
 
