@@ -35,7 +35,11 @@ export async function takeCensus(
   const histograms = { inFlight: [] as number[], unprotected: [] as number[] };
   const seen = new Set<string>();
   for (const chunk of chunksOf(workloads ?? description.defaultWorkloads, description, process.cwd()).chunks) {
-    for (const { key, workload, operationIndex } of runJob(bench, 'survey', { ...chunk, traceOnly: true }).tasks) {
+    for (const {
+      keys: [key],
+      workload,
+      operationIndex,
+    } of runJob(bench, 'survey', { ...chunk, traceOnly: true }).tasks) {
       if (seen.has(key)) continue;
       seen.add(key);
       const stage = new Stage(bench, bench.workloadOf(workload), []);

@@ -1,5 +1,4 @@
 import { applyTraceRules } from '../../checker/trace-rules.js';
-import { isStore } from '../../tracer/events.js';
 import type { ImageTest } from '../execution/image-test.js';
 import { findContradiction, isValueChecked } from '../execution/unprotected-store.js';
 import { CrashFindings } from '../findings/crash-finding.js';
@@ -9,18 +8,18 @@ import type { RawFinding } from '../findings/raw-finding.js';
 import { type BrokenInvariant, invariantFinding, type Origin, traceRuleFindings } from '../findings/trace-findings.js';
 import { crashStateOf } from '../plans/crash-state.js';
 import { type PlannedState, usesMechanisms } from '../plans/planner.js';
-import { Signatures } from '../plans/signature.js';
+import { recoveryKeys } from '../plans/recovery-keys.js';
 import type { CrashState } from '../report.js';
 import { addReached } from './coverage.js';
 import { MAX_RUNAWAYS } from './job.js';
+import { Novelty } from './novelty.js';
 import { type Episode, notDeterministic, type Stage } from './stage.js';
 
 /** A recovery that wrote something, and a crash that leads to it. */
 export interface RecoverySeen {
   readonly crash: CrashState;
   readonly returned: boolean;
-  /** How many of its stores changed memory. Undoing what never persisted runs the same code, but tests nothing. */
-  readonly changes: number;
+  readonly keys: readonly string[];
 }
 
 interface Contradiction {
@@ -35,8 +34,9 @@ export class EpisodeExploration {
   runaways = 0;
   /** The sites of the episode, and of the recoveries from its crashes. */
   readonly reached: Set<number> = new Set();
-  /** For each signature, the one that changed most. */
-  readonly recoveries: Map<number, RecoverySeen> = new Map();
+  /** Those that had something that no earlier one of this episode had. */
+  readonly recoveries: RecoverySeen[] = [];
+  private readonly novelty = new Novelty();
   private readonly broken: BrokenInvariant[];
   private readonly crashFindings: CrashFindings;
   private readonly verdicts: CrashVerdicts;
@@ -83,11 +83,16 @@ export class EpisodeExploration {
         ? []
         : state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields));
     const contradictions: Contradiction[] = [];
-    let recovery: { signature: number; changes: number } | undefined;
+    let keys: readonly string[] = [];
     const hooks: Partial<ImageTest> = {
       onRecovered: () => {
         addReached(this.reached, stage.bench.runtime.paths, stage.machine.device.trace);
-        if (episode.crashes < setup.recoveryDepth) recovery = this.lastRecovery();
+        if (episode.crashes >= setup.recoveryDepth) return;
+        keys = recoveryKeys(
+          stage.machine.level(episode.crashes + 1).analyse(),
+          stage.bench.runtime.paths,
+          !setup.dedupe,
+        );
       },
     };
     if (checked.length > 0) {
@@ -100,24 +105,11 @@ export class EpisodeExploration {
     }
     const failure = stage.test(episode, state, state.returned, hooks);
     if (failure) return failure;
-    if (recovery && recovery.changes > (this.recoveries.get(recovery.signature)?.changes ?? 0)) {
-      const returned = episode.returned ?? state.returned;
-      this.recoveries.set(recovery.signature, { crash: crashStateOf(state), returned, changes: recovery.changes });
+    if (this.novelty.admits({ keys })) {
+      this.recoveries.push({ crash: crashStateOf(state), returned: episode.returned ?? state.returned, keys });
     }
     for (const contradiction of contradictions) this.warn(state, contradiction);
     return undefined;
-  }
-
-  private lastRecovery(): { signature: number; changes: number } {
-    const { machine, bench } = this.stage;
-    const model = machine.level(this.episode.crashes + 1).analyse();
-    const { trace } = model;
-    let changes = 0;
-    for (let event = 0; event < trace.count; event++) if (isStore(trace.kind[event]) && trace.changes(event)) changes++;
-    return {
-      signature: new Signatures(model, bench.runtime.paths).of({ start: 0, end: trace.count }, '', ''),
-      changes,
-    };
   }
 
   private warn(state: PlannedState, { store, verdict, address }: Contradiction): void {

@@ -24,7 +24,7 @@ function planFinalState({ scene, span }: Episode): Planning {
 
 function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Planning): Explored {
   const { bench } = stage;
-  const { kind, key, order, workloadIndex, operationIndex, outer } = task;
+  const { kind, keys, order, workloadIndex, operationIndex, outer } = task;
   const exploration = new EpisodeExploration(stage, episode, originOf(bench, stage.workload, operationIndex, outer));
   exploration.testAll(planning.states);
   const findings = [...exploration.stateFindings(), ...(kind === 'final' ? [] : exploration.traceFindings())];
@@ -34,7 +34,7 @@ function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Pl
   const tested = planning.states.slice(0, exploration.tested);
   return {
     exploration: {
-      task: { kind, key, order, workloadIndex },
+      task: { kind, keys, order, workloadIndex },
       states: tested.length,
       mechanismStates: tested.filter((state) => state.isOwnPlan).length,
       bounds: planning.bounds,
@@ -49,10 +49,10 @@ function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Pl
         : undefined,
       runaways: exploration.runaways,
     },
-    tasks: [...exploration.recoveries].map(([signature, { crash, returned, changes }], position) => ({
+    tasks: exploration.recoveries.map(({ crash, returned, keys: recoveryKeys }, position) => ({
       ...task,
       kind: 'recovery',
-      key: `recovery ${signature.toString(36)} ${changes}`,
+      keys: recoveryKeys,
       order: [...order, position],
       outer: { crashes: [...(outer?.crashes ?? []), crash], returned },
     })),

@@ -36,11 +36,11 @@ export interface Chunk {
     | { readonly kind: 'files'; readonly workloads: readonly WorkloadRef[] };
 }
 
-/** Something to explore, unless an earlier task had the same key. */
+/** Something to explore, unless earlier tasks had all of its keys. */
 export interface Task {
   /** `final` is the crash at a workload's end, which becomes a task only when it fails. */
   readonly kind: 'operation' | 'final' | 'recovery';
-  readonly key: string;
+  readonly keys: readonly string[];
   /** Its workload and its place in that, and then for each recovery its place among those that its parent saw. */
   readonly order: readonly number[];
   readonly workloadIndex: number;
@@ -73,7 +73,7 @@ export interface Survey {
 }
 
 export interface Exploration {
-  readonly task: Pick<Task, 'kind' | 'key' | 'order' | 'workloadIndex'>;
+  readonly task: Pick<Task, 'kind' | 'keys' | 'order' | 'workloadIndex'>;
   readonly states: number;
   readonly mechanismStates: number;
   readonly bounds: readonly string[];

@@ -58,7 +58,7 @@ export class Surveyor {
       ref ??= refOf();
       const content = contentHash(model.trace, run.spanOf(operationIndex));
       const order = [workloadIndex, kind === 'final' ? operationIndex + 1 : operationIndex];
-      this.tasks.push({ kind, key, order, workloadIndex, workload: ref, operationIndex, content });
+      this.tasks.push({ kind, keys: [key], order, workloadIndex, workload: ref, operationIndex, content });
     };
 
     const signatures = new Signatures(model, bench.runtime.paths);

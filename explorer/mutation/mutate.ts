@@ -55,7 +55,7 @@ class MutationRun {
       const onChunk = ({ explorations }: ChunkResult): void => {
         for (const exploration of uses ? explorations : []) {
           uses?.addExploration(exploration);
-          if (exploration.task.kind === 'operation') this.cleanKeys.add(exploration.task.key);
+          if (exploration.task.kind === 'operation') this.cleanKeys.add(exploration.task.keys[0]);
         }
       };
       const description = await run.explore(executor, { onChunk, known });

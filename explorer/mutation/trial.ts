@@ -6,6 +6,7 @@ import type { RawFinding } from '../findings/raw-finding.js';
 import { describe } from '../jobs/describe.js';
 import { exploreWorkload } from '../jobs/explore.js';
 import type { Case, Task, Trial, TrialResult } from '../jobs/job.js';
+import { Novelty } from '../jobs/novelty.js';
 import { replayCrash } from '../jobs/replay-crash.js';
 import { Surveyor } from '../jobs/survey.js';
 
@@ -23,7 +24,7 @@ function checkCases(original: Workbench, setup: Setup, cases: readonly Case[]): 
   let warning = describe(bench).findings.find(({ severity }) => severity === 'warning');
   let states = 0;
   let bounded = false;
-  const seen = new Set<string>();
+  const novelty = new Novelty();
   for (const { workload: ref, operationIndex, recoveryDepth } of cases) {
     const whole = bench.workloadOf(ref);
     const workload = { ...whole, operations: whole.operations.slice(0, operationIndex + FOLLOWING_OPERATIONS) };
@@ -33,9 +34,7 @@ function checkCases(original: Workbench, setup: Setup, cases: readonly Case[]): 
     const isBug = (finding: RawFinding): boolean => finding.severity === 'bug' && replays(bench, workload, finding);
     let tasks: Task[] = surveyor.tasks;
     for (let depth = 0; depth <= recoveryDepth && !findings.some(({ severity }) => severity === 'bug'); depth++) {
-      const fresh = tasks.filter(
-        ({ key }) => !seen.has(`${recoveryDepth} ${key}`) && seen.add(`${recoveryDepth} ${key}`),
-      );
+      const fresh = tasks.filter((task) => novelty.admits(task, `${recoveryDepth} ${depth} `));
       const results = fresh.length === 0 ? [] : exploreWorkload(bench, workload, fresh);
       for (const { exploration } of results) {
         findings.push(...exploration.findings);

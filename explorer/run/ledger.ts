@@ -1,6 +1,7 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import { type Description, type Exploration, MAX_RUNAWAYS, type Survey } from '../jobs/job.js';
+import { Novelty } from '../jobs/novelty.js';
 import type { Distribution, Summary } from '../report.js';
 import { FindingBook } from './finding-book.js';
 import type { ChunkResult } from './scheduler.js';
@@ -36,7 +37,7 @@ export class Ledger {
   stopped = false;
   private writingOperations = 0;
   private runaways = 0;
-  private readonly keys = new Set<string>();
+  private readonly novelty = new Novelty();
 
   /** With `endsRun`, the first finding of which it holds stops the run. */
   constructor(private readonly endsRun?: (finding: RawFinding) => boolean) {}
@@ -67,12 +68,11 @@ export class Ledger {
     };
     const counted = new Set<string>();
     for (const exploration of explorations) {
-      const { kind, key, order, workloadIndex } = exploration.task;
+      const { kind, order, workloadIndex } = exploration.task;
       addSightingsUpTo(kind === 'recovery' ? Number.POSITIVE_INFINITY : workloadIndex);
       if (this.stopped) return;
-      if (this.keys.has(`${order.length} ${key}`) || (kind === 'recovery' && !counted.has(`${order.slice(0, -1)}`)))
-        continue;
-      this.keys.add(`${order.length} ${key}`);
+      if (kind === 'recovery' && !counted.has(`${order.slice(0, -1)}`)) continue;
+      if (!this.novelty.admits(exploration.task, `${order.length} `)) continue;
       counted.add(`${order}`);
       this.addExploration(exploration);
     }

@@ -1,4 +1,5 @@
 import type { Chunk, Executor, Exploration, Survey, Task } from '../jobs/job.js';
+import { Novelty } from '../jobs/novelty.js';
 import type { Shard } from '../request.js';
 import { ownsChunk, ownsTask } from '../shards/shard.js';
 
@@ -57,11 +58,11 @@ export async function* schedule(
 ): AsyncGenerator<ChunkResult> {
   const turnstiles = Array.from({ length: options.recoveryDepth + 1 }, () => ({
     gate: new Turnstile(),
-    seen: new Set<string>(options.known),
+    seen: new Novelty(options.known),
   }));
   const { shard } = options;
   // A shard cannot know whether a recovery is the run's first of its kind, so none may hide what lies below another.
-  const keyOf = ({ key, order }: Task): string => (shard && order.length > 3 ? `${order.slice(0, -1)} ${key}` : key);
+  const scopeOf = ({ order }: Task): string => (shard && order.length > 3 ? `${order.slice(0, -1)} ` : '');
 
   async function runChunk(chunk: Chunk): Promise<ChunkResult> {
     const turns = turnstiles.map(({ gate, seen }) => ({ seen, ...gate.takeTurn() }));
@@ -71,9 +72,7 @@ export async function* schedule(
     let tasks = found;
     for (const { seen, ready, pass } of turns) {
       await ready;
-      const fresh = tasks.filter(
-        (task) => !seen.has(keyOf(task)) && seen.add(keyOf(task)) && (!shard || ownsTask(shard, task)),
-      );
+      const fresh = tasks.filter((task) => seen.admits(task, scopeOf(task)) && (!shard || ownsTask(shard, task)));
       pass();
       const results = (await Promise.all(intoJobs(fresh).map((job) => executor.run('explore', job)))).flat();
       for (const { exploration } of results) explorations.push(exploration);

@@ -12,6 +12,6 @@ export function ownsChunk({ index, count }: Shard, chunk: Chunk): boolean {
 export function ownsTask({ index, count }: Shard, task: Task): boolean {
   if (task.kind !== 'operation') return true;
   const hash = new Hash53().reset();
-  hash.addText(task.key);
+  hash.addText(task.keys[0]);
   return hash.value % count === index - 1;
 }

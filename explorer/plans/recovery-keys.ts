@@ -1,0 +1,30 @@
+import type { CallPaths } from '../../tracer/call-paths.js';
+import { isOrderingPoint, isStore } from '../../tracer/events.js';
+import type { Persistency } from '../../tracer/persistency.js';
+import { Signatures } from './signature.js';
+
+const STEPS_PER_KEY = 3;
+
+/**
+ * What a recovery has that another may lack. Recoveries are strings of the same few repairs, so whole ones differ far
+ * more often than their crashes do. Each key is therefore a run of a few steps, a step being the events up to an ordering
+ * point; with `whole`, there is one key for all of them. A recovery that changes nothing has none.
+ */
+export function recoveryKeys(model: Persistency, paths: CallPaths, whole: boolean): string[] {
+  const { trace } = model;
+  const signatures = new Signatures(model, paths);
+  const steps: string[] = [];
+  let changesAnything = false;
+  for (let start = 0, changes = 0, event = 0; event < trace.count; event++) {
+    if (isStore(trace.kind[event]) && trace.changes(event)) changes++;
+    if (!isOrderingPoint(trace.kind[event]) && event < trace.count - 1) continue;
+    // Undoing what never persisted runs the same code as undoing what did, but tests nothing.
+    steps.push(((signatures.of({ start, end: event + 1 }, '', '') + changes) % 36 ** 8).toString(36));
+    changesAnything ||= changes > 0;
+    start = event + 1;
+    changes = 0;
+  }
+  if (!changesAnything) return [];
+  if (whole) return [steps.join(' ')];
+  return [...new Set(steps.map((_, last) => steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' ')))];
+}
