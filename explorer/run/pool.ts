@@ -5,7 +5,9 @@ import type { Setup } from '../execution/setup.js';
 import type { Executor, JobKind, Jobs } from '../jobs/job.js';
 import type { WorkerData, WorkerJob, WorkerReply } from './worker.js';
 
-const WORKER_HEAP_MIB = 1024;
+/** Watched from outside, as typed arrays are not on the heap and a large allocation at its limit aborts the process. */
+const CALL_MEMORY_MIB = 1024;
+const WORKER_HEAP_MIB = 3072;
 const WATCH_INTERVAL_MS = 100;
 
 /** Worker threads, which also keep a target that hangs, exhausts its heap or ends its thread away from the caller. */
@@ -42,16 +44,23 @@ export class Pool implements Executor {
   }
 
   private watch(timeoutSeconds: number): NodeJS.Timeout {
-    const calls = this.heartbeats.map(() => ({ call: undefined as number | undefined, ticks: 0 }));
+    const calls = this.heartbeats.map(() => ({ call: undefined as number | undefined, ticks: 0, startBytes: 0 }));
     return setInterval(() => {
+      const bytes = process.memoryUsage.rss();
       for (const [slot, heartbeat] of this.heartbeats.entries()) {
         const call = heartbeat.currentCall;
         // Ticks and not the clock, so that a suspended process does not look hung.
-        calls[slot] = { call, ticks: call !== undefined && call === calls[slot].call ? calls[slot].ticks + 1 : 0 };
-        if (calls[slot].ticks * WATCH_INTERVAL_MS < timeoutSeconds * 1000) continue;
+        if (call !== undefined && call === calls[slot].call) calls[slot].ticks++;
+        else calls[slot] = { call, ticks: 0, startBytes: bytes };
         const where = heartbeat.workload === '' ? 'while loading or formatting' : `in ${heartbeat.workload}`;
-        const message = `the target hung ${where}: one call took more than ${timeoutSeconds} s (--timeout) without burning fuel`;
-        this.fail(new InputError(message));
+        if (bytes - calls[slot].startBytes > CALL_MEMORY_MIB * 2 ** 20) {
+          this.fail(
+            new InputError(`the target ran out of memory ${where}: one call is limited to ${CALL_MEMORY_MIB} MiB`),
+          );
+        } else if (calls[slot].ticks * WATCH_INTERVAL_MS >= timeoutSeconds * 1000) {
+          const cause = `one call took more than ${timeoutSeconds} s (--timeout) without burning fuel`;
+          this.fail(new InputError(`the target hung ${where}: ${cause}`));
+        }
       }
     }, WATCH_INTERVAL_MS).unref();
   }
