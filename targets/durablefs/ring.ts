@@ -1,14 +1,18 @@
-import { createDevice, type Pm } from 'afterimage';
+import type { Pm } from 'afterimage';
 import { type Geometry, LOG_POINTERS, LogPointers, LogRecord, RecordType } from './layout.js';
 import type { Update } from './updates.js';
 
 const WORD_BYTES = 8;
-const DRAFT_BYTES = 64;
+const TYPE = LogRecord.offsetOf('type');
+const TRANSACTION = LogRecord.offsetOf('transaction');
+const PREVIOUS = LogRecord.offsetOf('previous');
+const SUBJECT = LogRecord.offsetOf('subject');
 
 /** The circular log. It is written with non-temporal stores alone. */
 export class Ring {
-  /** DRAM in which a record or a pointer is put together. */
-  private drafts: { pm: Pm; words: Uint8Array[] } | undefined;
+  /** DRAM in which each word is put together. */
+  private readonly word = new Uint8Array(new ArrayBuffer(WORD_BYTES));
+  private readonly draft = new DataView(this.word.buffer);
 
   constructor(
     private readonly pm: Pm,
@@ -40,16 +44,16 @@ export class Ring {
 
   /** Returns the record's slot. The record is durable on return. */
   append(transaction: number, previous: number, { type, subject, value }: Update): number {
-    const { pm } = this;
-    const { pm: dram, words } = this.draftSpace();
-    const draft = LogRecord.at(dram, 0);
-    dram.atomic(draft, { type, transaction, previous, subject });
-    draft.value = value;
+    const { pm, draft } = this;
     const { end } = LogPointers.at(pm, LOG_POINTERS);
     const slot = end % this.geometry.logSlots;
     const { $address } = this.recordAt(slot);
-    pm.writeNonTemporal($address, words[0]);
-    pm.writeNonTemporal($address + WORD_BYTES, words[1]);
+    draft.setUint16(TYPE, type, true);
+    draft.setUint16(TRANSACTION, transaction, true);
+    draft.setUint16(PREVIOUS, previous, true);
+    draft.setUint16(SUBJECT, subject, true);
+    pm.writeNonTemporal($address, this.word);
+    pm.writeNonTemporal($address + WORD_BYTES, this.wordOf(value));
     // Non-temporal stores land in any order, so `end` could otherwise pass a record that is not there.
     pm.fence();
     this.movePointer('end', end + 1);
@@ -66,16 +70,13 @@ export class Ring {
   }
 
   private movePointer(field: 'start' | 'end', value: number): void {
-    const { pm: dram, words } = this.draftSpace();
-    dram.writeU64(0, value);
-    this.pm.writeNonTemporal(LOG_POINTERS + LogPointers.offsetOf(field), words[0]);
+    this.pm.writeNonTemporal(LOG_POINTERS + LogPointers.offsetOf(field), this.wordOf(value));
     this.pm.fence();
   }
 
-  private draftSpace(): { pm: Pm; words: Uint8Array[] } {
-    if (this.drafts) return this.drafts;
-    const pm = createDevice(DRAFT_BYTES);
-    this.drafts = { pm, words: [0, WORD_BYTES].map((start) => pm.bytes.subarray(start, start + WORD_BYTES)) };
-    return this.drafts;
+  private wordOf(value: number): Uint8Array {
+    this.draft.setUint32(0, value % 2 ** 32, true);
+    this.draft.setUint32(4, Math.floor(value / 2 ** 32), true);
+    return this.word;
   }
 }
