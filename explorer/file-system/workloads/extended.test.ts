@@ -1,9 +1,12 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fileSystemDomain as domain } from '../domain.js';
 import { altered, MemoryFileSystem } from '../fixtures/memory-file-system.js';
 import { capabilitiesOf, runLive } from '../fixtures/run.js';
+import { payloads } from '../payload.js';
 import { FAMILY_NAMES } from './extended.js';
+import { COLLIDING_SEEDS } from './families/data.js';
 
 const complete = () => altered(new MemoryFileSystem(), { background: () => {} });
 
@@ -56,6 +59,12 @@ test.each([2 ** 18, 2 ** 20, 2 ** 24])(
     expect(lengths.reduce((sum, length) => sum + length)).toBeGreaterThan(size);
   },
 );
+
+test('the colliding pages differ, and their SHA-1 hashes share 16 bits', () => {
+  const pages = COLLIDING_SEEDS.map((pattern) => payloads.of({ offset: 0, length: 4096, pattern }));
+  const hashes = pages.map((page) => createHash('sha1').update(page).digest('hex'));
+  expect([new Set(hashes).size, new Set(hashes.map((hash) => hash.slice(0, 4))).size]).toEqual([4, 1]);
+});
 
 test('the manual lists every family', () => {
   const manual = readFileSync(new URL('../../../docs/workloads.md', import.meta.url), 'utf8');

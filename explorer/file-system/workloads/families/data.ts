@@ -189,6 +189,24 @@ export const sparse: Family = {
 /** Pages of these patterns are all alike. */
 const [SAME, ALSO_SAME] = ['direct', 'mapped'] as const;
 
+/** Seeds whose pages differ, but have SHA-1 hashes that start with the same 16 bits, so a table chains them. */
+export const COLLIDING_SEEDS: readonly number[] = [3120, 3994, 8973, 9140];
+
+/** A file of colliding pages, in which each in turn leaves and comes back, or becomes the most shared. */
+function collisions(workload: (label: string) => Script): void {
+  const put = (script: Script, page: number, seed?: number): Script =>
+    script.pwrite(FILE, page * PAGE, PAGE, seed).background();
+  const start = (label: string): Script =>
+    COLLIDING_SEEDS.reduce((script, seed, page) => put(script, page, seed), workload(`colliding+${label}`).open(FILE));
+  for (const [page, seed] of COLLIDING_SEEDS.entries()) {
+    put(put(start(`replace-${page}`), page), page, seed);
+    put(start(`share-${page}`), COLLIDING_SEEDS.length, seed)
+      .close(FILE)
+      .remount()
+      .unlink(FILE);
+  }
+}
+
 export const duplicates: Family = {
   name: 'duplicates',
   generate(workload, { methods }) {
@@ -224,5 +242,6 @@ export const duplicates: Family = {
         if (methods.has('background')) settle(end(start(workload(`${first}+${last}-while-pending`))));
       }
     }
+    if (methods.has('background')) collisions(workload);
   },
 };
