@@ -2,8 +2,9 @@
 import type { Inode } from '../nova/inode.js';
 import { PAGE_SIZE } from '../nova/layout.js';
 import { loadInode } from '../nova/replay.js';
-import { type Fact, fingerprintOf } from './fact.js';
+import type { Fact } from './fact.js';
 import { countMappings } from './recovery.js';
+import { sha1 } from './sha1.js';
 import type { DedupVolume } from './volume.js';
 
 /** After a clean unmount most of them are not loaded yet. */
@@ -28,7 +29,7 @@ function auditRecord({ pm, fact, geometry, allocator }: DedupVolume, index: numb
   if (fact.slot(block).delete_ptr !== index) {
     throw new Error(`block ${block} has no delete pointer to FACT slot ${index}, so its record would outlive it`);
   }
-  if (Buffer.compare(record.fingerprint, fingerprintOf(new Uint8Array(pm.buffer, page, PAGE_SIZE))) !== 0) {
+  if (Buffer.compare(record.fingerprint, sha1(new Uint8Array(pm.buffer, page, PAGE_SIZE))) !== 0) {
     throw new Error(`FACT slot ${index} has a fingerprint that is not that of its block, ${block}`);
   }
 }

@@ -7,11 +7,12 @@ import { mirrorInode } from '../nova/inode-slot.js';
 import { PAGE_SIZE, WriteEntry } from '../nova/layout.js';
 import { advanceTail } from '../nova/log.js';
 import { spaceToWrite } from '../nova/space.js';
-import { type Fact, fingerprintOf } from './fact.js';
+import type { Fact } from './fact.js';
 import { DedupeFlag, type FactSlot } from './layout.js';
 import { firstPending, type Pending } from './queue.js';
 import { commitReference, insertRecord, setCounts } from './records.js';
 import { reorderChain } from './reorder.js';
+import { sha1 } from './sha1.js';
 import type { DedupVolume } from './volume.js';
 
 interface Page {
@@ -33,7 +34,7 @@ function fingerprintPages(volume: DedupVolume, { inode, extent }: Pending): Page
   for (let index = extent.index; index < extent.index + extent.count; index++) {
     if (inode.pages.get(index) !== extent) continue;
     const address = pageIn(extent, index);
-    const fingerprint = fingerprintOf(readPage(volume, address, 0, PAGE_SIZE));
+    const fingerprint = sha1(readPage(volume, address, 0, PAGE_SIZE));
     pages.push({ index, block: address / PAGE_SIZE, fingerprint });
   }
   return pages;

@@ -1,5 +1,4 @@
 // Reading the FACT, the persistent table from the fingerprints of pages to the blocks that hold them.
-import { createHash } from 'node:crypto';
 import { Errno, type Pm } from 'afterimage';
 import { FACT_START, FactSlot, homeSlots, IDLE, NO_SLOT, prefixBits, slotAddress, slotIndex } from './layout.js';
 
@@ -16,10 +15,6 @@ export interface Survey {
   readonly collisions: number[];
   /** Blocks with a delete pointer. */
   readonly blocks: number[];
-}
-
-export function fingerprintOf(page: Uint8Array): Uint8Array {
-  return createHash('sha1').update(page).digest();
 }
 
 export class Fact {

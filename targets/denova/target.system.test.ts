@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { expectBug, expectClean, testBugs, testBugsByDefault } from '../fixtures/bug-tests.js';
 import { testHarmlessPoint } from '../fixtures/key-value-tests.js';
-import { CHAIN_BUGS, CHAIN_ZERO, SHARING_BUGS } from './fixtures/bugs.js';
+import { CHAIN_ZERO, DUPLICATE_BUGS, RECORD_BUGS } from './fixtures/bugs.js';
 
 const target = 'denova';
 
@@ -22,14 +22,15 @@ it('passes extended:duplicates without checksums', async () => {
   await expectClean({ target, workloads: ['extended:duplicates'], options: { checksums: false, cpus: 1 } });
 });
 
-testBugs(target, [...SHARING_BUGS, ...CHAIN_BUGS]);
-testBugsByDefault(target, SHARING_BUGS);
+testBugs(target, [...RECORD_BUGS, ...DUPLICATE_BUGS]);
+testBugsByDefault(target, RECORD_BUGS);
 
-// The whole default run would spend most of its time before it came to the first collision.
-it.each(CHAIN_BUGS)('$id is found by a family of the default workloads', async ({ id, check }) => {
+// The whole default run would spend most of its time before it came to this family.
+it.each(DUPLICATE_BUGS)('$id is found by a family of the default workloads', async ({ id, check }) => {
   await expectBug(target, { id, check, workloads: ['extended:duplicates'] }, { recoveryDepth: 0 });
 });
 
+// NOVA's uncached copies have more reachable states than the exhaustive strategy's bound.
 for (const id of ['idle-marker-zero', 'release-in-reverse']) {
-  testHarmlessPoint(target, id, { workloads: CHAIN_ZERO, recoveryDepth: 0 }, ['nova', 'shared']);
+  testHarmlessPoint(target, id, { workloads: CHAIN_ZERO, strategy: '2cp' }, ['nova', 'shared']);
 }

@@ -17,6 +17,8 @@ export default defineFileSystem<DenovaOptions>({
   },
   deviceSize: ({ deviceMiB }) => deviceMiB * KIB * KIB,
   smallDeviceSize: ({ cpus }) => (512 + 32 * cpus) * KIB,
+  // Hashing a page takes some 6,000 turns of a loop, and one step or audit may hash thousands.
+  fuel: 50_000_000,
   mechanisms,
   exemptions,
   format: (pm, environment) => formatDenova(new DedupVolume(pm, environment)),
