@@ -3,6 +3,10 @@ import { defineConfig } from 'vitest/config';
 
 const SYSTEM = '**/*.system.test.ts';
 const CONFORMANCE = '**/*.conformance.test.ts';
+/** These mock modules and point the cache elsewhere, so each file needs a process of its own. */
+const INSTRUMENTER = 'instrument/**/*.test.ts';
+/** Loading the compiler and warming it up again for each file would take longer than the tests do. */
+const SHARED_MODULES = { isolate: false, restoreMocks: true, unstubEnvs: true };
 const NOT_TESTS = ['**/node_modules/**', 'dist/**', 'examples/*/**', '**/fixtures/**'];
 
 export default defineConfig({
@@ -15,9 +19,18 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'unit', include: ['**/*.test.{ts,tsx}'], exclude: [...NOT_TESTS, SYSTEM, CONFORMANCE] },
+        test: {
+          name: 'unit',
+          include: ['**/*.test.{ts,tsx}'],
+          exclude: [...NOT_TESTS, SYSTEM, CONFORMANCE, INSTRUMENTER],
+          ...SHARED_MODULES,
+        },
       },
-      { extends: true, test: { name: 'system', include: [SYSTEM], exclude: NOT_TESTS, testTimeout: 600_000 } },
+      { extends: true, test: { name: 'unit-isolated', include: [INSTRUMENTER], exclude: NOT_TESTS } },
+      {
+        extends: true,
+        test: { name: 'system', include: [SYSTEM], exclude: NOT_TESTS, testTimeout: 600_000, ...SHARED_MODULES },
+      },
       { extends: true, test: { name: 'conformance', include: [CONFORMANCE], exclude: NOT_TESTS } },
     ],
   },
