@@ -7,6 +7,9 @@ import { mutants } from './mutants.js';
 import { overhead } from './overhead.js';
 import { speed } from './speed.js';
 import { strategies, targets } from './states.js';
+import { storeLogs } from './store-log.js';
+import { viewer } from './viewer.js';
+import { viewerPicture } from './viewer-picture.js';
 
 interface Section {
   readonly page: string;
@@ -27,6 +30,9 @@ const SECTIONS = new Map<string, Section>([
   ['overhead', { page: BENCHMARKS, measure: overhead }],
   ['strategies', { page: BENCHMARKS, measure: strategies }],
   ['targets', { page: BENCHMARKS, measure: targets }],
+  ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
+  ['viewer', { page: BENCHMARKS, measure: viewer }],
+  ['picture', { page: 'docs/viewer.md', measure: viewerPicture }],
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
   ['bugs', { page: 'docs/bugs.md', measure: bugs, isSlow: true }],
 ]);
