@@ -3,6 +3,7 @@ import { isolated } from './isolated.js';
 import { goal, median, type Row, seconds, table, times, whole } from './table.js';
 
 const SMALL_DEVICE_MIB = 4;
+const ROUNDS = [8, 80, 800, 8000];
 
 function tracingRow(target: string): Row {
   const { tracedMs, plainMs } = isolated<{ tracedMs: number; plainMs: number }>('floor.js', 'tracingCost', target);
@@ -25,6 +26,19 @@ function floorRow(target: string): Row {
   ];
 }
 
+function longOperationRows(): Row[] {
+  const timesMs = ROUNDS.map((rounds) => isolated<number>('planning.js', 'longOperationMs', rounds));
+  return ROUNDS.slice(1).map((rounds, index) => {
+    const ratio = timesMs[index + 1] / timesMs[index];
+    const figure = `${timesMs[index + 1].toFixed(2)} ms / ${timesMs[index].toFixed(2)} ms = ${times(ratio)}`;
+    return [
+      `One operation of ${whole(rounds)} rounds against one of ${whole(ROUNDS[index])}`,
+      figure,
+      goal('at most 12×', ratio <= 12),
+    ];
+  });
+}
+
 function deviceRow(): Row {
   const [small, large] = [1, 10].map((factor) =>
     median(
@@ -43,14 +57,13 @@ function deviceRow(): Row {
 export function overhead(): string {
   for (const target of FILE_SYSTEMS) warmUp(target);
   const rate = isolated<number>('planning.js', 'eventsPerSecond');
-  const long = isolated<number>('planning.js', 'longOperationRatio');
   return table(
     ['Measure', 'Figure', 'Goal'],
     [
       ...FILE_SYSTEMS.map(tracingRow),
       ...FILE_SYSTEMS.map(floorRow),
       ['The model and 2CP planning', `${(rate / 1e6).toFixed(2)}M events/s`, goal('at least 1M', rate >= 1e6)],
-      ['Tracing, checking and planning an operation 10 times as long', times(long), goal('at most 12×', long <= 12)],
+      ...longOperationRows(),
       deviceRow(),
     ],
   );

@@ -1,7 +1,8 @@
 import { u32, u64 } from '../annotations/field-types.js';
 import type { Mechanism } from '../annotations/mechanism.js';
+import type { Range } from '../annotations/pm.js';
 import { publish } from '../annotations/publish.js';
-import { struct } from '../annotations/struct.js';
+import { struct, type View } from '../annotations/struct.js';
 import { planStates } from '../explorer/plans/planner.js';
 import { Scene } from '../explorer/plans/scene.js';
 import { CallPaths } from '../tracer/call-paths.js';
@@ -43,7 +44,7 @@ function timeRounds(
   device.recordsViews = mechanisms.length > 0;
   const model = new Persistency(device.trace, DEVICE_BYTES, { eadr: false, atomicWriteBytes: 8 });
   const settings = { strategy: 'mech-2cp', pairs: false, maxStates: 1024, seed: 0 } as const;
-  const runs = Array.from({ length: 31 }, () => {
+  const runs = Array.from({ length: rounds > 1000 ? 5 : 31 }, () => {
     const started = performance.now();
     const ends = traceRounds(device, operations, rounds);
     const traced = performance.now();
@@ -69,12 +70,10 @@ export function eventsPerSecond(): number {
   return events / (planMs / 1000);
 }
 
-/** How much longer one operation takes to trace, check and plan when it is 10 times as long. */
-export function longOperationRatio(): number {
-  const mechanisms = [
-    publish({ name: 'next', struct: Cell, commit: 'next', exposes: (cell) => [{ address: cell.$address, size: 8 }] }),
-  ];
+/** The time to trace, check and plan one operation of so many rounds, once the code is warm. */
+export function longOperationMs(rounds: number): number {
+  const exposes = (cell: View<typeof Cell>): Range[] => [{ address: cell.$address, size: 8 }];
+  const mechanisms = [publish({ name: 'next', struct: Cell, commit: 'next', exposes })];
   timeRounds(1, 500, mechanisms);
-  const short = timeRounds(1, 500, mechanisms).wholeMs;
-  return timeRounds(1, 5000, mechanisms).wholeMs / short;
+  return timeRounds(1, rounds, mechanisms).wholeMs;
 }

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
+import { ENGINE_FLAG } from './engine-flags.js';
 import { EXIT_ERROR } from './exit-codes.js';
 import { printError } from './print-error.js';
 import { runProgram } from './program.js';
@@ -7,6 +9,8 @@ function stop(error: unknown): never {
   printError(error);
   process.exit(EXIT_ERROR);
 }
+
+setFlagsFromString(ENGINE_FLAG);
 
 // A reader that has gone away, as in `afterimage check | head`, changes neither the files written nor the exit code.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -19,12 +19,12 @@ export interface FlyingStore {
 export class CrashPoint {
   readonly stores: FlyingStore[] = [];
   /** For each slot, the words in which it can make a difference. */
-  readonly significant: number[] = [];
+  readonly significant: number[];
   /** Whether each word can lose only the last of its stores. Non-temporal stores that share lines can break that. */
-  readonly isOrderly: boolean = true;
+  readonly isOrderly: boolean;
   /** For each cached slot, its neighbours among the cached pieces in flight on its line. */
-  private readonly before: number[] = [];
-  private readonly after: number[] = [];
+  private readonly before: number[];
+  private readonly after: number[];
   private byEvent: Map<number, FlyingStore> | undefined;
 
   constructor(
@@ -32,15 +32,14 @@ export class CrashPoint {
     readonly time: number,
     readonly pieces: readonly number[],
   ) {
-    for (let slot = 0; slot < pieces.length; slot++) {
-      const piece = pieces[slot];
-      const previous = model.isCached(piece) ? this.slotOf(model.previousCached[piece], slot) : NONE;
-      this.before.push(previous);
-      this.after.push(NONE);
-      if (previous !== NONE) this.after[previous] = slot;
-      this.significant.push(model.changedWordsOf(piece));
-      if (model.overtaken[piece] === 1) this.isOrderly = false;
-    }
+    this.significant = pieces.map((piece) => model.changedWordsOf(piece));
+    this.before = pieces.map((piece, slot) =>
+      model.isCached(piece) ? this.slotOf(model.previousCached[piece], slot) : NONE,
+    );
+    this.after = pieces.map(() => NONE);
+    for (let slot = 0; slot < pieces.length; slot++)
+      if (this.before[slot] !== NONE) this.after[this.before[slot]] = slot;
+    this.isOrderly = pieces.every((piece) => model.overtaken[piece] === 0);
     if (!this.isOrderly) this.widenUnordered();
     for (let first = 0, end = 0; first < pieces.length; first = end) {
       const event = model.store[pieces[first]];

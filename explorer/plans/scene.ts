@@ -32,6 +32,7 @@ export class Scene {
   readonly images: CrashImages;
   private readonly hashes: ImageHashes;
   private readonly cursor: InFlightCursor;
+  private lastPoint: CrashPoint | undefined;
 
   /** `model` must have analysed the timeline's trace. */
   constructor(
@@ -48,7 +49,8 @@ export class Scene {
   }
 
   pointAt(time: number): CrashPoint {
-    return new CrashPoint(this.model, time, this.cursor.at(time));
+    if (this.lastPoint?.time !== time) this.lastPoint = new CrashPoint(this.model, time, this.cursor.at(time));
+    return this.lastPoint;
   }
 
   /** Everything issued before `time` is kept. */
