@@ -57,6 +57,7 @@ function importsOf(file, sources) {
 function objection(file, { specifier, target }) {
   const from = folderOf(file);
   if (!(from in MAY_IMPORT) || (specifier === 'afterimage' && USER_CODE.includes(from))) return undefined;
+  if (specifier.startsWith('node:')) return undefined;
   if (target === undefined) return from === 'targets' ? 'targets may import no package but afterimage' : undefined;
   if (isForTests(target)) return 'source may not import tests or fixtures';
   const to = folderOf(target);

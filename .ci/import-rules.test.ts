@@ -29,7 +29,7 @@ test.each([
   ['explorer/a.ts', "import 'afterimage';", 'explorer may not import index.ts'],
   ['explorer/a.ts', "import './fixtures/b.js';", 'source may not import tests or fixtures'],
   ['targets/x/a.ts', "import '../../tracer/b.js';", 'targets may not import tracer'],
-  ['targets/x/a.ts', "import 'node:fs';", 'targets may import no package but afterimage'],
+  ['targets/x/a.ts', "import 'zod';", 'targets may import no package but afterimage'],
 ])('%s: %s is refused', (file, text, reason) => {
   expect(problems({ [file]: `\n${text}` })).toEqual([expect.stringContaining(`${file}:2: ${reason}`)]);
 });
