@@ -3,6 +3,10 @@ import { type MutationReport, VERDICTS } from '../explorer/mutation/mutation-rep
 import { timeCommand } from './command.js';
 import { type Row, table } from './table.js';
 
+/** These have the most states for each mutant, so they run under lower bounds. */
+const LOWER_BOUNDS = new Set(['denova', 'soupfs']);
+const LOWER_FLAGS = ['--max-operations', '6', '--max-states', '32'];
+
 function mutantsRow({ target, summary, mutants, settings }: MutationReport): Row {
   const survivors = mutants.filter(({ verdict }) => verdict === 'harmless' || verdict === 'warned');
   const sampled = survivors.filter((mutant) => mutant.operationsChecked < mutant.operationsReaching).length;
@@ -11,12 +15,14 @@ function mutantsRow({ target, summary, mutants, settings }: MutationReport): Row
   return [target, summary.mutants, ...VERDICTS.map((verdict) => summary[verdict]), summary.crashStates, ...bounds];
 }
 
+export function mutantsTable(reports: readonly MutationReport[]): string {
+  const verdicts = ['Caught', 'Warned of only', 'Missed', 'Harmless', 'Not reached'];
+  const bounds = ['`--max-operations` (survivors that met it)', '`--max-states` (survivors that met it)'];
+  return table(['Target', 'Mutants', ...verdicts, 'States', ...bounds], reports.map(mutantsRow));
+}
+
 /** `afterimage mutate` on every bundled target. */
 export function mutants(): string {
-  const rows = listTargets().map(({ name }) => mutantsRow(timeCommand<MutationReport>(['mutate', name]).output));
-  const bounds = ['`--max-operations` (survivors that met it)', '`--max-states` (survivors that met it)'];
-  return table(
-    ['Target', 'Mutants', 'Caught', 'Warned of only', 'Missed', 'Harmless', 'Not reached', 'States', ...bounds],
-    rows,
-  );
+  const commands = listTargets().map(({ name }) => ['mutate', name, ...(LOWER_BOUNDS.has(name) ? LOWER_FLAGS : [])]);
+  return mutantsTable(commands.map((command) => timeCommand<MutationReport>(command).output));
 }
