@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { slotsRequest } from '../fixtures/check-slots.js';
 import { InProcessExecutor } from '../run/in-process.js';
@@ -37,6 +38,14 @@ describe('mutate', () => {
     );
     const withPairs = await mutate({ ...slotsRequest('none'), target: '../pairs/target.ts', options: {}, pairs: true });
     expect(withPairs.summary.missed).toBe(0);
+  });
+
+  it('still writes every field of version 1', async () => {
+    const saved = JSON.parse(readFileSync(new URL('./fixtures/mutation-v1.json', import.meta.url), 'utf8'));
+    const report = JSON.parse(JSON.stringify(await mutate(slotsRequest('none'))));
+    const fieldsOf = (one) => [one, one.settings, one.summary, ...one.mutants].flatMap(Object.keys);
+    expect(report.version).toBe(saved.version);
+    expect(fieldsOf(report)).toEqual(expect.arrayContaining(fieldsOf(saved)));
   });
 
   it('refuses a target that does not pass', async () => {
