@@ -10,8 +10,8 @@ import type { DedupVolume } from './volume.js';
 /** After a clean unmount most of them are not loaded yet. */
 function allInodes(volume: DedupVolume): Inode[] {
   const inodes: Inode[] = [];
-  for (const [cpu, { spans }] of volume.table.usedSlots.entries()) {
-    for (const { low, high } of spans) {
+  for (const [cpu, slots] of volume.table.usedSlots.entries()) {
+    for (const { low, high } of slots.spans()) {
       for (let slot = low; slot < high; slot++) inodes.push(loadInode(volume, slot * volume.options.cpus + cpu));
     }
   }

@@ -1,7 +1,7 @@
 import { type Environment, Errno } from 'afterimage';
+import { RangeSet } from '../shared/range-set.js';
 import type { Geometry } from './geometry.js';
 import { PAGE_SIZE } from './layout.js';
-import { RangeSet } from './range-set.js';
 
 /** Pages that lie side by side on the device. */
 export interface Pages {
@@ -36,7 +36,7 @@ export class Allocator {
   /** Takes a page that is known to be in use off its list. It may be claimed more than once. */
   claim(page: number): void {
     if (!this.geometry.isAllocatable(page)) return;
-    this.freeLists[this.geometry.cpuOf(page)].remove(page / PAGE_SIZE, page / PAGE_SIZE + 1);
+    this.freeLists[this.geometry.cpuOf(page)].delete(page / PAGE_SIZE);
   }
 
   isFree(page: number): boolean {
@@ -54,9 +54,9 @@ export class Allocator {
   /** Takes from the low end, and fewer pages than `wanted` if no free span is that long. */
   allocate(cpu: number, wanted: number): Pages {
     const list = this.listFor(cpu);
-    const { low, high } = list.spans.find((span) => span.high - span.low >= wanted) ?? list.spans[0];
-    const count = Math.min(wanted, high - low);
-    list.remove(low, low + count);
+    const low = list.firstRun(wanted) ?? list.least;
+    const count = Math.min(wanted, list.firstAbsent(low) - low);
+    list.delete(low, count);
     return { address: low * PAGE_SIZE, count };
   }
 
@@ -67,8 +67,8 @@ export class Allocator {
   /** Takes from the high end, so that one stray write is unlikely to hit both copies. */
   allocateReplicaPage(cpu: number): number {
     const list = this.listFor(cpu);
-    const block = list.spans[list.spans.length - 1].high - 1;
-    list.remove(block, block + 1);
+    const block = list.greatest;
+    list.delete(block);
     return block * PAGE_SIZE;
   }
 
@@ -76,7 +76,7 @@ export class Allocator {
     const block = address / PAGE_SIZE;
     if (!this.geometry.isAllocatable(address)) {
       this.environment.logError(`nova: freeing block ${block}, which is not allocatable`);
-    } else if (!this.freeLists[this.geometry.cpuOf(address)].add(block, block + count)) {
+    } else if (!this.freeLists[this.geometry.cpuOf(address)].add(block, count)) {
       this.environment.logError(`nova: freeing block ${block}, which is already free`);
     }
   }

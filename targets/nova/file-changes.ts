@@ -1,12 +1,12 @@
 // The operations on one file. Each appends its entries and then commits them with a single move of the tail.
 import { Errno } from 'afterimage';
+import type { Span } from '../shared/range-set.js';
 import { appendSetattr, appendWrite, type Run } from './append.js';
 import { commit } from './commit.js';
 import { copyData, protectPages, readPage, zeros } from './data-pages.js';
 import { overwriteInPlace, refreshEntry, setUpdating, writableExtent } from './in-place.js';
 import type { Inode } from './inode.js';
 import { Attribute, FileType, PAGE_SIZE } from './layout.js';
-import type { Span } from './range-set.js';
 import { SPACE_TO_CHANGE, SPACE_TO_SHRINK, spaceToWrite } from './space.js';
 import type { Volume } from './volume.js';
 

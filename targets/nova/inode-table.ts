@@ -1,4 +1,5 @@
 import { Errno, type Pm } from 'afterimage';
+import { RangeSet } from '../shared/range-set.js';
 import type { Allocator } from './allocator.js';
 import type { Geometry } from './geometry.js';
 import { type InodeSlot, reservedSlot } from './inode-slot.js';
@@ -13,7 +14,6 @@ import {
   TABLE_HEADS_BLOCK,
   TableLink,
 } from './layout.js';
-import { RangeSet } from './range-set.js';
 
 /** The link lies in the padding of a chunk's last slot. */
 export const CHUNK_LINK_OFFSET: number = PAGE_SIZE - TableLink.size;
@@ -121,10 +121,9 @@ export class InodeTable {
 
   /** Takes the CPU's lowest free number, and grows its table if that lies beyond it. */
   allocate(cpu: number): number {
-    const lowest = this.usedSlots[cpu].spans.at(0);
-    const index = lowest?.low === this.firstSlot(cpu) ? lowest.high : this.firstSlot(cpu);
+    const index = this.usedSlots[cpu].firstAbsent(this.firstSlot(cpu));
     if (index >= this.chunks[cpu].length * SLOTS_PER_CHUNK) this.grow(cpu);
-    this.usedSlots[cpu].add(index, index + 1);
+    this.usedSlots[cpu].add(index);
     return index * this.cpus + cpu;
   }
 
@@ -133,12 +132,10 @@ export class InodeTable {
   }
 
   claim(ino: number): void {
-    const index = Math.floor(ino / this.cpus);
-    this.usedSlots[ino % this.cpus].add(index, index + 1);
+    this.usedSlots[ino % this.cpus].add(Math.floor(ino / this.cpus));
   }
 
   free(ino: number): void {
-    const index = Math.floor(ino / this.cpus);
-    this.usedSlots[ino % this.cpus].remove(index, index + 1);
+    this.usedSlots[ino % this.cpus].delete(Math.floor(ino / this.cpus));
   }
 }

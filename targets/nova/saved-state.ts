@@ -1,8 +1,9 @@
 // What a clean unmount saves so that the next mount need not scan: manifests, used inodes and free blocks.
+
+import type { RangeSet } from '../shared/range-set.js';
 import { clearLog, hasLog, type InodeSlot, setLog } from './inode-slot.js';
 import { FREE_BLOCKS_INO, SavedManifestItem, SavedRange, SnapshotEntry, USED_INODES_INO } from './layout.js';
 import { updateEntry } from './log-entries.js';
-import type { RangeSet } from './range-set.js';
 import { verifiedSlot } from './replay.js';
 import { allocateList, pagesForList, readList, writeList } from './saved-lists.js';
 import type { Snapshot } from './snapshot-table.js';
@@ -39,13 +40,13 @@ function loadManifest(volume: Volume, snapshot: Snapshot): number[] {
 }
 
 function countSpans(sets: readonly RangeSet[]): number {
-  return sets.reduce((count, set) => count + set.spans.length, 0);
+  return sets.reduce((count, set) => count + set.runCount, 0);
 }
 
 function saveRanges(volume: Volume, ino: number, sets: readonly RangeSet[]): void {
   // Allocating changes the free lists, though it never splits a span, so they are read only afterwards.
   const pages = allocateList(volume, SavedRange.size, countSpans(sets));
-  const ranges = sets.flatMap((set, cpu) => set.spans.map(({ low, high }) => ({ cpu, low, high })));
+  const ranges = sets.flatMap((set, cpu) => set.spans().map(({ low, high }) => ({ cpu, low, high })));
   const tail = writeList(volume, pages, SavedRange, ranges, (record, { cpu, low, high }) => {
     record.range_low = low;
     record.cpu = cpu;
@@ -56,7 +57,7 @@ function saveRanges(volume: Volume, ino: number, sets: readonly RangeSet[]): voi
 
 function loadRanges(volume: Volume, { record }: InodeSlot, sets: readonly RangeSet[]): number[] {
   return readList(volume, record.log_head, SavedRange, (range) => {
-    sets[range.cpu].add(range.range_low, range.range_high + 1);
+    sets[range.cpu].add(range.range_low, range.range_high + 1 - range.range_low);
   });
 }
 

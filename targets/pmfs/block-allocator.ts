@@ -1,6 +1,6 @@
 import { Errno } from 'afterimage';
+import { RangeSet } from '../shared/range-set.js';
 import { BLOCK_BYTES } from './layout.js';
-import { RangeSet } from './range-set.js';
 
 /** Hands out the lowest free blocks. It lives in DRAM: each mount loads or rebuilds it. */
 export class BlockAllocator {

@@ -1,9 +1,9 @@
 // The allocators live in DRAM. A clean unmount saves them in reserved inodes, and any other mount rebuilds them.
 import { Errno } from 'afterimage';
+import { RangeSet } from '../shared/range-set.js';
 import { entriesToMap, mapBlocks } from './block-map.js';
 import { blockAt, walkTree } from './block-tree.js';
 import { BLOCK_BYTES, blockIndexOf, type Inode, SavedRange, type Superblock } from './layout.js';
-import { RangeSet } from './range-set.js';
 import { logCounters } from './superblock.js';
 import type { Transaction } from './transaction.js';
 import type { Volume } from './volume.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { RangeSet } from '../pmfs/range-set.js';
+import { RangeSet } from '../shared/range-set.js';
 import { AlignedAllocator } from './aligned-allocator.js';
 
 /** Two CPUs, each with two extents of four blocks. Blocks are counted from the first allocatable one. */

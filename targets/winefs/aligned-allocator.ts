@@ -1,7 +1,7 @@
 import { Errno } from 'afterimage';
 import { BlockAllocator } from '../pmfs/block-allocator.js';
 import { BLOCK_BYTES } from '../pmfs/layout.js';
-import { RangeSet } from '../pmfs/range-set.js';
+import { RangeSet } from '../shared/range-set.js';
 import { blocksIn, firstBlockOf, type Geometry } from './layout.js';
 
 /** The free blocks of one CPU's share of the device. */

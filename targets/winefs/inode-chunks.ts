@@ -3,8 +3,8 @@ import { walkTree } from '../pmfs/block-tree.js';
 import { initialiseInode, isFreeSlot } from '../pmfs/inode.js';
 import type { InodeTable } from '../pmfs/inode-table.js';
 import { BLOCK_BYTES, INODE_SLOT_BYTES } from '../pmfs/layout.js';
-import { RangeSet } from '../pmfs/range-set.js';
 import type { Transactions } from '../pmfs/transaction.js';
+import { RangeSet } from '../shared/range-set.js';
 import type { AlignedAllocator } from './aligned-allocator.js';
 import {
   ChunkLink,

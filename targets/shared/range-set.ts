@@ -1,3 +1,9 @@
+/** From `low` up to, but not including, `high`. */
+export interface Span {
+  low: number;
+  high: number;
+}
+
 /** A set of integers kept as sorted runs, so that its cost follows fragmentation and not the size of the device. */
 export class RangeSet {
   /** Starts and exclusive ends in turn. No two runs touch. */
@@ -10,6 +16,16 @@ export class RangeSet {
 
   get runCount(): number {
     return this.bounds.length / 2;
+  }
+
+  /** Of a set that is not empty. */
+  get least(): number {
+    return this.bounds[0];
+  }
+
+  /** Of a set that is not empty. */
+  get greatest(): number {
+    return this.bounds[this.bounds.length - 1] - 1;
   }
 
   /** How many bounds are at or below `value`, which is odd just if it is a member. */
@@ -75,6 +91,12 @@ export class RangeSet {
 
   forEachRun(visit: (start: number, end: number) => void): void {
     for (let index = 0; index < this.bounds.length; index += 2) visit(this.bounds[index], this.bounds[index + 1]);
+  }
+
+  spans(): Span[] {
+    const spans: Span[] = [];
+    this.forEachRun((low, high) => spans.push({ low, high }));
+    return spans;
   }
 
   equals(other: RangeSet): boolean {

@@ -14,9 +14,14 @@ test('agrees with a plain set, and keeps runs merged (seed 1)', () => {
       if (allowed) for (const value of span) plain[kind](value);
     }
     const all = Array.from({ length: 26 }, (_value, index) => index);
-    expect(all.filter((value) => ranges.has(value))).toEqual(all.filter((value) => plain.has(value)));
+    const members = all.filter((value) => plain.has(value));
+    expect(all.filter((value) => ranges.has(value))).toEqual(members);
     expect(ranges.size).toBe(plain.size);
     expect(ranges.runCount).toBe(all.filter((value) => plain.has(value) && !plain.has(value - 1)).length);
+    expect(all.filter((value) => ranges.spans().some(({ low, high }) => low <= value && value < high))).toEqual(
+      members,
+    );
+    if (members.length > 0) expect([ranges.least, ranges.greatest]).toEqual([members[0], members.at(-1)]);
     expect(ranges.firstAbsent(3)).toBe(all.find((value) => value >= 3 && !plain.has(value)));
     expect(ranges.firstRun(2)).toBe(all.find((value) => plain.has(value) && plain.has(value + 1)));
   });
