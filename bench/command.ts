@@ -8,11 +8,12 @@ import type { Report } from '../explorer/report.js';
 export const FILE_SYSTEMS = ['nova', 'pmfs', 'winefs'] as const;
 
 const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
-const PEAK_MEMORY = `data:text/javascript,import{isMainThread}from'node:worker_threads';if(isMainThread)process.on('exit',()=>process.stderr.write('peak '+process.resourceUsage().maxRSS))`;
+const PRINT_USAGE = `data:text/javascript,import{isMainThread}from'node:worker_threads';if(isMainThread)process.on('exit',()=>process.stderr.write('usage '+JSON.stringify(process.resourceUsage())))`;
 
 export interface Timed<Output> {
   readonly output: Output;
   readonly wallMs: number;
+  readonly cpuMs: number;
   readonly peakMiB: number;
 }
 
@@ -21,7 +22,7 @@ export function timeCommand<Output>(args: readonly string[], cold = false): Time
   const cache = cold ? mkdtempSync(join(tmpdir(), 'afterimage-bench-')) : undefined;
   const env = { ...process.env, ...(cache && { AFTERIMAGE_CACHE_DIR: cache }) };
   const started = performance.now();
-  const result = spawnSync(process.execPath, ['--import', PEAK_MEMORY, MAIN, ...args, '--format', 'json'], {
+  const result = spawnSync(process.execPath, ['--import', PRINT_USAGE, MAIN, ...args, '--format', 'json'], {
     env,
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
@@ -29,7 +30,11 @@ export function timeCommand<Output>(args: readonly string[], cold = false): Time
   const wallMs = performance.now() - started;
   if (cache) rmSync(cache, { recursive: true });
   if (result.status !== 0 && result.status !== 1) throw new Error(`afterimage ${args.join(' ')}: ${result.stderr}`);
-  return { output: JSON.parse(result.stdout), wallMs, peakMiB: Number(/peak (\d+)/.exec(result.stderr)?.[1]) / 1024 };
+  const usage: NodeJS.ResourceUsage = JSON.parse(
+    result.stderr.slice(result.stderr.lastIndexOf('usage {') + 'usage '.length),
+  );
+  const cpuMs = (usage.userCPUTime + usage.systemCPUTime) / 1000;
+  return { output: JSON.parse(result.stdout), wallMs, cpuMs, peakMiB: usage.maxRSS / 1024 };
 }
 
 /** The run with the median time. A figure counts only for a complete run with no bug and no warning. */

@@ -2,7 +2,7 @@ import type { Report } from '../explorer/report.js';
 import { FILE_SYSTEMS, type Timed, timeCheck, warmUp } from './command.js';
 import { goal, type Row, seconds, table, times } from './table.js';
 
-function row(command: string, { output, wallMs, peakMiB }: Timed<Report>, limitSeconds?: number): Row {
+function row(command: string, { output, wallMs, cpuMs, peakMiB }: Timed<Report>, limitSeconds?: number): Row {
   const { workloads, crashStates, recoveryStates, finalStates } = output.summary;
   const verdict = limitSeconds ? goal(`${limitSeconds} s, 1 GB`, wallMs <= limitSeconds * 1000 && peakMiB <= 953) : '';
   return [
@@ -10,6 +10,7 @@ function row(command: string, { output, wallMs, peakMiB }: Timed<Report>, limitS
     workloads,
     crashStates + recoveryStates + finalStates,
     seconds(wallMs),
+    seconds(cpuMs),
     `${Math.round(peakMiB)} MiB`,
     verdict,
   ];
@@ -18,11 +19,11 @@ function row(command: string, { output, wallMs, peakMiB }: Timed<Report>, limitS
 /** Whole commands, and how they scale with workers and workloads. */
 export function speed(): string {
   for (const target of FILE_SYSTEMS) warmUp(target);
-  const seq3 = FILE_SYSTEMS.map((target) => timeCheck([target, '--workload', 'ace:seq3']));
+  const seq3 = FILE_SYSTEMS.map((target) => timeCheck([target, '--workload', 'ace:seq3'], { runs: 3 }));
   const seq2 = timeCheck(['nova', '--workload', 'ace:seq2'], { runs: 3 });
-  const alone = timeCheck(['nova', '--workload', 'ace:seq3', '--jobs', '1']);
+  const alone = timeCheck(['nova', '--workload', 'ace:seq3', '--jobs', '1'], { runs: 3 });
   const commands = table(
-    ['`afterimage …`', 'Workloads', 'States mounted', 'Time', 'Peak memory', 'Goal'],
+    ['`afterimage …`', 'Workloads', 'States mounted', 'Time', 'CPU time', 'Peak memory', 'Goal'],
     [
       ...FILE_SYSTEMS.map((target, index) => row(`\`check ${target} --workload ace:seq3\``, seq3[index], 60)),
       row('`check nova`, warm', timeCheck(['nova'], { runs: 3 }), 10),
