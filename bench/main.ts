@@ -8,6 +8,7 @@ import { overhead } from './overhead.js';
 import { speed } from './speed.js';
 import { strategies, targets } from './states.js';
 import { storeLogs } from './store-log.js';
+import { strategyBugs } from './strategy-bugs.js';
 import { viewer } from './viewer.js';
 import { viewerPicture } from './viewer-picture.js';
 
@@ -33,6 +34,7 @@ const SECTIONS = new Map<string, Section>([
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
   ['viewer', { page: BENCHMARKS, measure: viewer }],
   ['picture', { page: 'docs/viewer.md', measure: viewerPicture }],
+  ['strategy-bugs', { page: BENCHMARKS, measure: strategyBugs, isSlow: true }],
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
   ['bugs', { page: 'docs/bugs.md', measure: bugs, isSlow: true }],
 ]);

@@ -3,7 +3,7 @@ import { isolated } from './isolated.js';
 import { goal, median, type Row, seconds, table, times, whole } from './table.js';
 
 const SMALL_DEVICE_MIB = 4;
-const ROUNDS = [8, 80, 800, 8000];
+const ROUNDS = [8, 80, 800, 8000, 80_000];
 
 function tracingRow(target: string): Row {
   const { tracedMs, plainMs } = isolated<{ tracedMs: number; plainMs: number }>('floor.js', 'tracingCost', target);
@@ -30,7 +30,7 @@ function longOperationRows(): Row[] {
   const timesMs = ROUNDS.map((rounds) => isolated<number>('planning.js', 'longOperationMs', rounds));
   return ROUNDS.slice(1).map((rounds, index) => {
     const ratio = timesMs[index + 1] / timesMs[index];
-    const figure = `${timesMs[index + 1].toFixed(2)} ms / ${timesMs[index].toFixed(2)} ms = ${times(ratio)}`;
+    const figure = `${whole(1000 * timesMs[index + 1])} µs / ${whole(1000 * timesMs[index])} µs = ${times(ratio)}`;
     return [
       `One operation of ${whole(rounds)} rounds against one of ${whole(ROUNDS[index])}`,
       figure,

@@ -10,9 +10,10 @@ import { EventKind } from '../tracer/events.js';
 import { Persistency } from '../tracer/persistency.js';
 import { Timeline } from '../tracer/timeline.js';
 import { TracedDevice } from '../tracer/traced-device.js';
-import { median } from './table.js';
 
 const DEVICE_BYTES = 16 * 2 ** 20;
+/** The same work for every length of operation, so that each pays for its share of garbage collection. */
+const ROUNDS_MEASURED = 80_000;
 const Cell = struct('cell', { first: u64, second: u32, next: u32 }, { size: 64 });
 
 /** Each round is 4 stores on 2 lines, 2 flushes and a fence. */
@@ -34,7 +35,7 @@ function traceRounds(device: TracedDevice, operations: number, rounds: number): 
   return ends;
 }
 
-/** The median time to model, check and plan a trace, with and without the time to record it. */
+/** The mean time to model, check and plan a trace, with and without the time to record it. */
 function timeRounds(
   operations: number,
   rounds: number,
@@ -44,7 +45,7 @@ function timeRounds(
   device.recordsViews = mechanisms.length > 0;
   const model = new Persistency(device.trace, DEVICE_BYTES, { eadr: false, atomicWriteBytes: 8 });
   const settings = { strategy: 'mech-2cp', pairs: false, maxStates: 1024, seed: 0 } as const;
-  const runs = Array.from({ length: rounds > 1000 ? 5 : 31 }, () => {
+  const runs = Array.from({ length: Math.ceil(ROUNDS_MEASURED / (operations * rounds)) }, () => {
     const started = performance.now();
     const ends = traceRounds(device, operations, rounds);
     const traced = performance.now();
@@ -60,8 +61,8 @@ function timeRounds(
   });
   return {
     events: device.trace.count,
-    planMs: median(runs.map((run) => run.planMs)),
-    wholeMs: median(runs.map((run) => run.wholeMs)),
+    planMs: runs.reduce((sum, run) => sum + run.planMs, 0) / runs.length,
+    wholeMs: runs.reduce((sum, run) => sum + run.wholeMs, 0) / runs.length,
   };
 }
 
@@ -74,6 +75,6 @@ export function eventsPerSecond(): number {
 export function longOperationMs(rounds: number): number {
   const exposes = (cell: View<typeof Cell>): Range[] => [{ address: cell.$address, size: 8 }];
   const mechanisms = [publish({ name: 'next', struct: Cell, commit: 'next', exposes })];
-  timeRounds(1, 500, mechanisms);
+  timeRounds(1, rounds, mechanisms);
   return timeRounds(1, rounds, mechanisms).wholeMs;
 }
