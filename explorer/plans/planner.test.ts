@@ -1,5 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { u32, u64 } from '../../annotations/field-types.js';
+import { replication } from '../../annotations/replication.js';
+import { struct } from '../../annotations/struct.js';
 import { crashStateOf, planOf } from './crash-state.js';
 import { imagesOf, sceneOf } from './fixtures/images.js';
 import { reachableImages } from './fixtures/naive-machine.js';
@@ -71,6 +74,27 @@ describe('planning', () => {
 
   it('adds two against two with pairs', () => {
     expect(plan(stores(4), '2cp', { pairs: true }).images).toHaveLength(16);
+  });
+
+  it("tries a mechanism's own plans without the unprotected stores in flight too", () => {
+    const Node = struct('node', { size: u64, sum: u32 });
+    const otherCopies = ({ $address }) => [$address ^ 64];
+    const mechanisms = [replication({ name: 'nodes', struct: Node, copies: 2, checksum: 'sum', otherCopies })];
+    const program = (pm) => {
+      for (const address of [128, 192]) {
+        pm.writeU8(address, 1);
+        pm.flush(address, 1);
+      }
+      for (const address of [0, 64]) {
+        const node = Node.at(pm, address);
+        node.size = 1;
+        node.sum = 2;
+        pm.persist(node);
+      }
+    };
+    expect(imagesOf(program, 'mech-2cp', lines, { mechanisms }).images).toEqual(
+      expect.arrayContaining(['1000', '1011']),
+    );
   });
 
   it('tears a bulk copy a few ways only', () => {

@@ -92,7 +92,7 @@ class Planner implements Planning {
     if (chosen !== undefined && !state.chosen.includes(chosen)) state.chosen.push(chosen);
   }
 
-  private addOwnPlan({ time, lost, torn, tornAtStart }: OwnPlan, nextCrashTime: number): void {
+  private addOwnPlan({ time, anchor, lost, torn, tornAtStart }: OwnPlan, nextCrashTime: number): void {
     // It is placed at an ordering point, like every other plan, unless that would make it a crash after the return.
     const point = this.scene.pointAt(nextCrashTime === this.span.end ? time : nextCrashTime);
     const kept = point.allKept();
@@ -104,6 +104,17 @@ class Planner implements Planning {
       }
     }
     this.add(point, kept, undefined, true);
+    const alone = this.withoutUnprotected(point, kept, anchor);
+    if (alone) this.add(point, alone, undefined, true);
+  }
+
+  /** A mechanism may rely on stores that no declaration orders before it, and their own two plans never stop it halfway. */
+  private withoutUnprotected(point: CrashPoint, kept: KeptWords, anchor: number): KeptWords | undefined {
+    const stays = ({ event }: FlyingStore): boolean => event === anchor || this.scene.tagged.isProtected(event);
+    if (point.stores.every((store) => stays(store) || !store.matters)) return undefined;
+    const alone = point.nothingKept();
+    for (const store of point.stores) if (stays(store)) point.keep(alone, store, kept.subarray(store.first, store.end));
+    return alone;
   }
 
   private planAt(point: CrashPoint): void {
