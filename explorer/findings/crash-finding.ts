@@ -57,16 +57,22 @@ export class CrashFindings {
       statesUntilFound: 0,
       invariant: proved[0] && invariantOf(proved[0]),
       reproduction: this.reproductionOf(plan, returned),
-      missingOrder:
-        cause.kind === 'lost'
-          ? missingOrderOf(writer, facts, cause.stores[cause.stores.length - 1], cause.early, plan.point.time)
-          : undefined,
+      missingOrder: this.missingOrderIn(cause, plan),
       supersedes: [
         ...proved.map(({ violation }) => writer.idOf('invariant', violationKey(writer, facts, violation))),
         ...new Set(unflushed.map((event) => traceRuleId(writer, facts, { rule: 'unflushed-store', event }))),
         ...new Set(involved.map((event) => this.contradictionId(event))),
       ],
     };
+  }
+
+  private missingOrderIn(cause: Cause, { point }: Plan): RawFinding['missingOrder'] {
+    if (cause.kind !== 'lost') return undefined;
+    const { stores } = cause;
+    // No fence keeps the crash from tearing the store that it interrupts. That one has to wait for the others.
+    const isInterrupted = stores.length > 1 && stores.at(-1) === point.time - 1;
+    const [store, before] = isInterrupted ? stores.slice(-2) : [stores[stores.length - 1], cause.early];
+    return missingOrderOf(this.writer, this.scene.facts, store, before, point.time);
   }
 
   private contradictionId(store: number): string {

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 import { expectBug, expectClean, testBugsByDefault } from '../fixtures/bug-tests.js';
-import { NOVA_BUGS, REPLICA_BUG } from './fixtures/bugs.js';
+import { NOVA_BUGS, REPLICA_BUG, ROLLBACK_BUG } from './fixtures/bugs.js';
 
 const target = 'nova';
 
@@ -39,6 +39,11 @@ it(`without the replication declarations, ${REPLICA_BUG.id} takes pairs of store
   const undeclared = fileURLToPath(new URL('fixtures/undeclared-replication/target.ts', import.meta.url));
   await expectClean({ target: undeclared, bug: REPLICA_BUG.id, workloads: REPLICA_BUG.workloads });
   await expectBug(undeclared, REPLICA_BUG, { pairs: true });
+});
+
+it(`the fix for ${ROLLBACK_BUG.id} goes after the lost store, not the torn one`, async () => {
+  const { fix } = await expectBug(target, ROLLBACK_BUG, { fixes: true });
+  expect(fix?.diff).toContain('   journal.journal_tail = journal.journal_head;\n+  pm.flush(journal);\n');
 });
 
 testBugsByDefault(target, NOVA_BUGS);
