@@ -4,6 +4,13 @@ import { goal, median, type Row, seconds, table, times, whole } from './table.js
 
 const SMALL_DEVICE_MIB = 4;
 const ROUNDS = [8, 80, 800, 8000, 80_000];
+const TURNS = 5;
+
+/** The median of each measure. They take turns, so that a drift in the machine's speed meets them all alike. */
+function mediansOf(measures: readonly (() => number)[]): number[] {
+  const turns = Array.from({ length: TURNS }, () => measures.map((measure) => measure()));
+  return measures.map((_, index) => median(turns.map((turn) => turn[index])));
+}
 
 function tracingRow(target: string): Row {
   const { tracedMs, plainMs } = isolated<{ tracedMs: number; plainMs: number }>('floor.js', 'tracingCost', target);
@@ -16,8 +23,10 @@ function tracingRow(target: string): Row {
 }
 
 function floorRow(target: string): Row {
-  const { wallMs } = timeCheck([target, '--jobs', '1']);
-  const floorMs = isolated<number>('floor.js', 'floorOf', target, []);
+  const [wallMs, floorMs] = mediansOf([
+    () => timeCheck([target, '--jobs', '1']).wallMs,
+    () => isolated<number>('floor.js', 'floorOf', target, []),
+  ]);
   const ratio = wallMs / floorMs;
   return [
     `${target}: a one-worker check against its floor`,
@@ -27,7 +36,7 @@ function floorRow(target: string): Row {
 }
 
 function longOperationRows(): Row[] {
-  const timesMs = ROUNDS.map((rounds) => isolated<number>('planning.js', 'longOperationMs', rounds));
+  const timesMs = mediansOf(ROUNDS.map((rounds) => () => isolated<number>('planning.js', 'longOperationMs', rounds)));
   return ROUNDS.slice(1).map((rounds, index) => {
     const ratio = timesMs[index + 1] / timesMs[index];
     const figure = `${whole(1000 * timesMs[index + 1])} µs / ${whole(1000 * timesMs[index])} µs = ${times(ratio)}`;
@@ -40,9 +49,9 @@ function longOperationRows(): Row[] {
 }
 
 function deviceRow(): Row {
-  const [small, large] = [1, 10].map((factor) =>
-    median(
-      [1, 2, 3].map(() => isolated<number>('floor.js', 'detectorCostPerState', 'nova', factor * SMALL_DEVICE_MIB)),
+  const [small, large] = mediansOf(
+    [1, 10].map(
+      (factor) => () => isolated<number>('floor.js', 'detectorCostPerState', 'nova', factor * SMALL_DEVICE_MIB),
     ),
   );
   const figure = `${whole(large)} µs / ${whole(small)} µs = ${times(large / small)}`;
