@@ -3,6 +3,7 @@ import { hex } from '../../checker/ranges.js';
 import type { Runtime } from '../../instrument/runtime.js';
 import { allocateDeviceMemory } from '../../tracer/device.js';
 import { EventKind } from '../../tracer/events.js';
+import { FixedImage } from '../../tracer/fixed-image.js';
 import { Persistency } from '../../tracer/persistency.js';
 import { TamperedDevice } from '../../tracer/tampered-device.js';
 import { NO_ADDRESS, Timeline } from '../../tracer/timeline.js';
@@ -28,11 +29,6 @@ export class UntracedWrite extends InputError {
   }
 }
 
-export function firstDifference(a: Int32Array, b: Int32Array): number {
-  if (Buffer.compare(new Uint8Array(a.buffer), new Uint8Array(b.buffer)) === 0) return NO_ADDRESS;
-  return 4 * a.findIndex((cell, index) => cell !== b[index]);
-}
-
 /**
  * A target on a device that is formatted once. Runs are recorded on levels, a trace each, stacked as they are undone:
  * level 0 is a workload, level 1 the recovery from a crash in it, level 2 that from a crash in level 1, and so on.
@@ -40,7 +36,7 @@ export function firstDifference(a: Int32Array, b: Int32Array): number {
 export class Machine {
   readonly device: TracedDevice;
   /** The formatted device. */
-  readonly base: Int32Array;
+  private readonly base: FixedImage;
   readonly formatModel: Persistency;
   private readonly levels: Persistency[] = [];
   private readonly environment: Environment;
@@ -66,8 +62,9 @@ export class Machine {
     });
     this.formatModel = new Persistency(this.device.trace, size, target.hardware);
     this.format();
-    this.base = new Int32Array(size / 4);
-    new Timeline(this.formatModel.trace, this.base, 0).seek(this.formatModel.trace.count);
+    const replay = new Timeline(this.formatModel.trace, new Int32Array(size / 4), 0);
+    replay.seek(replay.trace.count);
+    this.base = new FixedImage(replay.memory);
     this.requireBase('while formatting');
   }
 
@@ -115,13 +112,13 @@ export class Machine {
 
   /** With every level undone, anything that is left is a write that the trace missed. */
   requireBase(when: string): void {
-    const stray = firstDifference(this.device.cells, this.base);
+    const stray = this.base.firstDifference(this.device.cells);
     if (stray !== NO_ADDRESS) throw new UntracedWrite(stray, when);
   }
 
   /** For after an error that left levels half undone. It costs the device's size. */
   restoreBase(): void {
-    this.device.cells.set(this.base);
+    this.base.copyTo(this.device.cells);
   }
 
   markReturn(): void {

@@ -27,10 +27,10 @@ function formatFindings(bench: Workbench, scene: Scene): RawFinding[] {
 /** Formats the device and says what the target is like. */
 export function describe(bench: Workbench): Description {
   const { target, capabilities, runtime } = bench;
-  const { formatModel, base } = bench.machineFor({});
+  const { formatModel, device } = bench.machineFor({});
   const { trace } = formatModel;
   const mechanisms = target.mechanisms.filter(({ kind }) => kind === 'rebuilt');
-  const timeline = new Timeline(trace, base);
+  const timeline = new Timeline(trace, device.cells);
   const scene = bench.asDefinition(() => new Scene(formatModel.analyse(), timeline, { mechanisms }));
   const findings = formatFindings(bench, scene);
   timeline.seek(trace.count);

@@ -1,16 +1,21 @@
 import { NO_ADDRESS, Timeline } from '../../tracer/timeline.js';
 import type { Workload } from '../domain.js';
-import { firstDifference, UntracedWrite } from '../execution/machine.js';
+import { UntracedWrite } from '../execution/machine.js';
 import type { Workbench } from '../execution/workbench.js';
 import { WorkloadRun } from '../execution/workload-run.js';
 
 const MAX_WORKLOADS_SEARCHED = 64;
 
+function firstDifference(a: Int32Array, b: Int32Array): number {
+  if (Buffer.compare(new Uint8Array(a.buffer), new Uint8Array(b.buffer)) === 0) return NO_ADDRESS;
+  return 4 * a.findIndex((cell, index) => cell !== b[index]);
+}
+
 /** Runs a workload again, comparing the whole device with a replay of the trace after each operation. */
 function search(bench: Workbench, workload: Workload): void {
   const machine = bench.machineFor(workload);
   machine.restoreBase();
-  const replay = new Timeline(machine.record(0), machine.base.slice());
+  const replay = new Timeline(machine.record(0), machine.device.cells.slice());
   const run = new WorkloadRun(machine, workload);
   while (run.step()) {
     replay.seek(replay.trace.count);
