@@ -1,5 +1,6 @@
 // npm run bench [-- SECTION... --write]: measures, prints Markdown, and with --write puts it between the section's
 // marks in its docs page.
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, type as systemName, totalmem } from 'node:os';
 import { bugs } from './bugs.js';
@@ -47,6 +48,8 @@ function replaceSection(page: string, name: string, text: string): void {
     page,
     old.replace(marked, (_, start, end) => `${start}\n\n${text}\n\n${end}`),
   );
+  // The lint wants the columns of tables aligned.
+  execFileSync('npx', ['--no', 'biome', 'format', '--write', page], { stdio: ['ignore', 'ignore', 'inherit'] });
 }
 
 const args = process.argv.slice(2);
