@@ -7,7 +7,7 @@ const BUGS: BugCase[] = [
   { id: 'hyperkv-checksum-omits-value', workloads, check: 'stat', within: 'describeUpdate' },
   { id: 'hyperkv-locks-survive-crash', workloads, check: 'recovery', within: 'lock', message: /still locked/ },
   { id: 'hyperkv-modify-unflushed', workloads, check: 'recovery', within: 'link' },
-  { id: 'hyperkv-one-barrier-for-node-and-entry', workloads, check: 'stat', within: 'insert' },
+  { id: 'hyperkv-one-barrier-for-node-and-entry', workloads, check: 'recovery', within: 'insert' },
   { id: 'hyperkv-replay-relinks-node', workloads, check: 'stat', message: /scan gives key \d+ twice/ },
 ];
 
