@@ -3,6 +3,12 @@ import { NO_ADDRESS } from './timeline.js';
 const BLOCK_BYTES = 2 ** 16;
 const ZEROS = new Uint8Array(BLOCK_BYTES);
 
+/** The offset of the first 32-bit cell in which two stretches of equal length differ, or NO_ADDRESS. */
+export function firstDifferentCell(found: Uint8Array, expected: Uint8Array): number {
+  if (Buffer.compare(found, expected) === 0) return NO_ADDRESS;
+  return found.findIndex((byte, offset) => byte !== expected[offset]) & ~3;
+}
+
 /**
  * A device's contents, kept to compare memory with again and again. Its empty blocks share one block of zeros, which stays
  * in the processor's cache, so a comparison reads little more than the memory itself.
@@ -22,9 +28,9 @@ export class FixedImage {
   /** The address of the first 32-bit cell in which `cells` differs, or NO_ADDRESS. */
   firstDifference(cells: Int32Array): number {
     for (const [index, expected] of this.blocks.entries()) {
-      const found = new Uint8Array(cells.buffer, index * BLOCK_BYTES, expected.length);
-      if (Buffer.compare(found, expected) === 0) continue;
-      return index * BLOCK_BYTES + (found.findIndex((byte, offset) => byte !== expected[offset]) & ~3);
+      const start = index * BLOCK_BYTES;
+      const offset = firstDifferentCell(new Uint8Array(cells.buffer, start, expected.length), expected);
+      if (offset !== NO_ADDRESS) return start + offset;
     }
     return NO_ADDRESS;
   }

@@ -1,3 +1,4 @@
+import { firstDifferentCell } from '../../tracer/fixed-image.js';
 import { NO_ADDRESS, Timeline } from '../../tracer/timeline.js';
 import type { Workload } from '../domain.js';
 import { UntracedWrite } from '../execution/machine.js';
@@ -5,11 +6,6 @@ import type { Workbench } from '../execution/workbench.js';
 import { WorkloadRun } from '../execution/workload-run.js';
 
 const MAX_WORKLOADS_SEARCHED = 64;
-
-function firstDifference(a: Int32Array, b: Int32Array): number {
-  if (Buffer.compare(new Uint8Array(a.buffer), new Uint8Array(b.buffer)) === 0) return NO_ADDRESS;
-  return 4 * a.findIndex((cell, index) => cell !== b[index]);
-}
 
 /** Runs a workload again, comparing the whole device with a replay of the trace after each operation. */
 function search(bench: Workbench, workload: Workload): void {
@@ -19,7 +15,7 @@ function search(bench: Workbench, workload: Workload): void {
   const run = new WorkloadRun(machine, workload);
   while (run.step()) {
     replay.seek(replay.trace.count);
-    const stray = firstDifference(machine.device.cells, replay.memory);
+    const stray = firstDifferentCell(machine.device.bytes, new Uint8Array(replay.memory.buffer));
     if (stray === NO_ADDRESS) continue;
     const operation = run.last === 0 ? 'the mount' : `\`${bench.domain.describe(run.operations[run.last])}\``;
     throw new UntracedWrite(stray, `during ${operation} in ${workload.name}`);
