@@ -1,10 +1,10 @@
+import type { Strategy } from '../explorer/contract/report.js';
+import { Stage } from '../explorer/execution/stage.js';
 import { Workbench } from '../explorer/execution/workbench.js';
-import { describe } from '../explorer/jobs/describe.js';
-import { runJob } from '../explorer/jobs/run-job.js';
-import { Stage } from '../explorer/jobs/stage.js';
 import { planStates } from '../explorer/plans/planner.js';
-import type { Strategy } from '../explorer/report.js';
 import { chunksOf } from '../explorer/run/chunks.js';
+import { describe } from '../explorer/run/jobs/describe.js';
+import { runJob } from '../explorer/run/jobs/run-job.js';
 import { prepare } from '../explorer/run/prepare.js';
 
 export interface StrategyCount {

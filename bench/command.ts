@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Report } from '../explorer/report.js';
+import type { Report } from '../explorer/contract/report.js';
 
 export const FILE_SYSTEMS = ['nova', 'pmfs', 'winefs'] as const;
 

@@ -2,12 +2,12 @@
 // mount, operation, look and probe on the same bytes.
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
-import type { Domain } from '../explorer/domain.js';
+import type { Domain } from '../explorer/contract/domain.js';
 import { Machine } from '../explorer/execution/machine.js';
 import { Workbench } from '../explorer/execution/workbench.js';
 import { WorkloadRun } from '../explorer/execution/workload-run.js';
 import { prepare, sourcesOf } from '../explorer/run/prepare.js';
-import { checkInProcess } from '../explorer/run-in-process.js';
+import { checkInProcess } from '../explorer/run/run-in-process.js';
 import { instrumentTarget } from '../instrument/instrument.js';
 import { isStore } from '../tracer/events.js';
 import type { Trace } from '../tracer/trace.js';

@@ -1,5 +1,5 @@
-import { listTargets } from '../explorer/catalog.js';
-import { type MutationReport, VERDICTS } from '../explorer/mutation/mutation-report.js';
+import { listTargets } from '../explorer/run/catalog.js';
+import { type MutationReport, VERDICTS } from '../explorer/tools/mutation/mutation-report.js';
 import { timeCommand } from './command.js';
 import { type Row, table } from './table.js';
 

@@ -1,11 +1,11 @@
 // Bundled on its own by floor.ts, so that it shares no code, and so no inline cache, with the detector that it is timed against.
-import type { Domain, Session, Workload } from '../explorer/domain.js';
-import { domainNamed } from '../explorer/domains.js';
-import type { Environment, MountedSystem, OptionValues, Target } from '../explorer/target.js';
-import * as api from '../explorer/target-api.js';
+import type { Domain, Session, Workload } from '../explorer/contract/domain.js';
+import type { Environment, MountedSystem, OptionValues, Target } from '../explorer/contract/target.js';
+import { domainNamed } from '../explorer/domains/registry.js';
+import * as api from '../explorer/domains/target-api.js';
 import type { Program } from '../instrument/program.js';
 import { Runtime } from '../instrument/runtime.js';
-import { Device } from '../tracer/device.js';
+import { Device } from '../tracer/pm/device.js';
 
 /** An uninstrumented target on a device that records nothing, which adds up the time of the calls made on it. */
 export class PlainTwin {

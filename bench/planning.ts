@@ -7,9 +7,9 @@ import { planStates } from '../explorer/plans/planner.js';
 import { Scene } from '../explorer/plans/scene.js';
 import { CallPaths } from '../tracer/call-paths.js';
 import { EventKind } from '../tracer/events.js';
-import { Persistency } from '../tracer/persistency.js';
-import { Timeline } from '../tracer/timeline.js';
-import { TracedDevice } from '../tracer/traced-device.js';
+import { Persistency } from '../tracer/pm/persistency.js';
+import { Timeline } from '../tracer/pm/timeline.js';
+import { TracedDevice } from '../tracer/pm/traced-device.js';
 
 const DEVICE_BYTES = 16 * 2 ** 20;
 /** The same work for every length of operation, so that each pays for its share of garbage collection. */

@@ -1,4 +1,4 @@
-import type { Report } from '../explorer/report.js';
+import type { Report } from '../explorer/contract/report.js';
 import { FILE_SYSTEMS, type Timed, timeCheck, warmUp } from './command.js';
 import { goal, type Row, seconds, table, times } from './table.js';
 

@@ -1,5 +1,5 @@
-import { listTargets } from '../explorer/catalog.js';
-import { STRATEGIES } from '../explorer/report.js';
+import { STRATEGIES } from '../explorer/contract/report.js';
+import { listTargets } from '../explorer/run/catalog.js';
 import { type Census, type StrategyCount, takeCensus } from './census.js';
 import { FILE_SYSTEMS, timeCheck, warmUp } from './command.js';
 import { distributionFigure } from './distribution-figure.js';

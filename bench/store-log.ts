@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Report } from '../explorer/report.js';
+import type { Report } from '../explorer/contract/report.js';
 import { openLog } from '../explorer/store-log/open-log.js';
 import { type Timed, timeCommand } from './command.js';
 import { goal, type Row, seconds, table, times, whole } from './table.js';

@@ -1,5 +1,5 @@
-import { listTargets } from '../explorer/catalog.js';
-import type { Report, Strategy } from '../explorer/report.js';
+import type { Report, Strategy } from '../explorer/contract/report.js';
+import { listTargets } from '../explorer/run/catalog.js';
 import { FILE_SYSTEMS, timeCommand } from './command.js';
 import { type Row, table } from './table.js';
 

@@ -1,10 +1,10 @@
 import type { FieldChange, FieldSelection } from '../annotations/field-selection.js';
 import type { Pm, Range } from '../annotations/pm.js';
 import type { AnyView, Layout } from '../annotations/view.js';
-import { Device } from '../tracer/device.js';
 import { EventKind, isStore } from '../tracer/events.js';
-import type { Persistency } from '../tracer/persistency.js';
-import type { Timeline } from '../tracer/timeline.js';
+import { Device } from '../tracer/pm/device.js';
+import type { Persistency } from '../tracer/pm/persistency.js';
+import type { Timeline } from '../tracer/pm/timeline.js';
 import type { Trace } from '../tracer/trace.js';
 import { endOf, lowerBound } from './ranges.js';
 import { TypeMap } from './type-map.js';

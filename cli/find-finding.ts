@@ -1,5 +1,5 @@
 import { InputError } from '../annotations/input-error.js';
-import type { Finding, Report } from '../explorer/report.js';
+import type { Finding, Report } from '../explorer/contract/report.js';
 
 const MAX_LISTED = 10;
 

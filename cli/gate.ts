@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { InputError } from '../annotations/input-error.js';
-import type { Report, Severity } from '../explorer/report.js';
+import type { Report, Severity } from '../explorer/contract/report.js';
 import type { BaselineEntry } from './baseline/baseline.js';
 import { coloursFor, NO_COLOURS } from './colours.js';
 import { EXIT_ERROR, EXIT_FINDINGS, EXIT_PASS, type ExitCode } from './exit-codes.js';

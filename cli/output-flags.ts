@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { SEVERITIES, type Severity } from '../explorer/report.js';
+import { SEVERITIES, type Severity } from '../explorer/contract/report.js';
 import { nonEmpty, splitPair } from './flag-values.js';
 import { FORMATS, type Format } from './reporters/formats.js';
 

@@ -1,4 +1,4 @@
-import type { Progress } from '../explorer/request.js';
+import type { Progress } from '../explorer/contract/request.js';
 import { counted, printable } from './printable.js';
 
 const BAR_COLUMNS = 20;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { REPORT_VERSION, type Report } from '../explorer/report.js';
+import { REPORT_VERSION, type Report } from '../explorer/contract/report.js';
 import { reportSchema } from './report-schema.js';
 import { validated } from './schema-errors.js';
 import { readStoredFile } from './stored-file.js';

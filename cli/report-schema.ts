@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CHECKS, MODELS, REPORT_VERSION, type Report, SEVERITIES, STRATEGIES } from '../explorer/report.js';
+import { CHECKS, MODELS, REPORT_VERSION, type Report, SEVERITIES, STRATEGIES } from '../explorer/contract/report.js';
 
 // Every object is loose: later releases add fields without a new version, and those must survive a reading.
 const object = z.looseObject;

@@ -1,4 +1,4 @@
-import type { RunControl } from '../explorer/request.js';
+import type { RunControl } from '../explorer/contract/request.js';
 import { EXIT_ERROR } from './exit-codes.js';
 import { ProgressBar } from './progress-bar.js';
 

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { MODELS, STRATEGIES } from '../explorer/report.js';
+import { MODELS, STRATEGIES } from '../explorer/contract/report.js';
 import type { CheckSettings } from './config/config.js';
 import { nonEmpty, repeated, seconds, splitPair, wholeNumber } from './flag-values.js';
 import { MAX_JOBS, MAX_SEED } from './limits.js';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { InputError } from '../annotations/input-error.js';
-import { readTextFile } from '../explorer/text-file.js';
+import { readTextFile } from '../explorer/contract/text-file.js';
 import { validated } from './schema-errors.js';
 
 /** A kind of JSON file that Afterimage writes and reads back. */

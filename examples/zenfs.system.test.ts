@@ -2,7 +2,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ROOT, runCli, scratchFolder, start } from '../cli/fixtures/run-cli.js';
-import type { Report } from '../explorer/report.js';
+import type { Report } from '../explorer/contract/report.js';
 
 const cwd = scratchFolder({}, afterAll);
 const BACKEND = 'node_modules/@zenfs/core/dist/backends/single_buffer.js';

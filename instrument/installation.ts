@@ -9,12 +9,12 @@ const require = createRequire(import.meta.url);
 
 /** The file that gives `afterimage` its types: the source in a checkout, the declarations in an installed copy. */
 export const API_TYPES: string =
-  ['../explorer/target-api.ts', '../../explorer/target-api.ts']
+  ['../explorer/domains/target-api.ts', '../../explorer/domains/target-api.ts']
     .map((file) => path.resolve(HERE, file))
-    .find((file) => existsSync(file)) ?? path.resolve(HERE, '../explorer/target-api.d.ts');
+    .find((file) => existsSync(file)) ?? path.resolve(HERE, '../explorer/domains/target-api.d.ts');
 
 const API_FOLDERS = ['annotations', 'tracer', 'explorer'].map(
-  (folder) => path.resolve(API_TYPES, '../..', folder) + path.sep,
+  (folder) => path.resolve(API_TYPES, '../../..', folder) + path.sep,
 );
 
 export function isApiFile(name: string): boolean {

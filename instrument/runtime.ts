@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { InputError, isInputError } from '../annotations/input-error.js';
 import { CallPaths, ROOT_PATH } from '../tracer/call-paths.js';
-import type { Device } from '../tracer/device.js';
+import type { Device } from '../tracer/pm/device.js';
 import { Random } from '../tracer/random.js';
 import { HOOK } from './hook-names.js';
 import { displayPath, displayPlace } from './place.js';

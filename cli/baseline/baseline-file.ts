@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CHECKS, SEVERITIES } from '../../explorer/report.js';
+import { CHECKS, SEVERITIES } from '../../explorer/contract/report.js';
 import { writeFileAtomically } from '../output-file.js';
 import { printableJson } from '../printable.js';
 import { readStoredFile } from '../stored-file.js';

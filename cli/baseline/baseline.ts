@@ -1,4 +1,11 @@
-import { type CheckName, type Finding, fails, type Report, SEVERITIES, type Severity } from '../../explorer/report.js';
+import {
+  type CheckName,
+  type Finding,
+  fails,
+  type Report,
+  SEVERITIES,
+  type Severity,
+} from '../../explorer/contract/report.js';
 
 /** An accepted finding. It holds no line number, so that the file stays the same when code moves. */
 export interface BaselineEntry {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { FILES, moduleText, unfenced } from '../../explorer/store-log/fixtures/flag-program.js';
-import { logOf } from '../../tracer/store-log/fixtures/logs.js';
+import { logOf } from '../../tracer/pm/store-log/fixtures/logs.js';
 import { runCli, scratchFolder } from '../fixtures/run-cli.js';
 
 const CHECK = ['check-log', 'bad.log', '--checker', 'check.mjs', '--jobs', '1'];

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { InputError, isInputError } from '../../annotations/input-error.js';
-import type { Report } from '../../explorer/report.js';
-import type { CheckRequest, RunControl } from '../../explorer/request.js';
+import type { Report } from '../../explorer/contract/report.js';
+import type { CheckRequest, RunControl } from '../../explorer/contract/request.js';
 import { addExamples } from '../command.js';
 import { addConfigFlags, planCheck } from '../config/plan.js';
 import { EXIT_ERROR, type ExitCode } from '../exit-codes.js';
@@ -36,7 +36,7 @@ export function define(command: Command): void {
 
 /** A target that cannot be checked does not cost the results of the others. */
 async function checkEach(requests: readonly CheckRequest[], control: RunControl): Promise<[Report[], InputError[]]> {
-  const { runCheck } = await import('../../explorer/run-check.js');
+  const { runCheck } = await import('../../explorer/run/run-check.js');
   const reports: Report[] = [];
   const refusals: InputError[] = [];
   for (const request of requests) {

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { type BundledTarget, listTargets } from '../../explorer/catalog.js';
+import { type BundledTarget, listTargets } from '../../explorer/run/catalog.js';
 import { coloursFor } from '../colours.js';
 import { addExamples } from '../command.js';
 import { EXIT_PASS, type ExitCode } from '../exit-codes.js';

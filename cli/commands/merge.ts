@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { mergeShards, type ShardReport } from '../../explorer/shards/merge.js';
+import { mergeShards, type ShardReport } from '../../explorer/run/shards/merge.js';
 import { addExamples } from '../command.js';
 import type { ExitCode } from '../exit-codes.js';
 import { openGate } from '../gate.js';

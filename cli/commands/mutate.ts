@@ -49,8 +49,8 @@ export async function run(command: Command): Promise<ExitCode> {
   const output = flags.output === '-' ? undefined : flags.output;
   const request = { ...runFlagsOf(command), target: command.processedArgs[0], maxOperations: flags.maxOperations };
   requireOutputs(output === undefined ? [] : [output], [request.target, ...(request.workloads ?? [])]);
-  const { mutateWith } = await import('../../explorer/mutation/mutate.js');
-  const { localPlan } = await import('../../explorer/run-check.js');
+  const { mutateWith } = await import('../../explorer/tools/mutation/mutate.js');
+  const { localPlan } = await import('../../explorer/run/run-check.js');
   const report = await withRunControl((control, bar) => {
     const onMutant = (done: number, total: number): void => bar.draw('mutants', done, total);
     return mutateWith(localPlan(request).makeExecutor, request, { ...control, onMutant });

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
-import { type Replay, replayFinding } from '../../explorer/replay.js';
-import type { Finding, Report } from '../../explorer/report.js';
+import type { Finding, Report } from '../../explorer/contract/report.js';
+import { type Replay, replayFinding } from '../../explorer/tools/replay.js';
 import { type Colours, coloursFor } from '../colours.js';
 import { addExamples } from '../command.js';
 import { EXIT_ERROR, EXIT_FINDINGS, EXIT_PASS, type ExitCode } from '../exit-codes.js';

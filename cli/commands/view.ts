@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { Inspection } from '../../explorer/inspect/inspection.js';
-import { LiveTarget, threadedAccess } from '../../explorer/inspect/live-target.js';
+import { Inspection } from '../../explorer/tools/inspect/inspection.js';
+import { LiveTarget, threadedAccess } from '../../explorer/tools/inspect/live-target.js';
 import { coloursFor } from '../colours.js';
 import { addExamples } from '../command.js';
 import { EXIT_PASS, type ExitCode } from '../exit-codes.js';

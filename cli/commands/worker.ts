@@ -21,7 +21,7 @@ export function define(command: Command): void {
 }
 
 export async function run(command: Command): Promise<ExitCode> {
-  const { serveQueue } = await import('../../explorer/queue/queue-worker.js');
+  const { serveQueue } = await import('../../explorer/run/queue/queue-worker.js');
   const log = (message: string): void => void process.stderr.write(`${printable(message)}\n`);
   const { queue } = command.opts<{ queue: string }>();
   const { jobs } = runFlagsOf(command);

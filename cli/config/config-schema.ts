@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { MODELS, SEVERITIES, STRATEGIES } from '../../explorer/report.js';
-import { suggest } from '../../explorer/suggest.js';
+import { MODELS, SEVERITIES, STRATEGIES } from '../../explorer/contract/report.js';
+import { suggest } from '../../explorer/contract/suggest.js';
 import { MAX_JOBS, MAX_SECONDS, MAX_SEED } from '../limits.js';
 import { optionValuesSchema } from '../report-schema.js';
 import { FORMATS } from '../reporters/formats.js';

@@ -1,5 +1,5 @@
-import type { Severity } from '../../explorer/report.js';
-import type { CheckRequest } from '../../explorer/request.js';
+import type { Severity } from '../../explorer/contract/report.js';
+import type { CheckRequest } from '../../explorer/contract/request.js';
 import type { Format } from '../reporters/formats.js';
 
 /** How to check a target. Each key is a flag of `afterimage check`. */

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
 import { InputError } from '../../annotations/input-error.js';
-import { readTextFile } from '../../explorer/text-file.js';
+import { readTextFile } from '../../explorer/contract/text-file.js';
 import { packageFile } from '../own-package.js';
 
 /** Packages stay out of the bundle, under absolute URLs, since a module with no file has no node_modules. */

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
-import type { CheckRequest } from '../../explorer/request.js';
+import type { CheckRequest } from '../../explorer/contract/request.js';
 import { nonEmpty } from '../flag-values.js';
 import type { OutputFlags } from '../output-flags.js';
 import { runFlagsOf } from '../run-flags.js';

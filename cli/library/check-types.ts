@@ -1,5 +1,5 @@
-import type { Report, Severity } from '../../explorer/report.js';
-import type { RunControl } from '../../explorer/request.js';
+import type { Report, Severity } from '../../explorer/contract/report.js';
+import type { RunControl } from '../../explorer/contract/request.js';
 import type { CheckSettings } from '../config/config.js';
 
 export interface CheckOptions extends CheckSettings, RunControl {

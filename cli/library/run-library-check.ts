@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
-import { SEVERITIES } from '../../explorer/report.js';
-import { runCheck } from '../../explorer/run-check.js';
+import { SEVERITIES } from '../../explorer/contract/report.js';
+import { runCheck } from '../../explorer/run/run-check.js';
 import { applyBaseline } from '../baseline/baseline.js';
 import { readBaseline } from '../baseline/baseline-file.js';
 import { onlyKeys, SETTINGS_SHAPE } from '../config/config-schema.js';

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { REPORT_VERSION } from '../../explorer/report.js';
+import { REPORT_VERSION } from '../../explorer/contract/report.js';
 import { NO_COLOURS } from '../colours.js';
 import { renderText } from '../reporters/text.js';
 import { verdictOf } from '../reporters/wording.js';

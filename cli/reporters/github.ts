@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Finding, Report, Severity } from '../../explorer/report.js';
+import type { Finding, Report, Severity } from '../../explorer/contract/report.js';
 import { NO_COLOURS } from '../colours.js';
 import { printable } from '../printable.js';
 import type { RenderContext } from './reporter.js';

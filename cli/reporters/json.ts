@@ -1,4 +1,4 @@
-import { REPORT_VERSION, type Report } from '../../explorer/report.js';
+import { REPORT_VERSION, type Report } from '../../explorer/contract/report.js';
 import { printableJson } from '../printable.js';
 
 export function renderJson(reports: readonly Report[]): string {

@@ -1,4 +1,4 @@
-import type { MutantResult, MutationReport, Verdict } from '../../explorer/mutation/mutation-report.js';
+import type { MutantResult, MutationReport, Verdict } from '../../explorer/tools/mutation/mutation-report.js';
 import { counted, printable } from '../printable.js';
 
 const MEANINGS: Readonly<Record<Verdict, string>> = {

@@ -1,4 +1,4 @@
-import type { Report, Severity } from '../../explorer/report.js';
+import type { Report, Severity } from '../../explorer/contract/report.js';
 import type { Colours } from '../colours.js';
 
 export interface RenderContext {

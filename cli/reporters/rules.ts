@@ -1,4 +1,4 @@
-import type { CheckName, Severity } from '../../explorer/report.js';
+import type { CheckName, Severity } from '../../explorer/contract/report.js';
 
 export interface Rule {
   readonly title: string;

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Sarif from 'sarif';
-import { CHECKS, type Finding, type Frame, type Report, type Severity } from '../../explorer/report.js';
+import { CHECKS, type Finding, type Frame, type Report, type Severity } from '../../explorer/contract/report.js';
 import { NO_COLOURS } from '../colours.js';
 import { packageVersion } from '../own-package.js';
 import { printable, printableJson } from '../printable.js';

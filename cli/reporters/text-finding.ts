@@ -1,4 +1,4 @@
-import type { Finding, Fix, Location, Reproduction } from '../../explorer/report.js';
+import type { Finding, Fix, Location, Reproduction } from '../../explorer/contract/report.js';
 import type { Colours } from '../colours.js';
 import { counted, printable, printableLines, shellWord } from '../printable.js';
 import type { RenderContext } from './reporter.js';

@@ -1,4 +1,4 @@
-import type { Frame, Location } from '../../explorer/report.js';
+import type { Frame, Location } from '../../explorer/contract/report.js';
 import type { Colours, Paint } from '../colours.js';
 import { printable } from '../printable.js';
 import { placeOf, roleName, storeDetail } from './wording.js';

@@ -1,4 +1,4 @@
-import type { Coverage, Report } from '../../explorer/report.js';
+import type { Coverage, Report } from '../../explorer/contract/report.js';
 import { counted, printable } from '../printable.js';
 import type { RenderContext } from './reporter.js';
 import { frameText } from './text-location.js';

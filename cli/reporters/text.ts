@@ -1,4 +1,4 @@
-import { type Finding, fails, type Report } from '../../explorer/report.js';
+import { type Finding, fails, type Report } from '../../explorer/contract/report.js';
 import { printable } from '../printable.js';
 import type { RenderContext } from './reporter.js';
 import { briefFindingText, findingText } from './text-finding.js';

@@ -6,7 +6,7 @@ import {
   type LocationRole,
   type Report,
   type Severity,
-} from '../../explorer/report.js';
+} from '../../explorer/contract/report.js';
 import { counted } from '../printable.js';
 
 const ROLE_NAMES: Readonly<Record<LocationRole, string>> = {

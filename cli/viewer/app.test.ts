@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
-import { untracedReport } from '../../explorer/inspect/trace-run.js';
+import { untracedReport } from '../../explorer/tools/inspect/trace-run.js';
 import { drive, KEY, savedTrace } from './fixtures/drive.js';
 
 const SCREENS = ['1', 'i', '2', '3', 'f', '3', 'i', '?', '1', 'c', '?'];

@@ -1,7 +1,7 @@
 // The words for an event, which the screens and the printed table share.
 import { basename } from 'node:path';
-import type { EventLog } from '../../explorer/inspect/event-log.js';
-import type { Report } from '../../explorer/report.js';
+import type { Report } from '../../explorer/contract/report.js';
+import type { EventLog } from '../../explorer/tools/inspect/event-log.js';
 import { Protection, type Recording, type SavedSite, type SavedTag } from '../../tracer/file/contents.js';
 import { counted } from '../printable.js';
 

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { type Command, Option } from 'commander';
 import { InputError, isInputError } from '../../annotations/input-error.js';
-import type { FoundSetup } from '../../explorer/inspect/find-setup.js';
-import type { RunTrace } from '../../explorer/inspect/trace-contents.js';
-import type { TraceControl } from '../../explorer/inspect/trace-run.js';
-import { type Report, SEVERITIES, type Severity } from '../../explorer/report.js';
-import { readBytes } from '../../explorer/text-file.js';
+import { type Report, SEVERITIES, type Severity } from '../../explorer/contract/report.js';
+import { readBytes } from '../../explorer/contract/text-file.js';
+import type { FoundSetup } from '../../explorer/tools/inspect/find-setup.js';
+import type { RunTrace } from '../../explorer/tools/inspect/trace-contents.js';
+import type { TraceControl } from '../../explorer/tools/inspect/trace-run.js';
 import { decodeTrace } from '../../tracer/file/trace-file.js';
 import { addConfigFlags, planCheck } from '../config/plan.js';
 import { nonEmpty, wholeNumber } from '../flag-values.js';
@@ -68,8 +68,8 @@ async function openTarget(command: Command, hooks: OpeningHooks): Promise<Opened
     failOn,
   };
   hooks.checkInputs?.(plan.inputs);
-  const { localPlan } = await import('../../explorer/run-check.js');
-  const { traceTarget } = await import('../../explorer/inspect/trace-run.js');
+  const { localPlan } = await import('../../explorer/run/run-check.js');
+  const { traceTarget } = await import('../../explorer/tools/inspect/trace-run.js');
   const { trace, setup } = await withProgress((control) => traceTarget(localPlan(request), request, control));
   return { trace, target: { setup } };
 }
@@ -85,16 +85,16 @@ async function openLogReport(report: Report): Promise<OpenedTrace> {
     };
   } catch (error) {
     if (!isInputError(error)) throw error;
-    const { untracedReport } = await import('../../explorer/inspect/trace-run.js');
+    const { untracedReport } = await import('../../explorer/tools/inspect/trace-run.js');
     return { trace: untracedReport(report, error.message), target: { missing: NO_TARGET } };
   }
 }
 
 async function openReport(report: Report, command: Command): Promise<OpenedTrace> {
   if (report.settings.storeLog) return openLogReport(report);
-  const { default: findSetup } = await import('../../explorer/inspect/find-setup.js');
-  const { localPlan } = await import('../../explorer/run-check.js');
-  const { traceReport, untracedReport } = await import('../../explorer/inspect/trace-run.js');
+  const { default: findSetup } = await import('../../explorer/tools/inspect/find-setup.js');
+  const { localPlan } = await import('../../explorer/run/run-check.js');
+  const { traceReport, untracedReport } = await import('../../explorer/tools/inspect/trace-run.js');
   const { makeExecutor } = localPlan(runFlagsOf(command));
   return withProgress(async (control) => {
     control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });

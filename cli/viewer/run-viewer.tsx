@@ -1,6 +1,6 @@
 import { render } from 'ink';
-import type { Inspection } from '../../explorer/inspect/inspection.js';
-import type { LiveTarget } from '../../explorer/inspect/live-target.js';
+import type { Inspection } from '../../explorer/tools/inspect/inspection.js';
+import type { LiveTarget } from '../../explorer/tools/inspect/live-target.js';
 import { EXIT_ERROR, EXIT_PASS, type ExitCode } from '../exit-codes.js';
 import { App } from './app.js';
 import { Terminal } from './terminal.js';

@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
-import type { EventLog, Moment } from '../../explorer/inspect/event-log.js';
-import type { Inspection } from '../../explorer/inspect/inspection.js';
-import type { LiveTarget } from '../../explorer/inspect/live-target.js';
-import type { Finding } from '../../explorer/report.js';
+import type { Finding } from '../../explorer/contract/report.js';
+import type { EventLog, Moment } from '../../explorer/tools/inspect/event-log.js';
+import type { Inspection } from '../../explorer/tools/inspect/inspection.js';
+import type { LiveTarget } from '../../explorer/tools/inspect/live-target.js';
 import type { SavedCrash } from '../../tracer/file/contents.js';
 import { type Cursor, type Movable, movementBindings } from './cursor.js';
 import type { Size } from './draw/canvas.js';

@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { hex } from '../../checker/ranges.js';
-import { EventLog } from '../../explorer/inspect/event-log.js';
-import { INSTRUCTIONS } from '../../explorer/inspect/event-query.js';
-import type { RunTrace } from '../../explorer/inspect/trace-contents.js';
+import { EventLog } from '../../explorer/tools/inspect/event-log.js';
+import { INSTRUCTIONS } from '../../explorer/tools/inspect/event-query.js';
+import type { RunTrace } from '../../explorer/tools/inspect/trace-contents.js';
 import { isStore } from '../../tracer/events.js';
-import { NEVER } from '../../tracer/persistency.js';
+import { NEVER } from '../../tracer/pm/persistency.js';
 import { EXIT_ERROR } from '../exit-codes.js';
 import { printable } from '../printable.js';
 import { clipped } from './draw/text.js';

@@ -1,7 +1,7 @@
-import type { EventLog, Moment } from '../../explorer/inspect/event-log.js';
-import type { Inspection } from '../../explorer/inspect/inspection.js';
-import type { LiveTarget } from '../../explorer/inspect/live-target.js';
-import type { Finding } from '../../explorer/report.js';
+import type { Finding } from '../../explorer/contract/report.js';
+import type { EventLog, Moment } from '../../explorer/tools/inspect/event-log.js';
+import type { Inspection } from '../../explorer/tools/inspect/inspection.js';
+import type { LiveTarget } from '../../explorer/tools/inspect/live-target.js';
 import type { SavedCrash } from '../../tracer/file/contents.js';
 import { type Binding, stepOf } from './keys.js';
 import { type Screen, type Shell, TABS, type Tab } from './screen.js';

@@ -3,12 +3,12 @@ import { InputError } from '../../annotations/input-error.js';
 import type { Mechanism } from '../../annotations/mechanism.js';
 import type { Field } from '../../annotations/view.js';
 import { isMechanism } from '../../checker/mechanisms.js';
-import type { Hardware } from '../../tracer/persistency.js';
-import type { Domain, Guarantee, Operation } from '../domain.js';
-import { domainNamed } from '../domains.js';
-import { MODELS, type ModelName } from '../report.js';
-import { suggest } from '../suggest.js';
-import type { Configurable, OptionSpec, OptionValue, OptionValues, Target } from '../target.js';
+import type { Hardware } from '../../tracer/pm/persistency.js';
+import type { Domain, Guarantee, Operation } from '../contract/domain.js';
+import { MODELS, type ModelName } from '../contract/report.js';
+import { suggest } from '../contract/suggest.js';
+import type { Configurable, OptionSpec, OptionValue, OptionValues, Target } from '../contract/target.js';
+import { domainNamed } from '../domains/registry.js';
 import type { Setup } from './setup.js';
 
 const DEFAULT_FUEL = 10_000_000;

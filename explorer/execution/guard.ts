@@ -2,7 +2,7 @@ import { join, relative } from 'node:path';
 import { InputError, isInputError } from '../../annotations/input-error.js';
 import type { Program } from '../../instrument/program.js';
 import type { Runtime } from '../../instrument/runtime.js';
-import type { Frame } from '../report.js';
+import type { Frame } from '../contract/report.js';
 
 /** The target threw, logged an error, ran out of fuel or tried to end the process. */
 export class TargetFault {

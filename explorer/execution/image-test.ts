@@ -1,7 +1,7 @@
-import type { Mismatch, Workload } from '../domain.js';
-import type { Failure } from '../findings/failure.js';
-import type { MountedSystem } from '../target.js';
+import type { Mismatch, Workload } from '../contract/domain.js';
+import type { MountedSystem } from '../contract/target.js';
 import { recoveryTime } from './clock.js';
+import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
 import type { RecoveredImage } from './unprotected-store.js';

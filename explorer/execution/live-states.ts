@@ -1,4 +1,4 @@
-import type { Workload } from '../domain.js';
+import type { Workload } from '../contract/domain.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
 import { type LiveFailure, WorkloadRun } from './workload-run.js';

@@ -1,8 +1,8 @@
 import type { Program } from '../../instrument/program.js';
-import type { Tampering } from '../../tracer/tampered-device.js';
+import type { Tampering } from '../../tracer/pm/tampered-device.js';
+import type { ModelName } from '../contract/report.js';
+import type { OptionValue } from '../contract/target.js';
 import type { PlanSettings } from '../plans/planner.js';
-import type { ModelName } from '../report.js';
-import type { OptionValue } from '../target.js';
 
 /** A fault to run with: a site that misbehaves, or the number of a mutant in the program's schema. */
 export type Mutation = Tampering | { readonly number: number };

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import { InputError, isInputError } from '../../annotations/input-error.js';
 import { Runtime } from '../../instrument/runtime.js';
-import type { Capabilities, Domain, Suite, Workload } from '../domain.js';
+import type { Capabilities, Domain, Suite, Workload } from '../contract/domain.js';
+import * as api from '../domains/target-api.js';
 import { FindingWriter } from '../findings/finding-writer.js';
-import * as api from '../target-api.js';
 import { operationTime } from './clock.js';
 import { ConfiguredTarget } from './configured-target.js';
 import { displayPath, placeOf, TargetFault } from './guard.js';

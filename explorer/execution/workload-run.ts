@@ -11,8 +11,8 @@ import {
   type Session,
   UNSUPPORTED,
   type Workload,
-} from '../domain.js';
-import type { MountedSystem } from '../target.js';
+} from '../contract/domain.js';
+import type { MountedSystem } from '../contract/target.js';
 import { operationTime } from './clock.js';
 import { placeOf, TargetFault } from './guard.js';
 import type { Machine } from './machine.js';

@@ -1,10 +1,10 @@
 import { hex } from '../../checker/ranges.js';
 import type { Span } from '../../checker/trace-facts.js';
+import type { Location, Reproduction } from '../contract/report.js';
+import { type Failure, familyOf } from '../execution/failure.js';
 import { crashStateOf } from '../plans/crash-state.js';
 import type { Plan, Scene } from '../plans/scene.js';
-import type { Location, Reproduction } from '../report.js';
 import type { Cause, Diagnosis } from './diagnosis.js';
-import { type Failure, familyOf } from './failure.js';
 import { type FindingWriter, locateFrames } from './finding-writer.js';
 import { missingOrderOf } from './missing-order.js';
 import type { RawFinding } from './raw-finding.js';

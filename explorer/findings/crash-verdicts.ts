@@ -1,9 +1,9 @@
 import type { Span } from '../../checker/trace-facts.js';
+import { type Failure, familyOf } from '../execution/failure.js';
 import type { PlannedState } from '../plans/planner.js';
 import type { Scene } from '../plans/scene.js';
 import type { CrashFindings } from './crash-finding.js';
 import { type Diagnosis, Diagnostician, explains, type PlanTest } from './diagnosis.js';
-import { type Failure, familyOf } from './failure.js';
 import type { RawFinding } from './raw-finding.js';
 
 /** Each costs some tens of mounts. Past this, an operation's failures are counted with the last of their check. */

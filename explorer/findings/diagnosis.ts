@@ -1,7 +1,7 @@
 import type { Span } from '../../checker/trace-facts.js';
-import type { FlyingStore } from '../../tracer/crash-point.js';
+import type { FlyingStore } from '../../tracer/pm/crash-point.js';
+import { type Failure, familyOf } from '../execution/failure.js';
 import type { Plan, Scene } from '../plans/scene.js';
-import { type Failure, familyOf } from './failure.js';
 
 /** Tests a plan's image, as a crash within the operation or after its return. */
 export type PlanTest = (plan: Plan, returned: boolean) => Failure | undefined;

@@ -3,7 +3,7 @@ import type { TraceFacts } from '../../checker/trace-facts.js';
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isStore } from '../../tracer/events.js';
 import type { Site } from '../../tracer/site.js';
-import type { Frame, Location, LocationRole } from '../report.js';
+import type { Frame, Location, LocationRole } from '../contract/report.js';
 import { formatChange } from './values.js';
 
 /** Turns events into the parts of findings: locations, and ids that depend on no line number. */

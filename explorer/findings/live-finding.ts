@@ -1,11 +1,11 @@
 import { TraceFacts } from '../../checker/trace-facts.js';
-import type { Workload } from '../domain.js';
+import type { Workload } from '../contract/domain.js';
+import type { CheckName, CrashState, Location } from '../contract/report.js';
 import { TargetFault } from '../execution/guard.js';
 import { faultFailure } from '../execution/image-test.js';
 import { indexesFrom, observeLiveStates } from '../execution/live-states.js';
 import type { Workbench } from '../execution/workbench.js';
 import { type LiveFailure, WorkloadRun } from '../execution/workload-run.js';
-import type { CheckName, CrashState, Location } from '../report.js';
 import { faultKey } from './crash-finding.js';
 import { locateFrames } from './finding-writer.js';
 import type { RawFinding } from './raw-finding.js';

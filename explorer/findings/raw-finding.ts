@@ -1,5 +1,5 @@
 import type { MissingOrder } from '../../instrument/edit/repairs.js';
-import type { Finding } from '../report.js';
+import type { Finding } from '../contract/report.js';
 
 /** One sighting of a finding, as a job reports it: its files are `SourceFile.path`s and it has no code frames. */
 export interface RawFinding extends Finding {

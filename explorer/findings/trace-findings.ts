@@ -1,7 +1,7 @@
 import type { Instance, Violation } from '../../checker/instance.js';
 import type { TraceFacts } from '../../checker/trace-facts.js';
 import type { TraceRuleHit } from '../../checker/trace-rules.js';
-import type { Invariant, Reproduction } from '../report.js';
+import type { Invariant, Reproduction } from '../contract/report.js';
 import type { FindingWriter } from './finding-writer.js';
 import { missingOrderOf } from './missing-order.js';
 import type { RawFinding } from './raw-finding.js';

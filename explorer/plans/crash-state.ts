@@ -1,6 +1,6 @@
 import { InputError } from '../../annotations/input-error.js';
-import { WHOLE } from '../../tracer/crash-point.js';
-import type { CrashState, LostStore } from '../report.js';
+import { WHOLE } from '../../tracer/pm/crash-point.js';
+import type { CrashState, LostStore } from '../contract/report.js';
 import type { Plan, Scene } from './scene.js';
 
 /** A plan in the form that reports keep. */

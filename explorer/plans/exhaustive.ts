@@ -1,4 +1,4 @@
-import { type CrashPoint, type FlyingStore, type KeptWords, WHOLE } from '../../tracer/crash-point.js';
+import { type CrashPoint, type FlyingStore, type KeptWords, WHOLE } from '../../tracer/pm/crash-point.js';
 import { allTears, type Tear } from './tears.js';
 
 /** What is left of a version of a store once the stores before it on its lines have had their say. */

@@ -1,7 +1,7 @@
 import type { OwnPlan } from '../../checker/instance.js';
 import type { Span } from '../../checker/trace-facts.js';
-import type { CrashPoint, FlyingStore, KeptWords } from '../../tracer/crash-point.js';
-import type { Distribution, Strategy } from '../report.js';
+import type { CrashPoint, FlyingStore, KeptWords } from '../../tracer/pm/crash-point.js';
+import type { Distribution, Strategy } from '../contract/report.js';
 import { everyCombination } from './exhaustive.js';
 import type { Plan, Scene } from './scene.js';
 import { sampleTears } from './tears.js';

@@ -1,6 +1,6 @@
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
-import type { Persistency } from '../../tracer/persistency.js';
+import type { Persistency } from '../../tracer/pm/persistency.js';
 import { Signatures } from './signature.js';
 
 const STEPS_PER_KEY = 3;

@@ -1,13 +1,13 @@
 import type { Mechanism } from '../../annotations/mechanism.js';
 import { TaggedTrace } from '../../checker/tagged-trace.js';
 import { type Span, TraceFacts } from '../../checker/trace-facts.js';
-import { CrashImages } from '../../tracer/crash-image.js';
-import { CrashPoint, type KeptWords } from '../../tracer/crash-point.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
-import { ImageHashes } from '../../tracer/image-hash.js';
-import { InFlightCursor } from '../../tracer/in-flight.js';
-import type { Persistency } from '../../tracer/persistency.js';
-import type { Timeline } from '../../tracer/timeline.js';
+import { CrashImages } from '../../tracer/pm/crash-image.js';
+import { CrashPoint, type KeptWords } from '../../tracer/pm/crash-point.js';
+import { ImageHashes } from '../../tracer/pm/image-hash.js';
+import { InFlightCursor } from '../../tracer/pm/in-flight.js';
+import type { Persistency } from '../../tracer/pm/persistency.js';
+import type { Timeline } from '../../tracer/pm/timeline.js';
 import type { Trace } from '../../tracer/trace.js';
 
 /** A crash, and what it keeps of the stores in flight. */

@@ -2,8 +2,8 @@ import type { Span } from '../../checker/trace-facts.js';
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
 import { Hash53, mix } from '../../tracer/hash.js';
-import { InFlightCursor } from '../../tracer/in-flight.js';
-import type { Persistency } from '../../tracer/persistency.js';
+import { InFlightCursor } from '../../tracer/pm/in-flight.js';
+import type { Persistency } from '../../tracer/pm/persistency.js';
 import { cellCount, type Trace } from '../../tracer/trace.js';
 
 const NOT_SHARED = 0;

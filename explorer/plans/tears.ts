@@ -1,4 +1,4 @@
-import { type CrashPoint, type FlyingStore, WHOLE } from '../../tracer/crash-point.js';
+import { type CrashPoint, type FlyingStore, WHOLE } from '../../tracer/pm/crash-point.js';
 import { Random } from '../../tracer/random.js';
 
 /** For each line of a store that is in flight, the words that a torn version of it keeps. */

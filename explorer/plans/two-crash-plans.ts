@@ -1,4 +1,4 @@
-import type { CrashPoint, FlyingStore, KeptWords } from '../../tracer/crash-point.js';
+import type { CrashPoint, FlyingStore, KeptWords } from '../../tracer/pm/crash-point.js';
 import { sampleTears } from './tears.js';
 
 /** The store alone persists; all in flight but it persist. A wide store is also torn in each of the two. */

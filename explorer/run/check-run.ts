@@ -1,13 +1,13 @@
+import { fails, REPORT_VERSION, type Report, type RunSettings } from '../contract/report.js';
+import type { CheckRequest, Progress, RunControl } from '../contract/request.js';
 import type { Setup } from '../execution/setup.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import type { Description, Executor } from '../jobs/job.js';
-import { fails, REPORT_VERSION, type Report, type RunSettings } from '../report.js';
-import type { CheckRequest, Progress, RunControl } from '../request.js';
-import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from '../shards/shard-log.js';
 import { type Chunking, chunksOf } from './chunks.js';
+import type { Description, Executor } from './jobs/job.js';
 import { Ledger } from './ledger.js';
 import { coverageOf, Presenter } from './presenter.js';
 import { type ChunkResult, type ScheduleOptions, schedule } from './scheduler.js';
+import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from './shards/shard-log.js';
 
 export type ExecutorFactory = (setup: Setup) => Executor | Promise<Executor>;
 

@@ -1,8 +1,8 @@
+import type { Report } from '../contract/report.js';
+import type { CheckRequest, RunControl } from '../contract/request.js';
 import type { Setup } from '../execution/setup.js';
+import type { Examiner } from '../findings/fixer.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import type { Examiner } from '../fixes/fixer.js';
-import type { Report } from '../report.js';
-import type { CheckRequest, RunControl } from '../request.js';
 import { CheckRun, type ExecutorFactory, usingExecutor } from './check-run.js';
 import { caseOf } from './finding-book.js';
 import { prepare, sourcesOf } from './prepare.js';
@@ -24,7 +24,7 @@ async function withFixes(plan: CheckPlan, run: CheckRun, findings: readonly RawF
   if (request.fixes === false || fixable.length === 0) return [...findings];
   run.progress('fixing', 0, fixable.length);
   // It brings the compiler with it.
-  const { Fixer } = await import('../fixes/fixer.js');
+  const { Fixer } = await import('../findings/fixer.js');
   const examine: Examiner = (other: Setup, cases) =>
     usingExecutor(plan.makeVerifier ?? plan.makeExecutor, other, control.signal, (executor) =>
       executor.run('examine', cases),

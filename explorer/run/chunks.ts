@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../annotations/input-error.js';
-import type { Domain } from '../domain.js';
-import { domainNamed } from '../domains.js';
-import type { Chunk, Description } from '../jobs/job.js';
-import { suggest } from '../suggest.js';
+import type { Domain } from '../contract/domain.js';
+import { suggest } from '../contract/suggest.js';
+import { domainNamed } from '../domains/registry.js';
+import type { Chunk, Description } from './jobs/job.js';
 import { readWorkloadFiles } from './workload-files.js';
 
 const MAX_RANDOM_WORKLOADS = 10_000_000;

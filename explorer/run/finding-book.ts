@@ -1,6 +1,6 @@
+import { SEVERITIES } from '../contract/report.js';
 import { type RawFinding, recoveryDepthOf } from '../findings/raw-finding.js';
-import type { Case } from '../jobs/job.js';
-import { SEVERITIES } from '../report.js';
+import type { Case } from './jobs/job.js';
 
 /** How many of a finding's sightings a fix is verified on. */
 const MAX_CASES = 12;

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Setup } from '../execution/setup.js';
 import { Workbench } from '../execution/workbench.js';
-import type { Executor, JobKind, Jobs } from '../jobs/job.js';
-import { runJob } from '../jobs/run-job.js';
+import type { Executor, JobKind, Jobs } from './jobs/job.js';
+import { runJob } from './jobs/run-job.js';
 
 /** Runs jobs on this thread. Fuel still ends the target's loops, but nothing else contains it. */
 export class InProcessExecutor implements Executor {

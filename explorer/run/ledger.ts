@@ -1,9 +1,9 @@
 import { InputError } from '../../annotations/input-error.js';
+import type { Distribution, Summary } from '../contract/report.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import { type Description, type Exploration, MAX_RUNAWAYS, type Survey } from '../jobs/job.js';
-import { Novelty } from '../jobs/novelty.js';
-import type { Distribution, Summary } from '../report.js';
 import { FindingBook } from './finding-book.js';
+import { type Description, type Exploration, MAX_RUNAWAYS, type Survey } from './jobs/job.js';
+import { Novelty } from './jobs/novelty.js';
 import type { ChunkResult } from './scheduler.js';
 
 type Counts = { -readonly [Key in keyof Summary as Summary[Key] extends number ? Key : never]: number };

@@ -2,7 +2,7 @@ import { Piscina } from 'piscina';
 import { InputError } from '../../annotations/input-error.js';
 import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
 import type { Setup } from '../execution/setup.js';
-import type { Executor, JobKind, Jobs } from '../jobs/job.js';
+import type { Executor, JobKind, Jobs } from './jobs/job.js';
 import type { WorkerData, WorkerJob, WorkerReply } from './worker.js';
 
 /** Watched from outside, as typed arrays are not on the heap and a large allocation at its limit aborts the process. */

@@ -4,11 +4,11 @@ import { InputError } from '../../annotations/input-error.js';
 import { readBugNote } from '../../instrument/bug-note.js';
 import { instrumentTarget } from '../../instrument/instrument.js';
 import type { Program } from '../../instrument/program.js';
-import { findBug, findTarget } from '../catalog.js';
+import { MODELS, SEVERITIES, STRATEGIES } from '../contract/report.js';
+import type { CheckRequest } from '../contract/request.js';
+import { suggest } from '../contract/suggest.js';
 import type { Setup } from '../execution/setup.js';
-import { MODELS, SEVERITIES, STRATEGIES } from '../report.js';
-import type { CheckRequest } from '../request.js';
-import { suggest } from '../suggest.js';
+import { findBug, findTarget } from './catalog.js';
 
 const MAX_SHARDS = 4096;
 const MAX_JOBS = 256;

@@ -1,8 +1,8 @@
 import type { Site, SourceFile } from '../../tracer/site.js';
+import type { Coverage, Finding, Frame, Location } from '../contract/report.js';
 import { displayPath } from '../execution/guard.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import { isPmSite } from '../jobs/coverage.js';
-import type { Coverage, Finding, Frame, Location } from '../report.js';
+import { isPmSite } from './jobs/coverage.js';
 
 const LINES_AROUND = 2;
 const MAX_LINE_LENGTH = 400;

@@ -1,7 +1,7 @@
-import type { Chunk, Executor, Exploration, Survey, Task } from '../jobs/job.js';
-import { Novelty } from '../jobs/novelty.js';
-import type { Shard } from '../request.js';
-import { ownsChunk, ownsTask } from '../shards/shard.js';
+import type { Shard } from '../contract/request.js';
+import type { Chunk, Executor, Exploration, Survey, Task } from './jobs/job.js';
+import { Novelty } from './jobs/novelty.js';
+import { ownsChunk, ownsTask } from './shards/shard.js';
 
 /** All that one chunk gave. `explorations` has the operations and final states first, then each depth of recovery. */
 export interface ChunkResult {

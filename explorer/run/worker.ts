@@ -3,8 +3,8 @@ import { isInputError } from '../../annotations/input-error.js';
 import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
 import type { Setup } from '../execution/setup.js';
 import { Workbench } from '../execution/workbench.js';
-import type { JobKind, Jobs } from '../jobs/job.js';
-import { runJob } from '../jobs/run-job.js';
+import type { JobKind, Jobs } from './jobs/job.js';
+import { runJob } from './jobs/run-job.js';
 
 export interface WorkerData {
   readonly setup: Setup;

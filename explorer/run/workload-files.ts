@@ -1,9 +1,9 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../../annotations/input-error.js';
-import type { Domain } from '../domain.js';
+import type { Domain } from '../contract/domain.js';
+import { decodeText, readBytes, readTextFile, reasonOf } from '../contract/text-file.js';
 import type { WorkloadRef } from '../execution/workbench.js';
-import { decodeText, readBytes, readTextFile, reasonOf } from '../text-file.js';
 
 /** Nothing this large in a folder is a workload. */
 const MAX_WORKLOAD_BYTES = 16 * 2 ** 20;

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { InputError } from '../../annotations/input-error.js';
 import type { SourceFile } from '../../tracer/site.js';
+import type { Frame } from '../contract/report.js';
+import { decodeText } from '../contract/text-file.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import type { Frame } from '../report.js';
 import type { Listing } from '../run/presenter.js';
-import { decodeText } from '../text-file.js';
 import type { OpenLog } from './open-log.js';
 import type { CheckLogRequest } from './request.js';
 

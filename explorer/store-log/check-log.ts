@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
+import { type Finding, REPORT_VERSION, type Report, type RunSettings, type Summary } from '../contract/report.js';
+import type { RunControl } from '../contract/request.js';
 import type { PlanSettings } from '../plans/planner.js';
-import { type Finding, REPORT_VERSION, type Report, type RunSettings, type Summary } from '../report.js';
-import type { RunControl } from '../request.js';
 import { Presenter } from '../run/presenter.js';
 import { CSources, requireSourceFolders } from './c-sources.js';
 import { chooseChecker } from './checkers/checker-choice.js';

@@ -1,5 +1,5 @@
+import type { Failure } from '../execution/failure.js';
 import { type Diagnosis, Diagnostician } from '../findings/diagnosis.js';
-import type { Failure } from '../findings/failure.js';
 import { crashStateOf, planOf } from '../plans/crash-state.js';
 import type { Plan } from '../plans/scene.js';
 import type { CheckerPool } from './checkers/checker-pool.js';

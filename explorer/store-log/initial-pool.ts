@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../annotations/input-error.js';
-import type { StoreLog } from '../../tracer/store-log/store-log.js';
-import { reasonOf } from '../text-file.js';
+import type { StoreLog } from '../../tracer/pm/store-log/store-log.js';
+import { reasonOf } from '../contract/text-file.js';
 
 export const PAGE_BYTES = 4096;
 const CHUNK_BYTES = 2 ** 20;

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../annotations/input-error.js';
-import type { Failure } from '../findings/failure.js';
-import { fails } from '../report.js';
-import type { RunControl } from '../request.js';
+import { fails } from '../contract/report.js';
+import type { RunControl } from '../contract/request.js';
+import type { Failure } from '../execution/failure.js';
 import type { CheckerPool, Trial } from './checkers/checker-pool.js';
 import type { Verdict } from './checkers/runner.js';
 import { LogFindings } from './log-findings.js';

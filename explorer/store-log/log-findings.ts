@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
+import type { Location } from '../contract/report.js';
+import type { Failure } from '../execution/failure.js';
 import { CrashFindings } from '../findings/crash-finding.js';
 import { explains } from '../findings/diagnosis.js';
-import type { Failure } from '../findings/failure.js';
 import { FindingWriter } from '../findings/finding-writer.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import type { Location } from '../report.js';
 import { FindingBook } from '../run/finding-book.js';
 import type { CheckerPool } from './checkers/checker-pool.js';
 import { diagnoseState, type LogDiagnosis } from './diagnose-state.js';

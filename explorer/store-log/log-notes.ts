@@ -1,4 +1,4 @@
-import type { Finding } from '../report.js';
+import type { Finding } from '../contract/report.js';
 import type { CheckerChoice } from './checkers/checker-choice.js';
 import { firstMarkerThatFits } from './checkers/marker-variable.js';
 import type { LogExploration } from './log-exploration.js';

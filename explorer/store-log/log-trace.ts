@@ -1,9 +1,9 @@
 import type { SavedOperation, SavedPlan, Verdict as SavedVerdict } from '../../tracer/file/contents.js';
-import { recordScene } from '../inspect/record-scene.js';
-import { crashKey, savedCrashOf } from '../inspect/saved-crash.js';
-import { type RunTrace, runTraceOf } from '../inspect/trace-contents.js';
+import type { Finding } from '../contract/report.js';
 import { planOf } from '../plans/crash-state.js';
-import type { Finding } from '../report.js';
+import { recordScene } from '../tools/inspect/record-scene.js';
+import { crashKey, savedCrashOf } from '../tools/inspect/saved-crash.js';
+import { type RunTrace, runTraceOf } from '../tools/inspect/trace-contents.js';
 import { CSources } from './c-sources.js';
 import type { CheckedLog } from './check-log.js';
 

@@ -3,13 +3,13 @@ import { createReadStream } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { InputError } from '../../annotations/input-error.js';
 import { EventKind, isStore, WORD_BYTES } from '../../tracer/events.js';
-import { Persistency } from '../../tracer/persistency.js';
-import { readStoreLog } from '../../tracer/store-log/read-log.js';
-import { playLog, type StoreLog } from '../../tracer/store-log/store-log.js';
-import { Timeline } from '../../tracer/timeline.js';
+import { Persistency } from '../../tracer/pm/persistency.js';
+import { readStoreLog } from '../../tracer/pm/store-log/read-log.js';
+import { playLog, type StoreLog } from '../../tracer/pm/store-log/store-log.js';
+import { Timeline } from '../../tracer/pm/timeline.js';
 import type { Trace } from '../../tracer/trace.js';
+import { encodingOf, reasonOf } from '../contract/text-file.js';
 import { Scene } from '../plans/scene.js';
-import { encodingOf, reasonOf } from '../text-file.js';
 import {
   type Extent,
   extentsOf,

@@ -1,7 +1,7 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { Span } from '../../checker/trace-facts.js';
-import type { StoreLog } from '../../tracer/store-log/store-log.js';
-import { suggest } from '../suggest.js';
+import type { StoreLog } from '../../tracer/pm/store-log/store-log.js';
+import { suggest } from '../contract/suggest.js';
 import type { CheckLogRequest } from './request.js';
 
 /** A part of a log in which crashes are tried. */

@@ -1,7 +1,7 @@
 import { InputError } from '../../annotations/input-error.js';
+import type { Finding, Report } from '../contract/report.js';
 import { planOf } from '../plans/crash-state.js';
-import type { Replay } from '../replay.js';
-import type { Finding, Report } from '../report.js';
+import type { Replay } from '../tools/replay.js';
 import { chooseChecker } from './checkers/checker-choice.js';
 import { CheckerPool } from './checkers/checker-pool.js';
 import { loadPool } from './initial-pool.js';

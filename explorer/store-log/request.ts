@@ -1,4 +1,4 @@
-import type { CheckRequest } from '../request.js';
+import type { CheckRequest } from '../contract/request.js';
 
 type SharedField =
   'strategy' | 'model' | 'pairs' | 'maxStates' | 'seed' | 'bail' | 'failOn' | 'accepted' | 'jobs' | 'timeout' | 'cwd';

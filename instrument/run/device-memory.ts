@@ -1,5 +1,5 @@
-import type { Device } from '../../tracer/device.js';
 import { NO_FIELD } from '../../tracer/events.js';
+import type { Device } from '../../tracer/pm/device.js';
 import type { Span } from './native-writers.js';
 
 /** V8 keeps typed arrays up to this size on its heap, and asking for their `buffer` moves them off it, slowly. */

@@ -1,6 +1,6 @@
 import { hex } from '../../../checker/ranges.js';
-import type { CrashChoice, Fate } from '../../../explorer/inspect/crash-choice.js';
-import type { EventLog } from '../../../explorer/inspect/event-log.js';
+import type { CrashChoice, Fate } from '../../../explorer/tools/inspect/crash-choice.js';
+import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
 import type { SavedPlan } from '../../../tracer/file/contents.js';
 import { type Line, padded, type Span } from '../draw/text.js';
 import { changeText, protectionText, shortPlace, tagText } from '../event-text.js';

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { traceTarget } from '../../../explorer/inspect/trace-run.js';
 import { InProcessExecutor } from '../../../explorer/run/in-process.js';
+import { traceTarget } from '../../../explorer/tools/inspect/trace-run.js';
 import { scratchFolder } from '../../fixtures/run-cli.js';
 import { STARTER_WITHOUT_FENCE, WORKLOAD } from '../../fixtures/starter.js';
 import { drive, KEY, savedTrace } from '../fixtures/drive.js';

@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
-import { CrashBench } from '../../../explorer/inspect/crash-bench.js';
-import type { FlyingRow } from '../../../explorer/inspect/crash-choice.js';
-import type { EventLog, Moment } from '../../../explorer/inspect/event-log.js';
-import { INSTRUCTIONS } from '../../../explorer/inspect/event-query.js';
+import { CrashBench } from '../../../explorer/tools/inspect/crash-bench.js';
+import type { FlyingRow } from '../../../explorer/tools/inspect/crash-choice.js';
+import type { EventLog, Moment } from '../../../explorer/tools/inspect/event-log.js';
+import { INSTRUCTIONS } from '../../../explorer/tools/inspect/event-query.js';
 import type { SavedCrash } from '../../../tracer/file/contents.js';
 import { counted } from '../../printable.js';
 import { Cursor, Scroll } from '../cursor.js';

@@ -1,9 +1,9 @@
 import { hex } from '../../../checker/ranges.js';
-import type { EventLog } from '../../../explorer/inspect/event-log.js';
-import { INSTRUCTIONS } from '../../../explorer/inspect/event-query.js';
-import type { FindingPlace } from '../../../explorer/inspect/inspection.js';
+import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
+import { INSTRUCTIONS } from '../../../explorer/tools/inspect/event-query.js';
+import type { FindingPlace } from '../../../explorer/tools/inspect/inspection.js';
 import { isStore } from '../../../tracer/events.js';
-import { NEVER } from '../../../tracer/persistency.js';
+import { NEVER } from '../../../tracer/pm/persistency.js';
 import { counted } from '../../printable.js';
 import { type Line, type Span, wrapped } from '../draw/text.js';
 import { protectionText, tagText } from '../event-text.js';

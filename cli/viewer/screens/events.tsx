@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import type { EventLog } from '../../../explorer/inspect/event-log.js';
-import { type EventFilter, EventSelection, searchTest } from '../../../explorer/inspect/event-query.js';
+import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
+import { type EventFilter, EventSelection, searchTest } from '../../../explorer/tools/inspect/event-query.js';
 import { EventKind, isOrderingPoint, isStore } from '../../../tracer/events.js';
 import type { SavedSite } from '../../../tracer/file/contents.js';
 import { Cursor } from '../cursor.js';

@@ -1,11 +1,11 @@
 import type { ReactElement } from 'react';
-import type { EventLog } from '../../../explorer/inspect/event-log.js';
+import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
 import {
   type EventFilter,
   FILTER_FIELDS,
   type FilterField,
   filterChoices,
-} from '../../../explorer/inspect/event-query.js';
+} from '../../../explorer/tools/inspect/event-query.js';
 import { Cursor, movementBindings } from '../cursor.js';
 import { Pane } from '../draw/pane.js';
 import { type Line, padded } from '../draw/text.js';

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Finding, Severity } from '../../../explorer/report.js';
+import type { Finding, Severity } from '../../../explorer/contract/report.js';
 import { findingText } from '../../reporters/text-finding.js';
 import { summaryText } from '../../reporters/text-summary.js';
 import { verdictLine } from '../../reporters/wording.js';

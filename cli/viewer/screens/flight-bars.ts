@@ -1,7 +1,7 @@
 import { lowerBound } from '../../../checker/ranges.js';
-import type { EventLog } from '../../../explorer/inspect/event-log.js';
+import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
 import { isOrderingPoint } from '../../../tracer/events.js';
-import { NEVER } from '../../../tracer/persistency.js';
+import { NEVER } from '../../../tracer/pm/persistency.js';
 import type { Line, Style } from '../draw/text.js';
 
 const PHASE_STYLES: readonly Style[] = ['blue', 'green', 'magenta', 'cyan'];

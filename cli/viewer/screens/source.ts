@@ -1,4 +1,4 @@
-import type { Inspection } from '../../../explorer/inspect/inspection.js';
+import type { Inspection } from '../../../explorer/tools/inspect/inspection.js';
 import type { SavedSite } from '../../../tracer/file/contents.js';
 import type { Size } from '../draw/canvas.js';
 import type { PaneContent } from '../draw/pane.js';

@@ -1,5 +1,5 @@
-import type { Tried } from '../../../explorer/inspect/job-types.js';
-import { type ComparedEntry, compareTrees } from '../../../explorer/inspect/tree-comparison.js';
+import type { Tried } from '../../../explorer/tools/inspect/job-types.js';
+import { type ComparedEntry, compareTrees } from '../../../explorer/tools/inspect/tree-comparison.js';
 import type { Verdict } from '../../../tracer/file/contents.js';
 import { printableLines } from '../../printable.js';
 import { fitted, type Line, padded, type Span, withoutTabs, wrapped } from '../draw/text.js';

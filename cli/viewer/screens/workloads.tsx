@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import { passes } from '../../../explorer/inspect/event-log.js';
+import { passes } from '../../../explorer/tools/inspect/event-log.js';
 import type { Recording, SavedOperation } from '../../../tracer/file/contents.js';
 import { counted } from '../../printable.js';
 import { Cursor } from '../cursor.js';

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../../annotations/input-error.js';
-import { readBytes } from '../../text-file.js';
+import { readBytes } from '../../contract/text-file.js';
 
 const SHELL = '/bin/sh';
 const PLAIN_WORDS = /^[\w./+-]+( +[\w./+=:,@%-]+)*$/;

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../../annotations/input-error.js';
-import { DEFAULT_TIMEOUT_SECONDS } from '../../request.js';
+import { DEFAULT_TIMEOUT_SECONDS } from '../../contract/request.js';
 import { type LogState, MAX_REMEMBERED } from '../log-states.js';
 import type { OpenLog } from '../open-log.js';
 import type { CheckLogRequest } from '../request.js';

@@ -4,7 +4,7 @@ import os from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { InputError, isInputError } from '../../../annotations/input-error.js';
-import { reasonOf } from '../../text-file.js';
+import { reasonOf } from '../../contract/text-file.js';
 import type { LogState } from '../log-states.js';
 import type { OpenLog } from '../open-log.js';
 import { type CommandChecker, cannotStart } from './checker-choice.js';

@@ -3,7 +3,7 @@ import os from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { flush, logOf, store } from '../../../tracer/store-log/fixtures/logs.js';
+import { flush, logOf, store } from '../../../tracer/pm/store-log/fixtures/logs.js';
 import { plannedPoints } from '../log-states.js';
 import { openLog } from '../open-log.js';
 import { stretchesOf } from '../regions.js';

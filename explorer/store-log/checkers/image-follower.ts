@@ -1,4 +1,4 @@
-import { WHOLE } from '../../../tracer/crash-point.js';
+import { WHOLE } from '../../../tracer/pm/crash-point.js';
 import type { Plan } from '../../plans/scene.js';
 
 /** Keeps track of which image a copy of the pool holds, so that the next costs only the lines that may differ. */

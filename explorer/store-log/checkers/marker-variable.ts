@@ -1,4 +1,4 @@
-import type { Marker } from '../../../tracer/store-log/store-log.js';
+import type { Marker } from '../../../tracer/pm/store-log/store-log.js';
 
 /** Linux starts no program that has a variable of 128 KiB. */
 const MAX_VARIABLE_BYTES = 120_000;

@@ -1,4 +1,4 @@
-import type { Failure } from '../../findings/failure.js';
+import type { Failure } from '../../execution/failure.js';
 import type { InitialPool } from '../initial-pool.js';
 
 export interface ModuleWorkerData {

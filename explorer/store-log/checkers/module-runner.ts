@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../../annotations/input-error.js';
 import { LINE_BYTES } from '../../../tracer/events.js';
-import type { Failure } from '../../findings/failure.js';
+import type { Failure } from '../../execution/failure.js';
 import type { LogState } from '../log-states.js';
 import type { OpenLog } from '../open-log.js';
 import { cannotStart, type ModuleChecker } from './checker-choice.js';

@@ -1,4 +1,4 @@
-import type { Failure } from '../../findings/failure.js';
+import type { Failure } from '../../execution/failure.js';
 import type { LogState } from '../log-states.js';
 
 /** Undefined for an image that the checker accepts. */

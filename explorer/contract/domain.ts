@@ -1,0 +1,135 @@
+import type { Random } from '../../tracer/random.js';
+import type { MountedSystem } from './target.js';
+
+/** One call on the system. The core itself mounts for the kind `mount`, and drops the system after `unmount`. */
+export interface Operation {
+  readonly kind: string;
+  /** The workload goes on if this call fails, and the call may run out of space. Otherwise a failure ends it. */
+  readonly mayFail?: boolean;
+}
+
+/** The core mounts the formatted device first, so `operations` does not start with a mount. */
+export interface Workload<Op extends Operation = Operation> {
+  readonly name: string;
+  readonly operations: readonly Op[];
+  /** Run on the target's small device, because the workload fills it. */
+  readonly smallDevice?: boolean;
+}
+
+/** Generated workloads, made one at a time so that a suite of any length takes no memory. */
+export interface Suite<Op extends Operation = Operation> {
+  readonly count: number;
+  at(index: number): Workload<Op>;
+}
+
+/** What a generator may know of the target. */
+export interface Capabilities {
+  /** The names of the methods that the mounted system has. */
+  readonly methods: ReadonlySet<string>;
+  readonly smallDeviceSize: number;
+}
+
+export const OK = 'ok';
+export const UNSUPPORTED = 'unsupported';
+/** `OK`, `UNSUPPORTED` when the target lacks the call, or the name of the error that it returned. */
+export type Outcome = string;
+
+/** How a state or a result is wrong. */
+export interface Mismatch {
+  /** The kind of difference, free of names and numbers, such as `size`. It goes into the finding's id. */
+  readonly aspect: string;
+  readonly message: string;
+  readonly expected: string;
+  readonly found: string;
+}
+
+/** Applies operations to one mount of a system, and holds what the caller would, such as descriptors. */
+export interface Session<Op extends Operation> {
+  /** Returns an error that the domain knows as a result of the call. Anything else that is thrown passes through. */
+  apply(operation: Op): Outcome;
+  /** What the last call returned, in a domain whose reference model checks that. */
+  readonly result?: unknown;
+}
+
+/** The reference model, which sees every operation of a workload, mounts included. */
+export interface ReferenceModel<Op extends Operation, State> {
+  /** Applies an operation on which the target gave `outcome` and `result`, and says if either is wrong. */
+  apply(operation: Op, outcome: Outcome, result?: unknown): Mismatch | undefined;
+  /** Says if a live state differs from the model's. */
+  compare(state: State): Mismatch | undefined;
+}
+
+export interface Guarantee {
+  /** Whether this operation and all before it survive a crash once it has returned. */
+  readonly durable: boolean;
+}
+
+/** Where a crash came in a workload. Operation 0 is the first mount. */
+export interface CrashContext<Op extends Operation, State, G extends Guarantee> {
+  readonly operations: readonly Op[];
+  readonly outcomes: readonly Outcome[];
+  /** The operation under way, or the one that has just returned. */
+  readonly index: number;
+  readonly returned: boolean;
+  /** That of `operations[index]`. */
+  readonly guarantee: G;
+  /** The last operation that returned and is durable, or 0. It is `index` after a durable operation's return. */
+  readonly lastDurable: number;
+  /** The live state after an operation, from `lastDurable` to `index`. */
+  stateAfter(index: number): State;
+}
+
+/**
+ * `before` and `after` say that an atomic operation which changes something visible was wholly undone or wholly done.
+ * `allowed` is any other state within the guarantee.
+ */
+export type Judgement = 'before' | 'after' | 'allowed' | Mismatch;
+
+/** All that is particular to one kind of system, such as file systems. */
+export interface Domain<
+  System extends MountedSystem = MountedSystem,
+  Op extends Operation = Operation,
+  State = unknown,
+  G extends Guarantee = Guarantee,
+> {
+  readonly name: string;
+  /** Methods without which a mounted system cannot be checked. */
+  readonly requiredMethods: readonly string[];
+  /** All that it may call. */
+  readonly methods: readonly string[];
+  readonly defaultWorkloads: readonly string[];
+  /** The names that `suite` knows, for error messages. */
+  readonly suiteNames: readonly string[];
+  readonly defaultGuarantee: G;
+
+  /** Throws an InputError if what a target's `guarantee` returned is not one. */
+  validateGuarantee(value: unknown): G;
+
+  /** Undefined if `name` is not a suite's, in which case it is taken as a path. */
+  suite(name: string, capabilities: Capabilities): Suite<Op> | undefined;
+  /** For `random:N`: a new workload, or a variation on one that reached something new. */
+  randomWorkload(random: Random, capabilities: Capabilities, parent?: Workload<Op>): Omit<Workload<Op>, 'name'>;
+
+  /** Whether a file in a folder is meant as a workload, even a malformed one, and is not a README or the like. */
+  looksLikeWorkload(text: string, fileName: string): boolean;
+  /** Throws an InputError that names `name`, the line and the cause. Most files hold one workload. */
+  parse(text: string, name: string): readonly Workload<Op>[];
+  /** Text that `parse` reads back as the same operations. Any subsequence of a workload's operations has one. */
+  print(workload: Workload<Op>): string;
+  /** One line, for people. */
+  describe(operation: Op): string;
+
+  session(system: System): Session<Op>;
+  referenceModel(workload: Workload<Op>): ReferenceModel<Op, State>;
+
+  /**
+   * Reads everything that users can see. The workload says what to ask for where a system cannot list what it holds.
+   * The result shares no memory with the device.
+   */
+  observe(system: System, workload: Workload<Op>): State;
+  /** A state as lines of text, for people. */
+  render(state: State): string[];
+  judge(recovered: State, context: CrashContext<Op, State, G>): Judgement;
+  /** The `write` check: uses a recovered system, whose state was `state`, and says if that goes wrong. */
+  probe(system: System, state: State, workload: Workload<Op>): Mismatch | undefined;
+}

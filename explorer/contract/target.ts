@@ -1,0 +1,78 @@
+import type { Exemption } from '../../annotations/exemption.js';
+import type { Mechanism } from '../../annotations/mechanism.js';
+import type { Pm } from '../../annotations/pm.js';
+
+export type OptionValue = boolean | number | string;
+export type OptionValues = Readonly<Record<string, OptionValue>>;
+
+/** Something that `--option KEY=VALUE` can set. */
+export interface OptionSpec<Value extends OptionValue> {
+  readonly default: Value;
+  readonly description: string;
+  /** The values that are allowed. Without it, any of the default's type is. */
+  readonly choices?: readonly Value[];
+}
+
+/** What a target gets from the outside, beside its device. */
+export interface Environment<Options = OptionValues> {
+  readonly options: Options;
+  /** Seconds. Constant within an operation, later in each one, and later still at each recovery. */
+  now(): number;
+  /** Reports that something is wrong, like a kernel's error log. Any call fails the check under way. */
+  logError(message: string): void;
+}
+
+/** What a mounted system of any domain may offer. */
+export interface MountedSystem {
+  /** A clean shutdown. Everything must be durable when it returns. */
+  unmount?(): void;
+  /** One deterministic step of background work, such as a persister's pass. Workloads schedule it. */
+  background?(): void;
+  /**
+   * Whether the byte at `address` means anything to this system. Say no for free blocks, free slots and slack:
+   * `unprotected-store` ignores them. Without this, it takes every byte as owned.
+   */
+  owns?(address: number): boolean;
+  /** Checks the system's own invariants on a recovered image, and throws or logs an error if one is broken. */
+  audit?(): void;
+}
+
+/** A value, or a function of the options that gives it. */
+export type Configurable<Options, Value> = Value | ((options: Options) => Value);
+
+export interface TargetDefinition<System, Operation, Guarantee, Options> {
+  readonly name: string;
+  readonly description?: string;
+  readonly options?: { readonly [K in keyof Options]: OptionSpec<Options[K] & OptionValue> };
+  /** Bytes, a multiple of 64. */
+  readonly deviceSize: Configurable<Options, number>;
+  /** The size for workloads that fill the device. Smaller is quicker. Default: `deviceSize`. */
+  readonly smallDeviceSize?: Configurable<Options, number>;
+  /** The widest aligned store that cannot tear. Default: 8. */
+  readonly atomicWriteBytes?: 8 | 16;
+  /** How many loop turns and calls one mount, operation or look may take. Default: 10 million. */
+  readonly fuel?: number;
+  /** The persistency model to check under when `--model` is not given. Default: `x86`. */
+  readonly model?: 'x86' | 'eadr';
+  /** The workloads to run when none is named. Default: those of the domain. */
+  readonly workloads?: readonly string[];
+  /** npm packages whose writes to the device are to be traced too. Must be a list of string literals. */
+  readonly instrument?: readonly string[];
+  readonly mechanisms?: Configurable<Options, readonly Mechanism[]>;
+  readonly exemptions?: Configurable<Options, readonly Exemption[]>;
+  /** What holds if a crash meets this operation. Default: it is atomic, and durable on return. */
+  guarantee?(operation: Operation, options: Options): Guarantee;
+  /** Makes an empty system on a device of zeros. */
+  format(pm: Pm, environment: Environment<Options>): void;
+  /** Mounts the device, recovering it first if need be. */
+  mount(pm: Pm, environment: Environment<Options>): System;
+}
+
+/** What a target's file exports by default, with the types of its domain erased. */
+export interface Target extends TargetDefinition<MountedSystem, unknown, unknown, OptionValues> {
+  readonly domain: string;
+}
+
+export function defineTarget(domain: string, definition: object): Target {
+  return Object.freeze({ ...definition, domain }) as Target;
+}

@@ -1,0 +1,42 @@
+import { inspect } from 'node:util';
+import { InputError } from '../../../annotations/input-error.js';
+import type { CrashContext, Judgement, Mismatch } from '../../contract/domain.js';
+import type { KeyValueGuarantee } from './contract.js';
+import type { KeyValueOperation } from './operation.js';
+import { areEqual, differingKeys, type KeyValueState, mismatchAt, type Pairs } from './state.js';
+import { describeValue } from './value.js';
+
+export type Crash = CrashContext<KeyValueOperation, KeyValueState, KeyValueGuarantee>;
+
+export function validateGuarantee(value: unknown): KeyValueGuarantee {
+  const { durable, ...rest } = Object(value);
+  if (typeof durable === 'boolean' && Object.keys(rest).length === 0) return { durable };
+  throw new InputError(`a key-value guarantee is { durable: true } or { durable: false }, not ${inspect(value)}`);
+}
+
+/** `allowed` is newest first. A key that no allowed state explains says more than one that is merely out of step. */
+function explain(found: Pairs, allowed: readonly Pairs[]): Mismatch {
+  const differences = allowed.map((pairs) => differingKeys(pairs, found));
+  const nearest = differences.reduce((best, keys, at) => (keys.length < differences[best].length ? at : best), 0);
+  const damaged = differences[nearest].filter((key) => allowed.every((pairs) => pairs.get(key) !== found.get(key)));
+  if (damaged.length === 0) {
+    const mismatch = mismatchAt(differences[nearest], allowed[nearest], found);
+    return { ...mismatch, aspect: 'order', message: `the keys fit no prefix of the workload: ${mismatch.message}` };
+  }
+  const mismatch = mismatchAt(damaged, allowed[nearest], found);
+  const [key] = damaged;
+  const choices = new Set(allowed.map((pairs) => describeValue(key, pairs.get(key))).reverse());
+  const [, ...otherKeys] = mismatch.expected.split('\n');
+  return { ...mismatch, expected: [`key ${key}: ${[...choices].join(', or ')}`, ...otherKeys].join('\n') };
+}
+
+/** The whole map must be as it was after some operation from the last durable one on. */
+export function judge({ pairs, contradiction }: KeyValueState, crash: Crash): Judgement {
+  if (contradiction) return contradiction;
+  const allowed: Pairs[] = [];
+  for (let index = crash.index; index >= crash.lastDurable; index--) allowed.push(crash.stateAfter(index).pairs);
+  if (allowed.length !== 2) return allowed.some((one) => areEqual(one, pairs)) ? 'allowed' : explain(pairs, allowed);
+  const [isAfter, isBefore] = allowed.map((one) => areEqual(one, pairs));
+  if (isBefore) return isAfter ? 'allowed' : 'before';
+  return isAfter ? 'after' : explain(pairs, allowed);
+}

@@ -1,0 +1,10 @@
+import type { Domain } from '../contract/domain.js';
+import { fileSystemDomain } from './file-system/domain.js';
+import { keyValueDomain } from './key-value/domain.js';
+
+const DOMAINS = [fileSystemDomain, keyValueDomain] as readonly unknown[] as readonly Domain[];
+
+/** The one place where the core meets particular domains. */
+export function domainNamed(name: unknown): Domain | undefined {
+  return DOMAINS.find((domain) => domain.name === name);
+}

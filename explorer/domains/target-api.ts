@@ -1,0 +1,51 @@
+// What `import ... from 'afterimage'` gives a target. It is kept apart from index.ts, which adds `check`, so that
+// workers and the type checker need not load the rest of the program.
+export { appendLog } from '../../annotations/append-log.js';
+export { type Exemption, exempt } from '../../annotations/exemption.js';
+export type { FieldChange } from '../../annotations/field-selection.js';
+export {
+  array,
+  at,
+  bigU64,
+  bytes,
+  i8,
+  i16,
+  i32,
+  i64,
+  trailing,
+  u8,
+  u16,
+  u32,
+  u64,
+} from '../../annotations/field-types.js';
+export type { Mechanism } from '../../annotations/mechanism.js';
+export { persistBefore, type StoreSelection } from '../../annotations/persist-before.js';
+export type { Pm, Range } from '../../annotations/pm.js';
+export { publish } from '../../annotations/publish.js';
+export { rebuilt } from '../../annotations/rebuilt.js';
+export { redoLog } from '../../annotations/redo-log.js';
+export { replication } from '../../annotations/replication.js';
+export { type Struct, struct, union, type View } from '../../annotations/struct.js';
+export { undoJournal } from '../../annotations/undo-journal.js';
+export type { AnyView, FieldType } from '../../annotations/view.js';
+export { createDevice } from '../../tracer/pm/device.js';
+export type { Environment, Target } from '../contract/target.js';
+export {
+  type DirectoryEntry,
+  defineFileSystem,
+  Errno,
+  type FallocateMode,
+  type FileGuarantee,
+  type FileKind,
+  type FileOperationInfo,
+  type FileSystem,
+  type OpenFlags,
+  type ReadableFileSystem,
+  type Stat,
+} from './file-system/contract.js';
+export {
+  defineKeyValueStore,
+  type KeyValueGuarantee,
+  type KeyValueOperationInfo,
+  type KeyValueStore,
+} from './key-value/contract.js';

@@ -1,0 +1,20 @@
+import type { CheckName, Frame } from '../contract/report.js';
+
+/** How a crash image failed. */
+export interface Failure {
+  readonly check: CheckName;
+  /** The kind of damage, free of names and numbers. */
+  readonly aspect: string;
+  readonly message: string;
+  readonly expected?: string;
+  readonly found?: string;
+  /** Where the target threw or logged an error, innermost first. */
+  frames?(): readonly Frame[];
+  /** The call never ended by itself, so each further test like it is slow. */
+  readonly isRunaway?: boolean;
+}
+
+/** `stat` and `durability` both say that the state is wrong, so one cause does not give a finding for each. */
+export function familyOf(check: CheckName): string {
+  return check === 'durability' ? 'stat' : check;
+}

@@ -1,0 +1,49 @@
+import { applyTraceRules } from '../../../checker/trace-rules.js';
+import { NEVER } from '../../../tracer/pm/persistency.js';
+import { Timeline } from '../../../tracer/pm/timeline.js';
+import type { Workbench } from '../../execution/workbench.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import { type Origin, traceRuleFinding, traceRuleFindings } from '../../findings/trace-findings.js';
+import { Scene } from '../../plans/scene.js';
+import { profileOf } from '../../tools/mutation/profile.js';
+import { addReached } from './coverage.js';
+import type { Description } from './job.js';
+
+const FORMAT: Origin = { operation: 'format', reproduction: () => undefined };
+
+/** Formatting is never crashed, and workloads start from all that it stored, so a store left in flight must show here. */
+function formatFindings(bench: Workbench, scene: Scene): RawFinding[] {
+  const { facts, model, tagged, trace } = scene;
+  const hits = applyTraceRules(tagged, { start: 0, end: trace.count }, 0);
+  const findings = traceRuleFindings(bench.writer, facts, hits, FORMAT);
+  const unfenced = facts.stores.findLast(
+    (store) => model.flushTimeOf(store) !== NEVER && model.persistTimeOf(store) === NEVER && trace.changes(store),
+  );
+  if (unfenced === undefined) return findings;
+  const finding = traceRuleFinding(bench.writer, facts, { rule: 'unflushed-store', event: unfenced }, FORMAT);
+  return [...findings, { ...finding, message: 'a store is still waiting for a fence when format returns' }];
+}
+
+/** Formats the device and says what the target is like. */
+export function describe(bench: Workbench): Description {
+  const { target, capabilities, runtime } = bench;
+  const { formatModel, device } = bench.machineFor({});
+  const { trace } = formatModel;
+  const mechanisms = target.mechanisms.filter(({ kind }) => kind === 'rebuilt');
+  const timeline = new Timeline(trace, device.cells);
+  const scene = bench.asDefinition(() => new Scene(formatModel.analyse(), timeline, { mechanisms }));
+  const findings = formatFindings(bench, scene);
+  timeline.seek(trace.count);
+  return {
+    name: target.name,
+    domain: target.domain.name,
+    options: target.options,
+    model: target.model,
+    defaultWorkloads: target.workloads,
+    methods: [...capabilities.methods],
+    smallDeviceSize: capabilities.smallDeviceSize,
+    findings,
+    reached: [...addReached(new Set(), runtime.paths, trace)],
+    profile: bench.setup.profiles ? profileOf(scene, { start: 0, end: trace.count }, runtime.paths) : undefined,
+  };
+}

@@ -1,0 +1,160 @@
+import { applyTraceRules } from '../../../checker/trace-rules.js';
+import type { CrashState } from '../../contract/report.js';
+import type { Failure } from '../../execution/failure.js';
+import type { ImageTest } from '../../execution/image-test.js';
+import { type Episode, notDeterministic, type Stage } from '../../execution/stage.js';
+import { findContradiction, isValueChecked } from '../../execution/unprotected-store.js';
+import { CrashFindings } from '../../findings/crash-finding.js';
+import { CrashVerdicts } from '../../findings/crash-verdicts.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import {
+  type BrokenInvariant,
+  invariantFinding,
+  type Origin,
+  traceRuleFindings,
+} from '../../findings/trace-findings.js';
+import { crashStateOf } from '../../plans/crash-state.js';
+import { type PlannedState, usesMechanisms } from '../../plans/planner.js';
+import { recoveryKeys } from '../../plans/recovery-keys.js';
+import { addReached } from './coverage.js';
+import { MAX_RUNAWAYS } from './job.js';
+import { Novelty } from './novelty.js';
+
+/** A recovery that wrote something, and a crash that leads to it. */
+export interface RecoverySeen {
+  readonly crash: CrashState;
+  readonly returned: boolean;
+  readonly keys: readonly string[];
+}
+
+interface Contradiction {
+  readonly store: number;
+  readonly verdict: 'before' | 'after';
+  readonly address: number;
+}
+
+/** Tests the planned states of one episode. */
+export class EpisodeExploration {
+  tested = 0;
+  runaways = 0;
+  /** The sites of the episode, and of the recoveries from its crashes. */
+  readonly reached: Set<number> = new Set();
+  /** Those that had something that no earlier one of this episode had. */
+  readonly recoveries: RecoverySeen[] = [];
+  private readonly novelty = new Novelty();
+  private readonly broken: BrokenInvariant[];
+  private readonly crashFindings: CrashFindings;
+  private readonly verdicts: CrashVerdicts;
+  private readonly warnings = new Map<number, RawFinding>();
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly episode: Episode,
+    private readonly origin: Origin,
+  ) {
+    const { scene, span } = episode;
+    addReached(this.reached, stage.bench.runtime.paths, scene.trace, span.start, span.end);
+    const instances = usesMechanisms(stage.bench.setup.strategy) ? scene.tagged.instances : [];
+    // Stores that an earlier operation left in flight do their damage here too, and it is still that one's fault.
+    const brokenSoFar = instances
+      .flatMap((instance) => instance.violations.map((violation) => ({ instance, violation })))
+      .filter(({ violation: { later, blame } }) => (later ?? blame) < span.end);
+    this.broken = brokenSoFar.filter(({ violation: { later, blame } }) => (later ?? blame) >= span.start);
+    this.crashFindings = new CrashFindings(stage.bench.writer, scene, span, origin, brokenSoFar);
+    this.verdicts = new CrashVerdicts(scene, span, (plan, returned) => stage.test(episode, plan, returned));
+  }
+
+  /** Stops early if too many recoveries never end. */
+  testAll(states: readonly PlannedState[]): void {
+    for (const state of states) {
+      if (this.runaways >= MAX_RUNAWAYS) return;
+      this.tested++;
+      const failure = this.test(state);
+      if (!failure) continue;
+      if (failure.isRunaway) this.runaways++;
+      else if (this.stage.test(this.episode, state, state.returned)?.check !== failure.check) {
+        throw notDeterministic(`one crash image of ${this.stage.workload.name} gave two different results`);
+      }
+      this.verdicts.add(state, failure, this.tested);
+    }
+  }
+
+  private test(state: PlannedState): Failure | undefined {
+    const { stage, episode } = this;
+    const { scene, span } = episode;
+    const { setup, target } = stage.bench;
+    const checked =
+      episode.crashes > 0
+        ? []
+        : state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields));
+    const contradictions: Contradiction[] = [];
+    let keys: readonly string[] = [];
+    const hooks: Partial<ImageTest> = {
+      onRecovered: () => {
+        addReached(this.reached, stage.bench.runtime.paths, stage.machine.device.trace);
+        if (episode.crashes >= setup.recoveryDepth) return;
+        keys = recoveryKeys(
+          stage.machine.level(episode.crashes + 1).analyse(),
+          stage.bench.runtime.paths,
+          !setup.dedupe,
+        );
+      },
+    };
+    if (checked.length > 0) {
+      hooks.onAtomicState = (image) => {
+        for (const store of checked) {
+          const address = findContradiction(scene, span, store, image);
+          if (address !== undefined) contradictions.push({ store, verdict: image.verdict, address });
+        }
+      };
+    }
+    const failure = stage.test(episode, state, state.returned, hooks);
+    if (failure) return failure;
+    if (this.novelty.admits({ keys })) {
+      this.recoveries.push({ crash: crashStateOf(state), returned: episode.returned ?? state.returned, keys });
+    }
+    for (const contradiction of contradictions) this.warn(state, contradiction);
+    return undefined;
+  }
+
+  private warn(state: PlannedState, { store, verdict, address }: Contradiction): void {
+    const known = this.warnings.get(store);
+    const finding = known
+      ? { ...known, count: known.count + 1 }
+      : {
+          ...this.crashFindings.contradiction(state, state.returned, store, verdict, address),
+          statesUntilFound: this.tested,
+        };
+    this.warnings.set(store, finding);
+  }
+
+  /** Those with a crash state. */
+  stateFindings(): RawFinding[] {
+    return [...this.verdicts.findings(this.crashFindings), ...this.warnings.values()];
+  }
+
+  /** Those that the trace shows alone. */
+  traceFindings(): RawFinding[] {
+    const { run, bench } = this.stage;
+    const { scene, span, operationIndex } = this.episode;
+    if (this.episode.crashes > 0) return this.unflushedInRecovery();
+    const isDurable = run.lastDurable(operationIndex) === operationIndex;
+    const since = operationIndex === 0 ? 0 : run.spanOf(run.lastDurable(operationIndex - 1)).end;
+    const hits = applyTraceRules(scene.tagged, span, isDurable ? since : undefined);
+    return [
+      ...this.broken.map((broken) => invariantFinding(bench.writer, scene.facts, broken, this.origin)),
+      ...traceRuleFindings(bench.writer, scene.facts, hits, this.origin),
+    ];
+  }
+
+  /** The operations that follow a recovery build on what it stored, and no workload goes on from there. */
+  private unflushedInRecovery(): RawFinding[] {
+    const { bench } = this.stage;
+    const { scene, span } = this.episode;
+    const isDurable = bench.target.guaranteeOf({ kind: 'mount' }).durable;
+    const hits = applyTraceRules(scene.tagged, span, isDurable ? 0 : undefined).filter(
+      ({ rule }) => rule === 'unflushed-store',
+    );
+    return traceRuleFindings(bench.writer, scene.facts, hits, { ...this.origin, operation: 'recovery' });
+  }
+}

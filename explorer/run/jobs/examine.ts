@@ -1,0 +1,38 @@
+import type { Workload } from '../../contract/domain.js';
+import type { Workbench } from '../../execution/workbench.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import { describe } from './describe.js';
+import { exploreWorkload } from './explore.js';
+import type { Case } from './job.js';
+import { Surveyor } from './survey.js';
+
+/**
+ * All the findings of one operation of a workload, with crashes `recoveryDepth` deep, and those of the checks that the
+ * whole workload gets. Nothing is skipped as a duplicate of another workload's.
+ */
+export function examine(
+  bench: Workbench,
+  workload: Workload,
+  operationIndex: number,
+  recoveryDepth: number,
+): RawFinding[] {
+  const surveyor = new Surveyor(bench, false);
+  surveyor.add(workload, 0, () => ({ name: workload.name, text: '' }));
+  const findings = surveyor.sightings.map(({ finding }) => finding);
+  let tasks = surveyor.tasks.filter((task) => task.kind === 'final' || task.operationIndex === operationIndex);
+  for (let depth = 0; depth <= recoveryDepth && tasks.length > 0; depth++) {
+    const results = exploreWorkload(bench, workload, tasks);
+    findings.push(...results.flatMap(({ exploration }) => exploration.findings));
+    tasks = results.flatMap((result) => result.tasks);
+  }
+  return findings;
+}
+
+/** The ids of the bugs and warnings that formatting and some operations show. */
+export function examineCases(bench: Workbench, cases: readonly Case[]): string[] {
+  const findings = cases.flatMap(({ workload, operationIndex, recoveryDepth }) =>
+    examine(bench, bench.workloadOf(workload), operationIndex, recoveryDepth),
+  );
+  const failing = [...describe(bench).findings, ...findings].filter(({ severity }) => severity !== 'performance');
+  return [...new Set(failing.map(({ id }) => id))];
+}

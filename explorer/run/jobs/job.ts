@@ -1,0 +1,135 @@
+// Jobs and their results are plain JSON, so the same ones serve worker threads and a queue.
+import type { Recording } from '../../../tracer/file/contents.js';
+import type { CrashState, Distribution, ModelName, Strategy } from '../../contract/report.js';
+import type { OptionValues } from '../../contract/target.js';
+import type { Mutation } from '../../execution/setup.js';
+import type { WorkloadRef } from '../../execution/workbench.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import type { RecordRequest, Tried, TryRequest } from '../../tools/inspect/job-types.js';
+import type { SiteUse } from '../../tools/mutation/profile.js';
+
+export interface Description {
+  readonly name: string;
+  readonly domain: string;
+  readonly options: OptionValues;
+  readonly model: ModelName;
+  readonly defaultWorkloads: readonly string[];
+  readonly methods: readonly string[];
+  readonly smallDeviceSize: number;
+  /** What formatting shows, and the PM sites that it reaches. */
+  readonly findings: readonly RawFinding[];
+  readonly reached: readonly number[];
+  readonly profile?: readonly SiteUse[];
+}
+
+/** Consecutive workloads. How a run is cut into chunks depends on its workloads alone, not on its workers. */
+export interface Chunk {
+  readonly index: number;
+  /** The position in the whole run of the chunk's first workload. */
+  readonly firstWorkload: number;
+  readonly count: number;
+  /** Only find its operations: another shard makes the checks that every workload gets. */
+  readonly traceOnly?: boolean;
+  readonly source:
+    | { readonly kind: 'suite'; readonly suite: string; readonly from: number }
+    | { readonly kind: 'random'; readonly from: number }
+    | { readonly kind: 'files'; readonly workloads: readonly WorkloadRef[] };
+}
+
+/** Something to explore, unless earlier tasks had all of its keys. */
+export interface Task {
+  /** `final` is the crash at a workload's end, which becomes a task only when it fails. */
+  readonly kind: 'operation' | 'final' | 'recovery';
+  readonly keys: readonly string[];
+  /** Its workload and its place in that, and then for each recovery its place among those that its parent saw. */
+  readonly order: readonly number[];
+  readonly workloadIndex: number;
+  readonly workload: WorkloadRef;
+  readonly operationIndex: number;
+  /** The hash of the operation's stores, which running it again must give again. */
+  readonly content: number;
+  /** For a recovery: the crashes that lead to it, and whether the operation had returned by the first. */
+  readonly outer?: { readonly crashes: readonly CrashState[]; readonly returned: boolean };
+}
+
+export interface Sighting {
+  readonly workloadIndex: number;
+  readonly operationIndex: number;
+  readonly finding: RawFinding;
+}
+
+/** What running each workload of a chunk once shows. */
+export interface Survey {
+  readonly workloads: number;
+  readonly operations: number;
+  /** Operations, the first mount aside, that stored something. */
+  readonly writingOperations: number;
+  readonly finalStates: number;
+  readonly endedEarly: number;
+  readonly unsupported: Readonly<Record<string, number>>;
+  readonly sightings: readonly Sighting[];
+  /** Calls into the target that did not end by themselves. */
+  readonly runaways: number;
+}
+
+export interface Exploration {
+  readonly task: Pick<Task, 'kind' | 'keys' | 'order' | 'workloadIndex'>;
+  readonly states: number;
+  readonly mechanismStates: number;
+  readonly bounds: readonly string[];
+  readonly distribution: Distribution;
+  readonly findings: readonly RawFinding[];
+  readonly reached: readonly number[];
+  readonly runaways: number;
+  readonly profile?: { readonly where: Case; readonly uses: readonly SiteUse[] };
+}
+
+/** One operation of one workload, and how deep to crash its recoveries. */
+export interface Case {
+  readonly workload: WorkloadRef;
+  readonly operationIndex: number;
+  readonly recoveryDepth: number;
+}
+
+export interface Trial {
+  readonly mutation: Mutation;
+  readonly strategy: Strategy;
+  readonly cases: readonly Case[];
+}
+
+export interface TrialResult {
+  readonly bug?: RawFinding;
+  readonly warning?: RawFinding;
+  /** Why the mutant could not be checked at all. */
+  readonly refusal?: string;
+  readonly states: number;
+  readonly bounded: boolean;
+}
+
+export interface Jobs {
+  describe: { input: null; output: Description };
+  survey: { input: Chunk; output: { survey: Survey; tasks: Task[] } };
+  explore: { input: readonly Task[]; output: { exploration: Exploration; tasks: Task[] }[] };
+  /** Gives the same finding with a shorter workload, or as it was. */
+  shrink: { input: RawFinding; output: RawFinding };
+  /** Gives the ids of the bugs and warnings that formatting and these cases show. */
+  examine: { input: readonly Case[]; output: string[] };
+  trial: { input: Trial; output: TrialResult };
+  /** For the viewer. A recording has typed arrays, so this job cannot go through a queue. */
+  record: { input: RecordRequest; output: Recording };
+  tryCrash: { input: TryRequest; output: Tried };
+}
+
+export type JobKind = keyof Jobs;
+
+/** Runs jobs somewhere, on the setup that it was made for. */
+export interface Executor {
+  /** How many jobs it is worth having under way. */
+  readonly parallelism: number;
+  run<Kind extends JobKind>(kind: Kind, input: Jobs[Kind]['input']): Promise<Jobs[Kind]['output']>;
+  /** Ends the workers. Jobs under way are rejected. */
+  close(): Promise<void>;
+}
+
+/** After this many runaway calls a job gives up, and so does a run: each takes as long as a thousand sound ones. */
+export const MAX_RUNAWAYS = 8;

@@ -1,0 +1,45 @@
+import { firstDifferentCell } from '../../../tracer/pm/fixed-image.js';
+import { NO_ADDRESS, Timeline } from '../../../tracer/pm/timeline.js';
+import type { Workload } from '../../contract/domain.js';
+import { UntracedWrite } from '../../execution/machine.js';
+import type { Workbench } from '../../execution/workbench.js';
+import { WorkloadRun } from '../../execution/workload-run.js';
+
+const MAX_WORKLOADS_SEARCHED = 64;
+
+/** Runs a workload again, comparing the whole device with a replay of the trace after each operation. */
+function search(bench: Workbench, workload: Workload): void {
+  const machine = bench.machineFor(workload);
+  machine.restoreBase();
+  const replay = new Timeline(machine.record(0), machine.device.cells.slice());
+  const run = new WorkloadRun(machine, workload);
+  while (run.step()) {
+    replay.seek(replay.trace.count);
+    const stray = firstDifferentCell(machine.device.bytes, new Uint8Array(replay.memory.buffer));
+    if (stray === NO_ADDRESS) continue;
+    const operation = run.last === 0 ? 'the mount' : `\`${bench.domain.describe(run.operations[run.last])}\``;
+    throw new UntracedWrite(stray, `during ${operation} in ${workload.name}`);
+  }
+}
+
+/**
+ * Runs a job and makes sure that no write escaped the trace. Comparing the whole device costs its size, so that is done
+ * once a job; only if it differs are the job's workloads searched for the operation.
+ */
+export function requiringFullTrace<Result>(
+  bench: Workbench,
+  workloads: () => Iterable<Workload>,
+  job: () => Result,
+): Result {
+  try {
+    const result = job();
+    for (const machine of bench.machines) machine.requireBase('during a recovery or a read');
+    return result;
+  } catch (error) {
+    if (error instanceof UntracedWrite) {
+      let searched = 0;
+      for (const workload of workloads()) if (searched++ < MAX_WORKLOADS_SEARCHED) search(bench, workload);
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,49 @@
+import { createHash } from 'node:crypto';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { InputError } from '../../../annotations/input-error.js';
+import type { ShardPart } from '../../contract/report.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import type { Chunk } from '../jobs/job.js';
+import type { PmSite } from '../presenter.js';
+import type { ChunkResult } from '../scheduler.js';
+
+export const SHARD_LOG_VERSION = 1;
+const MAX_LOG_BYTES = 2 ** 29 - 64;
+
+/** What a shard's ledger was given, so that a merge can give it all to one ledger. Findings are as reports show them. */
+export interface ShardLog {
+  /** Equal for shards that had the same workloads. */
+  readonly workloadDigest: string;
+  readonly chunkCount: number;
+  readonly sites: readonly PmSite[];
+  readonly format: { readonly findings: readonly RawFinding[]; readonly reached: readonly number[] };
+  readonly chunks: readonly ChunkResult[];
+}
+
+export function workloadDigestOf(chunks: readonly Chunk[]): string {
+  // A file's name holds its folder, which may differ from one machine to the next.
+  const text = JSON.stringify(chunks, (key, value) => (key === 'name' ? undefined : value));
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** Compressed, as it is many times the size of the report that carries it, and of no use to people. */
+export function encodeShardLog(log: ShardLog): string {
+  return gzipSync(JSON.stringify(log)).toString('base64');
+}
+
+export function decodeShardLog({ version, log }: ShardPart, file: string): ShardLog {
+  if (version > SHARD_LOG_VERSION) {
+    throw new InputError(
+      `${file} is a shard of version ${version}, and this release merges up to ${SHARD_LOG_VERSION}`,
+    );
+  }
+  try {
+    const decoded: ShardLog = JSON.parse(
+      gunzipSync(Buffer.from(log, 'base64'), { maxOutputLength: MAX_LOG_BYTES }).toString(),
+    );
+    if ([decoded.chunks, decoded.sites, decoded.format.findings].every(Array.isArray)) return decoded;
+  } catch {
+    // Reported below, as whatever the cause the remedy is the same.
+  }
+  throw new InputError(`${file} is damaged: its shard.log cannot be read`);
+}

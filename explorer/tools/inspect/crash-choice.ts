@@ -1,0 +1,87 @@
+import { LINE_BYTES } from '../../../tracer/events.js';
+import type { SavedCrash } from '../../../tracer/file/contents.js';
+import type { CrashPoint, FlyingStore, KeptWords } from '../../../tracer/pm/crash-point.js';
+import { sampleTears } from '../../plans/tears.js';
+import type { EventLog, Moment } from './event-log.js';
+import { crashPointAt, planAt, savedCrashOf } from './saved-crash.js';
+
+export type Fate = ReturnType<CrashPoint['fate']>;
+
+/** A store in flight, and the cache lines on which it still is. */
+export interface FlyingRow {
+  readonly store: FlyingStore;
+  readonly lineAddress: number;
+  readonly lineCount: number;
+}
+
+/** Which of the stores in flight at a moment persist. Every change leaves a set that a crash can really leave. */
+export class CrashChoice {
+  readonly point: CrashPoint;
+  /** By cache line, and by time within a line. */
+  readonly rows: readonly FlyingRow[];
+  readonly lineCount: number;
+  private kept: KeptWords;
+  private tears = 0;
+
+  constructor(log: EventLog, moment: Moment) {
+    const { line } = log.model;
+    const point = crashPointAt(log.model, moment.time);
+    this.point = point;
+    this.kept = point.allKept();
+    this.lineCount = new Set(point.pieces.map((piece) => line[piece])).size;
+    this.rows = point.stores
+      .map((store) => ({
+        store,
+        lineAddress: line[point.pieces[store.first]] * LINE_BYTES,
+        lineCount: store.end - store.first,
+      }))
+      .sort((a, b) => a.lineAddress - b.lineAddress);
+  }
+
+  get crash(): SavedCrash {
+    return savedCrashOf({ point: this.point, kept: this.kept });
+  }
+
+  set crash(crash: SavedCrash) {
+    this.kept = planAt(this.point, crash).kept;
+  }
+
+  fateOf(store: FlyingStore): Fate {
+    return this.point.fate(this.kept, store);
+  }
+
+  /** The events of the stores in flight, by what a crash does with them. Those that change no byte are left out. */
+  fatesIn(crash: SavedCrash): Record<Fate, number[]> {
+    const { kept } = planAt(this.point, crash);
+    const fates: Record<Fate, number[]> = { kept: [], torn: [], lost: [] };
+    for (const store of this.point.stores) if (store.matters) fates[this.point.fate(kept, store)].push(store.event);
+    return fates;
+  }
+
+  /** Whether a crash differs from the choice only in words that make no difference. */
+  equals(crash: SavedCrash): boolean {
+    const { significant } = this.point;
+    return planAt(this.point, crash).kept.every((words, slot) => ((words ^ this.kept[slot]) & significant[slot]) === 0);
+  }
+
+  setAll(fate: 'kept' | 'lost'): void {
+    this.kept = fate === 'kept' ? this.point.allKept() : this.point.nothingKept();
+  }
+
+  /** Says how many other stores had to change with it. */
+  toggle(store: FlyingStore): number {
+    const { point } = this;
+    const before = this.kept.slice();
+    if (this.fateOf(store) === 'kept') point.lose(this.kept, store);
+    else point.keep(this.kept, store);
+    return point.stores.filter((other) => other !== store && point.fate(before, other) !== this.fateOf(other)).length;
+  }
+
+  /** Tears a store in the next of the ways that a check tries. False if the hardware writes it whole. */
+  tear(store: FlyingStore, seed: number): boolean {
+    const tears = sampleTears(this.point, store, seed);
+    if (tears.length === 0) return false;
+    this.point.lose(this.point.keep(this.kept, store), store, tears[this.tears++ % tears.length]);
+    return true;
+  }
+}

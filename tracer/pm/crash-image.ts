@@ -1,0 +1,128 @@
+import { LINE_BYTES } from '../events.js';
+import { type CrashPoint, type KeptWords, WHOLE } from './crash-point.js';
+import type { Persistency } from './persistency.js';
+import type { Timeline } from './timeline.js';
+
+const CELLS_PER_LINE = LINE_BYTES / 4;
+
+/** Turns a timeline's memory into crash images and back, touching only the lines that a crash affects. */
+export class CrashImages {
+  private readonly memoryBytes: Uint8Array;
+  private readonly alteredLines: number[] = [];
+  private savedCells = new Int32Array(64 * CELLS_PER_LINE);
+
+  constructor(
+    readonly model: Persistency,
+    readonly timeline: Timeline,
+  ) {
+    this.memoryBytes = new Uint8Array(timeline.memory.buffer);
+  }
+
+  /** Puts an image in memory. `hide` must follow before anything else moves the timeline. */
+  show(point: CrashPoint, kept: KeptWords): void {
+    this.timeline.seek(point.time);
+    if (point.isOrderly) this.undoLost(point, kept);
+    else this.replayLines(point, kept);
+  }
+
+  private undoLost({ pieces, significant }: CrashPoint, kept: KeptWords): void {
+    const { model } = this;
+    for (let slot = kept.length - 1; slot >= 0; slot--) {
+      const lost = significant[slot] & ~kept[slot];
+      if (lost === 0) continue;
+      const piece = pieces[slot];
+      if (this.alteredLines.at(-1) !== model.line[piece]) this.saveLine(model.line[piece]);
+      this.putWords(piece, lost, model.trace.oldCellShift(model.store[piece]));
+    }
+  }
+
+  private replayLines(point: CrashPoint, kept: KeptWords): void {
+    const { model } = this;
+    const damaged = new Map<number, number>();
+    let oldest = -1;
+    for (let slot = 0; slot < kept.length; slot++) {
+      if (kept[slot] === WHOLE) continue;
+      if (oldest < 0) oldest = point.pieces[slot];
+      damaged.set(point.pieces[slot], kept[slot]);
+    }
+    if (oldest < 0) return;
+    const lines = new Set<number>();
+    for (const piece of damaged.keys()) lines.add(model.line[piece]);
+    for (const line of lines) this.saveLine(line);
+    // Pieces that are already durable may have overwritten a lost one, so each line is played again from its loss.
+    const replayed: number[] = [];
+    for (let piece = oldest; piece < model.firstPiece[point.time]; piece++) {
+      if (lines.has(model.line[piece])) replayed.push(piece);
+    }
+    for (let index = replayed.length - 1; index >= 0; index--) this.undo(replayed[index]);
+    for (const piece of replayed) this.redo(piece, damaged.get(piece) ?? WHOLE);
+  }
+
+  hide(): void {
+    const { memory } = this.timeline;
+    const { alteredLines, savedCells } = this;
+    // Backwards, as a line may have been saved more than once.
+    for (let index = alteredLines.length - 1; index >= 0; index--) {
+      const first = alteredLines[index] * CELLS_PER_LINE;
+      for (let cell = 0; cell < CELLS_PER_LINE; cell++)
+        memory[first + cell] = savedCells[index * CELLS_PER_LINE + cell];
+    }
+    alteredLines.length = 0;
+  }
+
+  /** Visits each cell of the lines that the image on show alters. For a point that is not orderly. */
+  forEachAlteredCell(visit: (cell: number, original: number, shown: number) => void): void {
+    const { memory } = this.timeline;
+    for (let index = 0; index < this.alteredLines.length; index++) {
+      const first = this.alteredLines[index] * CELLS_PER_LINE;
+      for (let cell = 0; cell < CELLS_PER_LINE; cell++) {
+        visit(first + cell, this.savedCells[index * CELLS_PER_LINE + cell], memory[first + cell]);
+      }
+    }
+  }
+
+  private saveLine(line: number): void {
+    const at = this.alteredLines.length * CELLS_PER_LINE;
+    if (at === this.savedCells.length) {
+      const larger = new Int32Array(2 * at);
+      larger.set(this.savedCells);
+      this.savedCells = larger;
+    }
+    const { memory } = this.timeline;
+    for (let cell = 0; cell < CELLS_PER_LINE; cell++) this.savedCells[at + cell] = memory[line * CELLS_PER_LINE + cell];
+    this.alteredLines.push(line);
+  }
+
+  private undo(piece: number): void {
+    this.putWords(piece, this.model.wordsOf(piece), this.model.trace.oldCellShift(this.model.store[piece]));
+  }
+
+  private redo(piece: number, keptWords: number): void {
+    const { model } = this;
+    const { trace } = model;
+    const store = model.store[piece];
+    const words = keptWords & model.wordsOf(piece);
+    const shift = trace.newCellShift(store);
+    const isWholeWords = ((trace.address[store] | trace.length[store]) & 7) === 0;
+    // A cached word reaches memory with all earlier stores to it. A non-temporal store brings only its own bytes.
+    if (isWholeWords || model.isCached(piece)) {
+      this.putWords(piece, words, shift);
+      return;
+    }
+    const lineStart = model.line[piece] * LINE_BYTES;
+    const end = Math.min(trace.end(store), lineStart + LINE_BYTES);
+    for (let address = Math.max(trace.address[store], lineStart); address < end; address++) {
+      if (words & (1 << ((address >>> 3) & 7))) this.memoryBytes[address] = trace.cellBytes[shift * 4 + address];
+    }
+  }
+
+  private putWords(piece: number, words: number, shift: number): void {
+    const { memory } = this.timeline;
+    const { cells } = this.model.trace;
+    for (let rest = words, cell = this.model.line[piece] * CELLS_PER_LINE; rest !== 0; rest >>>= 1, cell += 2) {
+      if ((rest & 1) === 0) continue;
+      memory[cell] = cells[shift + cell];
+      memory[cell + 1] = cells[shift + cell + 1];
+    }
+  }
+}

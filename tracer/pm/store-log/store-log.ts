@@ -1,0 +1,38 @@
+import type { CallPaths } from '../../call-paths.js';
+import { isStore } from '../../events.js';
+import type { Site } from '../../site.js';
+import { cellCount, copyCells, firstCell, type Trace } from '../../trace.js';
+
+export interface Marker {
+  readonly text: string;
+  /** How many events came before it. */
+  readonly time: number;
+}
+
+/** What pmemcheck logged of one pool. */
+export interface StoreLog {
+  /** From the first store on, with offsets in the pool for addresses. It has no old values until `playLog`. */
+  readonly trace: Trace;
+  readonly paths: CallPaths;
+  readonly sites: readonly Site[];
+  readonly markers: readonly Marker[];
+  /** The pool's path, as the program gave it. */
+  readonly poolFile: string;
+  readonly poolBytes: number;
+  readonly records: number;
+  readonly stores: number;
+}
+
+/** Does a log's stores to the pool's initial contents, and so fills in the words around each, old and new. */
+export function playLog({ trace }: StoreLog, memory: Int32Array): void {
+  const bytes = new Uint8Array(memory.buffer);
+  for (let event = 0; event < trace.count; event++) {
+    if (!isStore(trace.kind[event])) continue;
+    const address = trace.address[event];
+    const count = cellCount(address, trace.length[event]);
+    const shift = 4 * trace.newCellShift(event);
+    copyCells(trace.cells, trace.values[event], memory, firstCell(address), count);
+    for (let at = address; at < trace.end(event); at++) bytes[at] = trace.cellBytes[shift + at];
+    copyCells(trace.cells, trace.values[event] + count, memory, firstCell(address), count);
+  }
+}
