@@ -112,6 +112,8 @@ export type Fix =
 export interface Finding {
   /** Stands for the root cause, and survives unrelated edits. */
   readonly id: string;
+  /** The coarser ids that baselines of version 1 know it by. */
+  readonly formerIds?: readonly string[];
   readonly severity: Severity;
   readonly check: CheckName;
   readonly message: string;
