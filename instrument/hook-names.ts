@@ -2,6 +2,7 @@
 export const HOOK = {
   paths: '$$paths',
   meter: '$$meter',
+  hits: '$$hits',
   leave: '$$leave',
   first: '$$first',
   chainStart: '$$chainStart',

@@ -18,6 +18,14 @@ export interface FunctionSpan {
  */
 export type ModuleState = 'data' | 'reflective' | 'opaque';
 
+/** Code whose runs are counted. */
+export interface Branch extends Pick<Site, 'file' | 'line' | 'column' | 'function'> {
+  /** A function's `entry`; a `block` of statements; or a `minor` one, which is an operand or only complains. */
+  readonly kind: 'entry' | 'block' | 'minor';
+  /** The number of its function's entry. */
+  readonly entry: number;
+}
+
 /** A target, instrumented and bundled. Plain data, so that it can be cached and sent to workers. */
 export interface Program {
   /** Changes whenever any source, patch or instrumenting choice does, but not with the folder's location. */
@@ -26,6 +34,8 @@ export interface Program {
   readonly root: string;
   /** Indexed by site number. */
   readonly sites: readonly Site[];
+  /** Indexed as `Runtime.hits` is. */
+  readonly branches: readonly Branch[];
   /** Every file that was instrumented. */
   readonly files: readonly SourceFile[];
   /** For each of `files`, its named functions, outer ones first. */

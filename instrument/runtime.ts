@@ -36,6 +36,8 @@ function importMetaOf(file: string): object {
 /** Runs a program in this thread, with a clock, randomness and fuel of its own. */
 export class Runtime {
   readonly paths: CallPaths;
+  /** How often each of the program's branches has been taken, loading aside. The counts wrap round. */
+  readonly hits: Int32Array;
   /** The first since `enter`. */
   fault: Fault | undefined = undefined;
   /** Which mutant of a program built from a mutant schema is on. 0 for none. */
@@ -59,6 +61,7 @@ export class Runtime {
     { debug = false }: { debug?: boolean } = {},
   ) {
     this.paths = new CallPaths(program.sites.length);
+    this.hits = new Int32Array(program.branches.length);
     this.memory = new DeviceMemory(program.sites.length);
     const tracing = createTraceHooks(this.paths, this.memory);
     const { globals, modules } = createSurroundings({
@@ -78,6 +81,7 @@ export class Runtime {
       ...tracing,
       paths: this.paths,
       meter: this.meter,
+      hits: this.hits,
       mutant: this.mutant,
       state: this.state,
       importMeta: { entry: importMetaOf(entry), of: (file: string) => importMetaOf(inRoot(file)) },
@@ -124,7 +128,7 @@ export class Runtime {
   freshExports(): Record<string, unknown> {
     if (this.exports && !this.loadingParksState && !hasParkedState() && this.state.isUnchanged()) return this.exports;
     const { meter, paths, nowMs, seed, random, fault } = this;
-    const [fuel, current] = [meter.fuel, paths.current];
+    const [fuel, current, hits] = [meter.fuel, paths.current, this.hits.slice()];
     this.enter(LOADING_FUEL, 0, 0);
     try {
       this.exports = this.load();
@@ -133,6 +137,7 @@ export class Runtime {
     } finally {
       this.enter(fuel, nowMs, seed);
       paths.current = current;
+      this.hits.set(hits);
       this.random = random;
       this.fault = fault;
     }

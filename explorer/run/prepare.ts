@@ -65,7 +65,7 @@ async function compileUnlessAborted(sources: Sources, signal: AbortSignal | unde
     // The bundler's end may be heard of before our own signal is.
     if (signal) await setTimeout(SIGNAL_DELAY_MS);
     if (!signal?.aborted) throw error;
-    const nothing = { sites: [], files: [], functions: [], packages: [], code: '', sourceMap: '' };
+    const nothing = { sites: [], branches: [], files: [], functions: [], packages: [], code: '', sourceMap: '' };
     return { ...nothing, digest: '', root: dirname(sources.entry), moduleState: 'data', plain: false };
   }
 }

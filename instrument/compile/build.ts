@@ -49,9 +49,12 @@ export async function buildProgram({ entry, patch, insertions, plain }: BuildJob
       const source = checked ?? ts.createSourceFile(file, inputs.read(file) ?? '', ts.ScriptTarget.Latest, true);
       return { file, path: sourcePath(root, file), source, checker: checked && checker };
     });
-  const { texts, sites, functions, moduleState } = rewrite(units, { plain, opaque: units.length < scripts.length });
+  const { texts, sites, branches, functions, moduleState } = rewrite(units, {
+    plain,
+    opaque: units.length < scripts.length,
+  });
   const { code, sourceMap } = await bundle(entry, target, (file) => texts.get(file) ?? load(file));
   const files = units.map((unit) => ({ path: unit.path, text: unit.source.text }));
   const digest = hashOf(code, JSON.stringify([files, plain]));
-  return { digest, root, sites, files, functions, packages, moduleState, plain, code, sourceMap };
+  return { digest, root, sites, branches, files, functions, packages, moduleState, plain, code, sourceMap };
 }

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import type { Site } from '../../tracer/site.js';
 import { HOOK } from '../hook-names.js';
-import type { FunctionSpan, ModuleState } from '../program.js';
+import type { Branch, FunctionSpan, ModuleState } from '../program.js';
+import { addBranchCounters } from './branches.js';
 import { Edits } from './edits.js';
 import { type Effect, effectOf } from './effects.js';
 import { addFuel } from './fuel.js';
@@ -17,6 +18,7 @@ export interface Rewritten {
   /** The new text of each file, by its absolute path. */
   readonly texts: ReadonlyMap<string, string>;
   readonly sites: readonly Site[];
+  readonly branches: readonly Branch[];
   readonly functions: readonly (readonly FunctionSpan[])[];
   readonly moduleState: ModuleState;
 }
@@ -59,10 +61,12 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
   });
   const reaches = findReaching(files.flatMap(({ effects }) => effects));
   const table = new SiteTable();
+  const branches: Branch[] = [];
   const texts = new Map<string, string>();
   const states = new Set<ModuleState>(options.opaque ? ['opaque'] : []);
   for (const { unit, types, effects } of files) {
     const edits = new Edits(unit.source);
+    if (!options.plain) addBranchCounters(unit, edits, branches);
     states.add(options.opaque ? 'opaque' : watchState(unit, types, edits));
     if (!options.plain) {
       const needed = effects.filter((effect) => effect.kind === 'view' || reaches(effect));
@@ -73,5 +77,6 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
     texts.set(unit.file, edits.finish());
   }
   const moduleState = (['opaque', 'reflective'] as const).find((state) => states.has(state)) ?? 'data';
-  return { texts, sites: table.sites, functions: units.map(({ source }) => functionSpans(source)), moduleState };
+  const functions = units.map(({ source }) => functionSpans(source));
+  return { texts, sites: table.sites, branches, functions, moduleState };
 }

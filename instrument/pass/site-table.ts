@@ -29,7 +29,7 @@ function functionName(node: ts.Node): string | undefined {
 }
 
 /** An anonymous callback counts as part of the function that it is written in. */
-function enclosingName(node: ts.Node | undefined): string {
+export function enclosingName(node: ts.Node | undefined): string {
   return node ? (functionName(node) ?? enclosingName(node.parent)) : TOP_LEVEL;
 }
 
