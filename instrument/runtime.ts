@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
@@ -10,6 +9,7 @@ import { HOOK } from './hook-names.js';
 import { displayPath, displayPlace } from './place.js';
 import type { Program } from './program.js';
 import { DeviceMemory } from './run/device-memory.js';
+import { LateRequire } from './run/late-require.js';
 import { StateWatcher } from './run/module-state.js';
 import { clearParkedState, hasParkedState } from './run/overlay.js';
 import { type Frame, type ModuleFunction, Script } from './run/script.js';
@@ -20,7 +20,7 @@ export type { Frame };
 
 /** Something that fails the call under way, even if the target catches the exception that comes with it. */
 export interface Fault {
-  readonly kind: 'fuel' | 'exit' | 'logged';
+  readonly kind: 'fuel' | 'exit' | 'logged' | 'refused';
   readonly message: string;
   readonly path: number;
 }
@@ -40,6 +40,8 @@ export class Runtime {
   readonly hits: Int32Array;
   /** The first since `enter`. */
   fault: Fault | undefined = undefined;
+  /** Why the target cannot be checked. It stays until it is taken, as it may arise outside any call. */
+  private refusal: InputError | undefined = undefined;
   /** Which mutant of a program built from a mutant schema is on. 0 for none. */
   readonly mutant: { active: number } = { active: 0 };
   private readonly meter = { fuel: LOADING_FUEL, runOut: (site: number): never => this.runOut(site) };
@@ -64,19 +66,23 @@ export class Runtime {
     this.hits = new Int32Array(program.branches.length);
     this.memory = new DeviceMemory(program.sites.length);
     const tracing = createTraceHooks(this.paths, this.memory);
-    const { globals, modules } = createSurroundings({
+    const refuse = (reason: string): never => this.refuse(reason);
+    const surroundings = createSurroundings({
       debug,
       now: () => this.nowMs,
       random: () => (this.random ??= new Random(this.seed)),
       exit: (call) => this.stop('exit', `the target called ${call}`, this.paths.current),
       logError: (message) => this.logError(message),
+      refuse,
+      builtinModule: (name) => late.builtin(name),
       traced: program.plain ? (native) => native : tracing.traced,
     });
+    const late: LateRequire = new LateRequire(api, surroundings, refuse);
+    const { globals, modules } = surroundings;
     const shared = [api, ...Object.values(api), ...Object.values(globals), ...modules.values()];
     this.state = new StateWatcher(program.moduleState, shared);
     const inRoot = (file: string): string => path.resolve(program.root, file);
     const entry = inRoot('target.ts');
-    const hostRequire = createRequire(entry);
     const hooks: Record<keyof typeof HOOK, unknown> = {
       ...tracing,
       paths: this.paths,
@@ -89,8 +95,7 @@ export class Runtime {
     const variables = {
       ...globals,
       ...Object.fromEntries(Object.entries(HOOK).map(([hook, name]) => [name, hooks[hook as keyof typeof HOOK]])),
-      require: (name: string) =>
-        name === 'afterimage' ? api : (modules.get(name.replace(/^node:/, '')) ?? hostRequire(name)),
+      require: late.from(entry),
       __dirname: program.root,
       __filename: entry,
     };
@@ -114,7 +119,13 @@ export class Runtime {
     this.nowMs = nowMs;
     this.seed = seed;
     this.random = undefined;
-    this.fault = undefined;
+    this.fault = this.refusal && this.fault;
+  }
+
+  takeRefusal(): InputError | undefined {
+    const { refusal } = this;
+    this.refusal = undefined;
+    return refusal;
   }
 
   logError(message: string): void {
@@ -153,10 +164,10 @@ export class Runtime {
     clearParkedState();
     try {
       this.state.load(() => this.evaluate(module));
+      if (this.refusal) throw this.refusal;
     } catch (error) {
-      const [frame] = this.framesOf(error);
-      const { root } = this.program;
-      const place = frame ? displayPlace(path.resolve(root, frame.file), frame.line, frame.column) : displayPath(root);
+      if (this.refusal) throw this.takeRefusal();
+      const place = this.placeOf(this.framesOf(error)[0]);
       const reason = isInputError(error)
         ? error.message
         : `the target failed while loading: ${error instanceof Error ? error : inspect(error)}`;
@@ -172,6 +183,18 @@ export class Runtime {
     if (Array.isArray(packages) && packages.every((name) => this.program.packages.includes(name))) return;
     const rule = 'instrument must be a list of string literals, written in the call that defines the target';
     throw new InputError(`${displayPath(this.program.root)}: ${rule}`);
+  }
+
+  private placeOf(frame: Frame | undefined): string {
+    const { root } = this.program;
+    return frame ? displayPlace(path.resolve(root, frame.file), frame.line, frame.column) : displayPath(root);
+  }
+
+  private refuse(reason: string): never {
+    const frame = this.script.currentFrames()[0] ?? this.program.sites[this.paths.sitesOf(this.paths.current)[0]];
+    this.refusal ??= new InputError(`${this.placeOf(frame)}: ${reason}`);
+    this.fault ??= { kind: 'refused', message: reason, path: this.paths.current };
+    throw this.refusal;
   }
 
   private runOut(site: number): never {

@@ -1,13 +1,13 @@
 import { join, relative } from 'node:path';
 import { InputError, isInputError } from '../../annotations/input-error.js';
 import type { Program } from '../../instrument/program.js';
-import type { Runtime } from '../../instrument/runtime.js';
+import type { Fault, Runtime } from '../../instrument/runtime.js';
 import type { Frame } from '../contract/report.js';
 
 /** The target threw, logged an error, ran out of fuel or tried to end the process. */
 export class TargetFault {
   constructor(
-    readonly kind: 'threw' | 'logged' | 'fuel' | 'exit' | 'overflow',
+    readonly kind: Fault['kind'] | 'threw' | 'overflow',
     readonly message: string,
     /** Innermost first, with files as `SourceFile.path`. A function, as reading a stack is slow. */
     readonly frames: () => readonly Frame[],
@@ -58,6 +58,8 @@ function textOf(thrown: unknown): string {
 
 /** What to throw for a call into the target that went wrong. The runtime's own record outranks what was thrown. */
 export function faultOf(program: Program, runtime: Runtime, thrown: unknown): TargetFault | InputError {
+  const refusal = runtime.takeRefusal();
+  if (refusal) return refusal;
   const { fault } = runtime;
   if (fault) return new TargetFault(fault.kind, fault.message, () => framesOfPath(program, runtime, fault.path));
   if (isInputError(thrown)) return new InputError(placeOf(program, runtime.framesOf(thrown)[0]) + thrown.message);

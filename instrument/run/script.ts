@@ -16,6 +16,8 @@ export interface Frame {
 
 export type ModuleFunction = (module: { exports: Record<string, unknown> }) => void;
 
+const DEEP_STACK = 200;
+
 interface RawSourceMap {
   readonly sources: readonly string[];
   readonly mappings: string;
@@ -81,6 +83,15 @@ export class Script {
     const original = originalPositionFor(this.map, { line, column: column - 1 });
     if (original.source === null) return undefined;
     return this.frameAt(decodeURIComponent(original.source), original.line, original.column + 1);
+  }
+
+  /** The target's own frames on the stack, however deep in a package the call is. */
+  currentFrames(): Frame[] {
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = DEEP_STACK;
+    const error = new Error();
+    Error.stackTraceLimit = limit;
+    return this.framesOf(error);
   }
 
   framesOf(error: unknown): Frame[] {

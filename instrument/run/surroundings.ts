@@ -1,4 +1,5 @@
 import { Console } from 'node:console';
+import { isBuiltin } from 'node:module';
 import perfHooks from 'node:perf_hooks';
 import { Writable } from 'node:stream';
 import timers from 'node:timers';
@@ -7,7 +8,9 @@ import type { Random } from '../../tracer/random.js';
 import { ATOMIC_WRITERS } from '../hook-names.js';
 import { createDate, createPerformance, createProcessClock, createTimers } from './clock.js';
 import { type Native, TYPED_ARRAY } from './native-writers.js';
+import { createProcessStarters } from './other-processes.js';
 import { overlay } from './overlay.js';
+import { createReadOnlyFiles } from './read-only-files.js';
 import { createCrypto } from './seeded-crypto.js';
 
 export interface Outside {
@@ -16,6 +19,9 @@ export interface Outside {
   random(): Random;
   exit(call: string): never;
   logError(message: string): void;
+  /** Ends the check as bad input, whatever the target does with the exception. */
+  refuse(reason: string): never;
+  builtinModule(name: string): unknown;
   traced(native: unknown): unknown;
 }
 
@@ -43,6 +49,7 @@ function createProcess(outside: Outside, output: Writable): NodeJS.Process {
     abort: () => outside.exit('process.abort()'),
     kill: (pid: number, signal?: string | number) =>
       pid === process.pid && signal !== 0 ? outside.exit('process.kill() on itself') : process.kill(pid, signal),
+    getBuiltinModule: (name: string) => (isBuiltin(name) ? outside.builtinModule(name) : undefined),
     exitCode: undefined,
     stdout: output,
     stderr: output,
@@ -72,7 +79,11 @@ export function createSurroundings(outside: Outside): Surroundings {
   };
   globals.globalThis = overlay(globalThis, globals);
   globals.global = globals.globalThis;
+  const files = createReadOnlyFiles(outside.refuse, output);
   const modules = new Map([
+    ...createProcessStarters(outside.refuse),
+    ['fs', files],
+    ['fs/promises', files.promises],
     ['crypto', nodeCrypto],
     ['timers', overlay(timers, createTimers())],
     ['console', globals.console],

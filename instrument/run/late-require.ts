@@ -1,0 +1,69 @@
+import { readFileSync } from 'node:fs';
+import nodeModule, { createRequire, isBuiltin } from 'node:module';
+import path from 'node:path';
+import { compileFunction } from 'node:vm';
+import { displayPath } from '../place.js';
+import { overlay } from './overlay.js';
+import type { Refuse } from './read-only-files.js';
+import type { Surroundings } from './surroundings.js';
+
+type Require = (name: string) => unknown;
+
+/**
+ * `require` for what the bundler left out: Node's modules, and files that are named at run time or through
+ * `createRequire`. Node's own loader would hand those files the real `node:fs` and the real timers.
+ */
+export class LateRequire {
+  private readonly loaded = new Map<string, { exports: unknown }>();
+  private readonly module = overlay(nodeModule, { createRequire: (file: string | URL) => this.from(file) });
+
+  constructor(
+    private readonly api: object,
+    private readonly surroundings: Surroundings,
+    private readonly refuse: Refuse,
+  ) {}
+
+  from(importer: string | URL): Require {
+    const host = createRequire(importer);
+    const require = (name: string): unknown => {
+      if (name === 'afterimage') return this.api;
+      if (isBuiltin(name)) return this.builtin(name);
+      const file = host.resolve(name);
+      return /\.(json|node)$/.test(file) ? host(file) : this.load(file);
+    };
+    return Object.assign(require, host);
+  }
+
+  builtin(name: string): unknown {
+    const bare = name.replace(/^node:/, '');
+    if (bare === 'module') return this.module;
+    return this.surroundings.modules.get(bare) ?? createRequire(import.meta.url)(name);
+  }
+
+  private load(file: string): unknown {
+    const known = this.loaded.get(file);
+    if (known) return known.exports;
+    const module = { exports: {}, id: file, filename: file, require: this.from(file) };
+    const own = { module, exports: module.exports, require: module.require };
+    const variables = { ...own, __filename: file, __dirname: path.dirname(file) };
+    const { globals } = this.surroundings;
+    const source = readFileSync(file, 'utf8').replace(/^#!.*/, '');
+    let evaluate: (...values: unknown[]) => unknown;
+    try {
+      // The globals are in an outer scope, so that the file may declare their names again.
+      const text = `return function (${Object.keys(variables).join(', ')}) {${source}\n}`;
+      evaluate = compileFunction(text, Object.keys(globals), { filename: file })(...Object.values(globals));
+    } catch (error) {
+      const reason = `the target requires ${displayPath(file)} at run time, which is not CommonJS (${error})`;
+      return this.refuse(`${reason}; import it, so that it is bundled`);
+    }
+    this.loaded.set(file, module);
+    try {
+      evaluate.apply(module.exports, Object.values(variables));
+    } catch (error) {
+      this.loaded.delete(file);
+      throw error;
+    }
+    return module.exports;
+  }
+}
