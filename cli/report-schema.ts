@@ -1,5 +1,14 @@
 import { z } from 'zod';
-import { CHECKS, MODELS, REPORT_VERSION, type Report, SEVERITIES, STRATEGIES } from '../explorer/contract/report.js';
+import {
+  CHECKS,
+  type Finding,
+  type Frame,
+  MODELS,
+  REPORT_VERSION,
+  type Report,
+  SEVERITIES,
+  STRATEGIES,
+} from '../explorer/contract/report.js';
 
 // Every object is loose: later releases add fields without a new version, and those must survive a reading.
 const object = z.looseObject;
@@ -59,6 +68,9 @@ const finding = object({
   fix: fix.optional(),
   accepted: z.boolean().optional(),
 });
+
+export const frameSchema: z.ZodType<Frame> = frame;
+export const findingSchema: z.ZodType<Finding> = finding;
 
 export const optionValuesSchema: z.ZodType<Record<string, boolean | number | string>> = z.record(
   z.string(),

@@ -1,10 +1,13 @@
 import type { Command } from 'commander';
-import { mergeShards, type ShardReport } from '../../explorer/run/shards/merge.js';
+import { mergeShards } from '../../explorer/run/shards/merge.js';
+import type { ShardReport } from '../../explorer/run/shards/shard-log.js';
 import { addExamples } from '../command.js';
 import type { ExitCode } from '../exit-codes.js';
 import { openGate } from '../gate.js';
 import { addOutputFlags } from '../output-flags.js';
+import { printable } from '../printable.js';
 import { readReports } from '../report-file.js';
+import { openShard } from '../shard-file.js';
 
 export function define(command: Command): void {
   command.argument('<reports...>', 'the JSON report of each shard');
@@ -22,8 +25,9 @@ export async function run(command: Command): Promise<ExitCode> {
   const byPosition: ShardReport[][] = [];
   for (const file of files) {
     for (const [position, report] of readReports(file).entries()) {
-      byPosition[position] = [...(byPosition[position] ?? []), { file, report }];
+      byPosition[position] = [...(byPosition[position] ?? []), openShard(file, report)];
     }
   }
-  return gate.emit(byPosition.map(mergeShards));
+  const tell = (message: string): void => void process.stderr.write(`${printable(message)}\n`);
+  return gate.emit(byPosition.map((shards) => mergeShards(shards, tell)));
 }

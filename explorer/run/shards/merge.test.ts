@@ -1,9 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { openShard } from '../../../cli/shard-file.js';
 import { checkSlots, withoutTime } from '../../fixtures/check-slots.js';
-import { mergeShards } from './merge.js';
+import * as merge from './merge.js';
 
 const RUN = { workloads: ['workload.txt', 'bounded:seq2'] };
+
+const mergeShards = (shards) =>
+  merge.mergeShards(
+    shards.map(({ file, report }) => openShard(file, report)),
+    () => {},
+  );
 
 async function shard(fault, index, count, overrides = {}) {
   const report = await checkSlots(fault, { ...RUN, ...overrides, shard: { index, count } });

@@ -1,35 +1,14 @@
 import { InputError } from '../../../annotations/input-error.js';
-import type { Finding, Report } from '../../contract/report.js';
-import type { RawFinding } from '../../findings/raw-finding.js';
+import { type Finding, type Report, SEVERITIES } from '../../contract/report.js';
 import type { Exploration } from '../jobs/job.js';
 import { Ledger } from '../ledger.js';
 import { coverageOf } from '../presenter.js';
-import { decodeShardLog, type ShardLog } from './shard-log.js';
+import { requireAgreement, requireSound } from './consistency.js';
+import { type ShardReport, sightingsIn } from './shard-log.js';
 
-export interface ShardReport {
-  /** For messages. */
-  readonly file: string;
-  readonly report: Report;
-}
+type Tell = (message: string) => void;
 
-interface OpenShard extends ShardReport {
-  readonly index: number;
-  readonly count: number;
-  readonly log: ShardLog;
-}
-
-function open({ file, report }: ShardReport): OpenShard {
-  if (!report.shard) throw new InputError(`${file} is not a shard: it was not written by check --shard`);
-  return {
-    file,
-    report,
-    index: report.shard.index,
-    count: report.shard.count,
-    log: decodeShardLog(report.shard, file),
-  };
-}
-
-function termsOf({ report, count, log }: OpenShard): Record<string, unknown> {
+function termsOf({ report, count, log }: ShardReport): Record<string, unknown> {
   const { source: _, workloads: __, sourceDigest, ...settings } = report.settings;
   const { target, strategy } = report;
   return {
@@ -43,7 +22,7 @@ function termsOf({ report, count, log }: OpenShard): Record<string, unknown> {
   };
 }
 
-function requireOneRun(shards: readonly OpenShard[]): void {
+function requireOneRun(shards: readonly ShardReport[]): void {
   const [first] = shards;
   for (const [position, shard] of shards.entries()) {
     const [expected, found] = [termsOf(first), termsOf(shard)];
@@ -69,46 +48,66 @@ function inRunOrder({ task: { order: a } }: Exploration, { task: { order: b } }:
   return a.length - b.length || (at < 0 ? 0 : a[at] - b[at]);
 }
 
-function addUp(shards: readonly OpenShard[], shardOf: Map<unknown, OpenShard>): Ledger {
+function addUp(shards: readonly ShardReport[]): Ledger {
   const ledger = new Ledger();
-  const own = (shard: OpenShard, findings: readonly RawFinding[]): void => {
-    for (const { locations } of findings) shardOf.set(locations, shard);
-  };
-  const [first] = shards;
-  own(first, first.log.format.findings);
-  ledger.addFormat(first.log.format);
-  for (let index = 0; index < first.log.chunkCount && !ledger.stopped; index++) {
-    const explorations = shards.flatMap((shard) => {
-      const chunk = shard.log.chunks[index];
-      own(shard, chunk?.survey?.sightings.map(({ finding }) => finding) ?? []);
-      for (const { findings } of chunk?.explorations ?? []) own(shard, findings);
-      return chunk?.explorations ?? [];
+  ledger.addFormat(shards[0].log.format);
+  const chunkCount = Math.max(...shards.map(({ log }) => log.chunks.length));
+  for (let index = 0; index < chunkCount && !ledger.stopped; index++) {
+    const parts = shards.flatMap(({ log }) => log.chunks[index] ?? []);
+    ledger.addChunk({
+      survey: parts.find(({ survey }) => survey)?.survey,
+      explorations: parts.flatMap(({ explorations }) => explorations).sort(inRunOrder),
     });
-    const survey = shards.map(({ log }) => log.chunks[index]?.survey).find((one) => one !== undefined);
-    ledger.addChunk({ survey, explorations: explorations.sort(inRunOrder) });
   }
   return ledger;
 }
 
-/** The report that one run would have given. Throws an InputError unless the shards are all those of one run. */
-export function mergeShards(reports: readonly ShardReport[]): Report {
-  const shards = reports.map(open);
-  requireOneRun(shards);
-  shards.sort((a, b) => a.index - b.index);
-  const shardOf = new Map<unknown, OpenShard>();
-  const ledger = addUp(shards, shardOf);
+/** The shard that saw a finding first has also shrunk it and tried to fix it. */
+function finished(ledger: Ledger, shards: readonly ShardReport[]): Finding[] {
+  const shardOf = new Map(shards.flatMap((shard) => sightingsIn(shard.log).map((one) => [one.locations, shard])));
+  return ledger.book.findings.map(({ supersedes: _, ...raw }) => {
+    const own = shardOf.get(raw.locations)?.report.findings.find(({ id }) => id === raw.id);
+    const { accepted: __, ...finding } = own ?? raw;
+    return { ...finding, count: raw.count, statesUntilFound: raw.statesUntilFound };
+  });
+}
+
+/**
+ * A shard also tests states that one run would not, such as a recovery that repeats one of another shard. What only
+ * those show is told beside the report, which stays that of one run. It is kept if it is worse than all that the merge
+ * has, since it then decides the verdict.
+ */
+function withLeftovers(merged: readonly Finding[], shards: readonly ShardReport[], tell: Tell): Finding[] {
+  const rank = ({ severity }: Finding): number => SEVERITIES.indexOf(severity);
+  const superseded = new Set(shards.flatMap(({ log }) => sightingsIn(log).flatMap((one) => one.supersedes ?? [])));
+  const kept: Finding[] = [];
+  for (const { file, report } of shards) {
+    for (const { accepted: _, ...finding } of report.findings) {
+      const { id, severity, message } = finding;
+      if ([...merged, ...kept].some((other) => other.id === id)) continue;
+      if (merged.every((other) => rank(finding) < rank(other))) kept.push(finding);
+      else if (!superseded.has(id)) {
+        tell(`${file} also has ${severity} ${id}, in a state that one run skips: ${message}`);
+      }
+    }
+  }
+  return [...kept, ...merged].sort((a, b) => rank(a) - rank(b));
+}
+
+/** The report that one run would have given. Throws an InputError unless the shards are all those of one run, and sound. */
+export function mergeShards(given: readonly ShardReport[], tell: Tell): Report {
+  for (const shard of given) requireSound(shard);
+  requireOneRun(given);
+  requireAgreement(given);
+  const shards = given.toSorted((a, b) => a.index - b.index);
+  const ledger = addUp(shards);
   for (const { report, index, count, log } of shards) {
     if (log.chunks.length === log.chunkCount && !report.summary.interrupted) continue;
     ledger.incomplete.add(`shard ${index}/${count} is not whole: ${report.summary.incomplete.at(-1)}`);
   }
   const interrupted = shards.some(({ report }) => report.summary.interrupted);
   if (ledger.incomplete.size === 0) ledger.requireSomethingTested();
-  // The shard that saw a finding first has also shrunk it and tried to fix it.
-  const findings = ledger.book.findings.map(({ supersedes: _, ...raw }): Finding => {
-    const finished = shardOf.get(raw.locations)?.report.findings.find(({ id }) => id === raw.id);
-    const { accepted: __, ...finding } = finished ?? raw;
-    return { ...finding, count: raw.count, statesUntilFound: raw.statesUntilFound };
-  });
+  const findings = withLeftovers(finished(ledger, shards), shards, tell);
   const { shard: _, staleBaseline: __, ...head } = shards[0].report;
   const durationMs = Math.max(...shards.map(({ report }) => report.summary.durationMs));
   return {

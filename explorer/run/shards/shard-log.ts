@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { InputError } from '../../../annotations/input-error.js';
-import type { ShardPart } from '../../contract/report.js';
+import type { Report, ShardPart } from '../../contract/report.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import type { Chunk } from '../jobs/job.js';
 import type { PmSite } from '../presenter.js';
@@ -20,6 +20,22 @@ export interface ShardLog {
   readonly chunks: readonly ChunkResult[];
 }
 
+/** A shard as it is read back. */
+export interface ShardReport extends Pick<ShardPart, 'index' | 'count'> {
+  /** For messages. */
+  readonly file: string;
+  readonly report: Report;
+  readonly log: ShardLog;
+}
+
+export function sightingsIn({ format, chunks }: ShardLog): RawFinding[] {
+  const inChunks = chunks.flatMap(({ survey, explorations }) => [
+    ...(survey?.sightings.map(({ finding }) => finding) ?? []),
+    ...explorations.flatMap(({ findings }) => findings),
+  ]);
+  return [...format.findings, ...inChunks];
+}
+
 export function workloadDigestOf(chunks: readonly Chunk[]): string {
   // A file's name holds its folder, which may differ from one machine to the next.
   const text = JSON.stringify(chunks, (key, value) => (key === 'name' ? undefined : value));
@@ -31,19 +47,16 @@ export function encodeShardLog(log: ShardLog): string {
   return gzipSync(JSON.stringify(log)).toString('base64');
 }
 
-export function decodeShardLog({ version, log }: ShardPart, file: string): ShardLog {
+/** The caller must validate its shape. */
+export function decodeShardLog({ version, log }: ShardPart, file: string): unknown {
   if (version > SHARD_LOG_VERSION) {
     throw new InputError(
       `${file} is a shard of version ${version}, and this release merges up to ${SHARD_LOG_VERSION}`,
     );
   }
   try {
-    const decoded: ShardLog = JSON.parse(
-      gunzipSync(Buffer.from(log, 'base64'), { maxOutputLength: MAX_LOG_BYTES }).toString(),
-    );
-    if ([decoded.chunks, decoded.sites, decoded.format.findings].every(Array.isArray)) return decoded;
+    return JSON.parse(gunzipSync(Buffer.from(log, 'base64'), { maxOutputLength: MAX_LOG_BYTES }).toString());
   } catch {
-    // Reported below, as whatever the cause the remedy is the same.
+    throw new InputError(`${file} is damaged: its shard.log cannot be read`);
   }
-  throw new InputError(`${file} is damaged: its shard.log cannot be read`);
 }

@@ -4,7 +4,7 @@ import { Hash53 } from '../../../tracer/hash.js';
 import type { Shard } from '../../contract/request.js';
 import type { Chunk, Task } from '../jobs/job.js';
 
-export function ownsChunk({ index, count }: Shard, chunk: Chunk): boolean {
+export function ownsChunk({ index, count }: Shard, chunk: Pick<Chunk, 'index'>): boolean {
   return chunk.index % count === index - 1;
 }
 

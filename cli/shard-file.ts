@@ -1,0 +1,70 @@
+import { z } from 'zod';
+import { InputError } from '../annotations/input-error.js';
+import type { Report } from '../explorer/contract/report.js';
+import type { RawFinding } from '../explorer/findings/raw-finding.js';
+import type { Exploration, Survey, Task } from '../explorer/run/jobs/job.js';
+import { decodeShardLog, type ShardLog, type ShardReport } from '../explorer/run/shards/shard-log.js';
+import { findingSchema, frameSchema } from './report-schema.js';
+import { validated } from './schema-errors.js';
+
+// Loose, as a report's objects are: fields may be added within a version.
+const object = z.looseObject;
+const count = z.int().min(0);
+const counts = z.array(count);
+const strings = z.array(z.string());
+
+/** By name, so that a kind which is missing here is a type error. */
+const TASK_KINDS: { readonly [Kind in Task['kind']]: Kind } = {
+  operation: 'operation',
+  final: 'final',
+  recovery: 'recovery',
+};
+
+const finding: z.ZodType<RawFinding> = object({ supersedes: strings.optional() }).and(findingSchema);
+
+const survey: z.ZodType<Survey> = object({
+  workloads: count,
+  operations: count,
+  writingOperations: count,
+  finalStates: count,
+  endedEarly: count,
+  runaways: count,
+  unsupported: z.record(z.string(), count),
+  sightings: z.array(object({ workloadIndex: count, operationIndex: z.int(), finding })),
+});
+
+const exploration: z.ZodType<Exploration> = object({
+  task: object({
+    kind: z.enum(TASK_KINDS),
+    keys: strings.min(1),
+    order: z.array(z.int()).min(1),
+    workloadIndex: z.int(),
+  }),
+  states: count,
+  mechanismStates: count,
+  bounds: strings,
+  distribution: object({ inFlight: counts, unprotected: counts }),
+  findings: z.array(finding),
+  reached: z.array(z.int()),
+  runaways: count,
+});
+
+const logSchema: z.ZodType<ShardLog> = object({
+  workloadDigest: z.string(),
+  chunkCount: count,
+  sites: z.array(frameSchema.and(object({ number: count, kind: z.string() }))),
+  format: object({ findings: z.array(finding), reached: z.array(z.int()) }),
+  chunks: z.array(object({ survey: survey.optional(), explorations: z.array(exploration) })),
+});
+
+/** Unpacks the log of a report that was read from `file`. Throws an InputError if it has none, or one of a wrong shape. */
+export function openShard(file: string, report: Report): ShardReport {
+  if (!report.shard) throw new InputError(`${file} is not a shard: it was not written by check --shard`);
+  const { index, count } = report.shard;
+  const { log } = validated(
+    z.object({ log: logSchema }),
+    { log: decodeShardLog(report.shard, file) },
+    `${file} is damaged`,
+  );
+  return { file, report, index, count, log };
+}
