@@ -13,8 +13,16 @@ const DEFAULT_PARALLELISM = 8;
 const WATCH_INTERVAL_MS = 500;
 const REDIS_PATIENCE_MS = 5000;
 const CLOSING_PATIENCE_MS = 1500;
+/** A job may end just before a look, with its reply still on the way. */
+const LOOKS_UNTIL_LOST = 2;
+const MAX_LOSSES = 5;
 
 interface Waiter {
+  readonly job: QueuedJob;
+  /** One for each time that it was queued, the latest last. A reply to any will do. */
+  readonly ids: string[];
+  /** How many looks in a row have not found it in Redis. */
+  missed: number;
   resolve(output: unknown): void;
   reject(error: Error): void;
 }
@@ -51,15 +59,43 @@ class QueueExecutor implements Executor {
 
   private settle(jobId: string, reply: QueuedReply): void {
     const waiter = this.waiters.get(jobId);
-    this.waiters.delete(jobId);
-    if ('error' in reply) waiter?.reject(new InputError(reply.error));
-    else waiter?.resolve(reply.output);
+    if (!waiter) return;
+    for (const id of waiter.ids) this.waiters.delete(id);
+    if ('error' in reply) waiter.reject(new InputError(reply.error));
+    else waiter.resolve(reply.output);
   }
 
-  /** Ends the run if Redis goes away, or if there has been no worker for `timeoutSeconds`. */
+  /** Under a new id each time, as a worker may still hold the job under its old one. */
+  private enqueue(waiter: Waiter): void {
+    const jobId = randomUUID();
+    waiter.ids.push(jobId);
+    waiter.missed = 0;
+    this.waiters.set(jobId, waiter);
+    this.queue
+      .add(waiter.job.kind, waiter.job, { jobId })
+      .catch((error) => this.fail(`cannot queue a job at ${this.address}: ${error.message}`));
+  }
+
+  /** Redis loses jobs and replies when it restarts without its data, is flushed, or evicts keys. */
+  private async requeueLost(): Promise<void> {
+    const latest = [...this.waiters].filter(([id, { ids }]) => id === ids.at(-1));
+    const found = await Promise.all(latest.map(([id]) => this.redis.exists(this.queue.toKey(id))));
+    for (const [index, [id, waiter]] of latest.entries()) {
+      waiter.missed = found[index] ? 0 : waiter.missed + 1;
+      if (waiter.missed < LOOKS_UNTIL_LOST || !this.waiters.has(id) || this.fatal) continue;
+      if (waiter.ids.length < MAX_LOSSES) this.enqueue(waiter);
+      else
+        this.fail(
+          `Redis at ${this.address} lost the same job ${MAX_LOSSES} times: is it restarting, or short of memory?`,
+        );
+    }
+  }
+
+  /** Queues lost jobs again. Ends the run if Redis goes away, or if there has been no worker for `timeoutSeconds`. */
   watch(timeoutSeconds: number, aloneForMs = 0): void {
     this.watchdog = setTimeout(async () => {
       try {
+        await withinTime(this.requeueLost(), REDIS_PATIENCE_MS);
         const workers = await withinTime(this.queue.getWorkersCount(), REDIS_PATIENCE_MS);
         const alone = workers > 0 ? 0 : aloneForMs + WATCH_INTERVAL_MS;
         if (alone >= timeoutSeconds * 1000) {
@@ -81,12 +117,8 @@ class QueueExecutor implements Executor {
   run<Kind extends JobKind>(kind: Kind, input: Jobs[Kind]['input']): Promise<Jobs[Kind]['output']> {
     if (this.fatal) return Promise.reject(this.fatal);
     return new Promise((resolve, reject) => {
-      const jobId = randomUUID();
-      this.waiters.set(jobId, { resolve: resolve as Waiter['resolve'], reject });
       const job: QueuedJob = { run: this.queuedRun, kind, input };
-      this.queue
-        .add(kind, job, { jobId })
-        .catch((error) => this.fail(`cannot queue a job at ${this.address}: ${error.message}`));
+      this.enqueue({ job, ids: [], missed: 0, resolve: resolve as Waiter['resolve'], reject });
     });
   }
 

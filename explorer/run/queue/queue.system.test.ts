@@ -43,11 +43,11 @@ async function freePort() {
   return port;
 }
 
-async function startRedis() {
-  const port = await freePort();
+async function startRedis(given) {
+  const port = given ?? (await freePort());
   const redis = start('redis-server', ['--port', `${port}`, '--bind', '127.0.0.1', '--save', ''], tmpdir());
   await redis.says('Ready to accept connections');
-  return { ...redis, url: `redis://127.0.0.1:${port}` };
+  return { ...redis, port, url: `redis://127.0.0.1:${port}` };
 }
 
 async function startWorker(url, args = []) {
@@ -96,6 +96,34 @@ it('one worker, two, merged shards and a queue that loses a worker give the same
   expect((await survivor.done).code).toBe(0);
 });
 
+const redisCli = async ({ url }, ...words) => (await start('redis-cli', ['-u', url, ...words]).done).stdout.trim();
+const untilQueued = (redis) =>
+  expect.poll(() => redisCli(redis, 'llen', 'bull:afterimage:wait'), { timeout: 60_000 }).toBe('1');
+
+it('a Redis that restarts without its data costs no job, whether it was waiting or a worker held it', async () => {
+  const run = ['check', 'target.ts', '-w', 'bounded:seq2', '--option', 'fault=two commits', '--no-fixes'];
+  const check = (...flags) => afterimage([...run, '--format', 'json', ...flags], SLOTS_FOLDER);
+  const alone = await reportOf(check('-j', '1'));
+  let redis = await startRedis();
+  const restart = async () => {
+    redis.child.kill('SIGKILL');
+    await redis.done;
+    redis = await startRedis(redis.port);
+  };
+  const queued = check('--queue', redis.url);
+  await untilQueued(redis);
+  await restart();
+  const worker = await startWorker(redis.url, [SLOTS_FOLDER]);
+  await worker.says('working on');
+  await restart();
+  expect(await reportOf(queued)).toEqual(alone);
+
+  await restart();
+  expect(await reportOf(check('--queue', redis.url))).toEqual(alone);
+  worker.child.kill('SIGTERM');
+  expect((await worker.done).code).toBe(0);
+});
+
 describe('a check on a queue exits 2', () => {
   const check = (url, ...flags) =>
     afterimage(['check', 'target.ts', '-w', 'workload.txt', '--queue', url, ...flags], SLOTS_FOLDER);
@@ -115,11 +143,19 @@ describe('a check on a queue exits 2', () => {
   it('if Redis goes away', async () => {
     const redis = await startRedis();
     const { done } = check(redis.url);
-    const clients = async () =>
-      (await start('redis-cli', ['-u', redis.url, 'llen', 'bull:afterimage:wait']).done).stdout.trim();
-    await expect.poll(clients, { timeout: 60_000 }).toBe('1');
+    await untilQueued(redis);
     redis.child.kill('SIGKILL');
     expect(await done).toEqual(refusal('lost Redis'));
+  });
+
+  it('if Redis keeps losing a job', async () => {
+    const redis = await startRedis();
+    const { done } = check(redis.url);
+    for (let loss = 0; loss < 5; loss++) {
+      await untilQueued(redis);
+      await redisCli(redis, 'flushall');
+    }
+    expect(await done).toEqual(refusal('lost the same job 5 times'));
   });
 
   it("if a worker's copy of the target differs", async () => {
