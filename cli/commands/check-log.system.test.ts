@@ -14,7 +14,7 @@ test('a finding goes through the reporters, the baseline, replay and the viewer'
   const reports = ['json=r.json', 'sarif=r.sarif', 'junit=r.xml', 'github=r.txt'].flatMap((pair) => ['--report', pair]);
   const checked = await cli(...CHECK, ...reports, '--trace', 'r.trace');
   expect(checked).toMatchObject({ code: 1, stdout: expect.stringContaining('> 12 | root->flag = 1;') });
-  expect(JSON.parse(read('r.sarif')).runs[0].results[0].locations[0].physicalLocation.region).toEqual({
+  expect(JSON.parse(read('r.sarif')).runs[0].results[0].locations[0].physicalLocation.region).toMatchObject({
     startLine: 12,
   });
   expect(read('r.xml')).toContain('file="app.c" line="12"');

@@ -35,11 +35,10 @@ function children(elements: readonly string[], depth: number): string {
 }
 
 function findingCase(finding: Finding, context: RenderContext): TestCase {
-  const [location] = finding.locations;
   const outcome = fails(finding, context.failOn) ? 'failure' : finding.accepted ? 'skipped' : undefined;
   return {
     // CI servers follow a test by its name, so it holds only what stays the same between runs.
-    attributes: { name: `${finding.check} ${finding.id}`, file: location?.file, line: location?.line },
+    attributes: { name: `${finding.check} ${finding.id}` },
     outcome,
     reason: finding.accepted
       ? { message: `accepted by the baseline: ${finding.message}` }
@@ -71,7 +70,10 @@ function totals(cases: readonly TestCase[], durationMs: number): Attributes {
   return { tests: cases.length, failures: count('failure'), errors: count('error'), skipped: count('skipped'), time };
 }
 
-/** JUnit XML, with a suite for each target and a test for each finding. */
+/**
+ * JUnit XML, with a suite for each target and a test for each finding. Jenkins' junit-10 schema refuses attributes that
+ * it does not list, such as a test's `file` and the root's `skipped`.
+ */
 export function renderJunit(reports: readonly Report[], given: RenderContext): string {
   const context = { ...given, colours: NO_COLOURS };
   const names = distinctRunNames(reports);
@@ -88,6 +90,7 @@ export function renderJunit(reports: readonly Report[], given: RenderContext): s
     );
   });
   const durationMs = reports.reduce((sum, report) => sum + report.summary.durationMs, 0);
-  const root = element('testsuites', { name: 'afterimage', ...totals(cases.flat(), durationMs) }, children(suites, 0));
+  const { skipped: _, ...all } = totals(cases.flat(), durationMs);
+  const root = element('testsuites', { name: 'afterimage', ...all }, children(suites, 0));
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root}\n`;
 }
