@@ -6,7 +6,8 @@ import { verdictOf } from '../reporters/wording.js';
 import type { CheckResult } from './check-types.js';
 
 declare module 'vitest' {
-  interface Matchers<T> {
+  // Its type parameters differ between vitest 4 and 5. They all have defaults, so a declaration with none fits both.
+  interface Matchers {
     /** Passes if the result of `check()` does, and otherwise prints its findings as the command would. */
     toBeCrashConsistent(): void;
   }
