@@ -55,7 +55,7 @@ export async function run(command: Command): Promise<ExitCode> {
     const onMutant = (done: number, total: number): void => bar.draw('mutants', done, total);
     return mutateWith(localPlan(request).makeExecutor, request, { ...control, onMutant });
   });
-  const format = flags.format ?? (output?.endsWith('.json') ? 'json' : 'text');
+  const format = flags.format ?? (/\.json$/i.test(output ?? '') ? 'json' : 'text');
   const text = format === 'json' ? printableJson(report) : mutationText(report);
   if (output === undefined) process.stdout.write(text);
   else writeFileAtomically(output, text);

@@ -27,7 +27,7 @@ function rebased(config: Config, folder: string): Config {
 }
 
 export async function loadConfig(file: string): Promise<Config> {
-  const value = file.endsWith('.json')
+  const value = /\.json$/i.test(file)
     ? readJsonFile(file, 'config')
     : await (await import('./evaluate-config.js')).evaluateConfig(file);
   return rebased(validConfig(value, file), path.dirname(file));

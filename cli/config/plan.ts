@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
@@ -8,7 +8,7 @@ import type { OutputFlags } from '../output-flags.js';
 import { runFlagsOf } from '../run-flags.js';
 import type { CheckSettings, Config, TargetConfig } from './config.js';
 
-const CONFIG_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs', 'json'].map((ending) => `afterimage.config.${ending}`);
+const CONFIG_FILE = /^afterimage\.config\.([cm]?[jt]s|json)$/i;
 
 /** What the config file and the flags ask for between them. */
 export interface Plan {
@@ -28,7 +28,9 @@ export function addConfigFlags(command: Command): void {
 }
 
 function findConfigFile(): string | undefined {
-  const found = CONFIG_FILES.filter((name) => existsSync(name));
+  const found = readdirSync('.')
+    .filter((name) => CONFIG_FILE.test(name))
+    .sort();
   if (found.length > 1)
     throw new InputError(`there are several config files (${found.join(', ')}); choose one with --config`);
   return found[0];

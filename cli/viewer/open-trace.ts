@@ -112,8 +112,8 @@ async function openSaved(bytes: Uint8Array, file: string, hooks: OpeningHooks): 
 
 /** A file that is not source is taken as saved output, so that a foreign one is refused and not compiled. */
 function isSavedFile(name: string): boolean {
-  if (/\.(trace|json)$/.test(name)) return !fs.statSync(name, { throwIfNoEntry: false })?.isDirectory();
-  return !/\.[cm]?[jt]sx?$/.test(name) && fs.existsSync(name) && !fs.statSync(name).isDirectory();
+  if (/\.(trace|json)$/i.test(name)) return !fs.statSync(name, { throwIfNoEntry: false })?.isDirectory();
+  return !/\.[cm]?[jt]sx?$/i.test(name) && fs.existsSync(name) && !fs.statSync(name).isDirectory();
 }
 
 export async function openTrace(command: Command, hooks: OpeningHooks): Promise<OpenedTrace> {
