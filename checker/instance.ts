@@ -9,11 +9,15 @@ import type { TraceFacts } from './trace-facts.js';
  */
 export type Part = 'hidden' | 'plain' | 'last' | 'checked';
 
+/** What a store does for a journal or a log: it writes an `entry`, or it is there to `reserve` room for one. */
+export type LogRole = 'entry' | 'reserve';
+
 export interface Member {
   readonly store: number;
   /** Such as `2 log`: the phase's number and name. */
   readonly phase: string;
   readonly part: Part;
+  readonly logRole?: LogRole;
 }
 
 export interface Violation {
@@ -52,8 +56,8 @@ export class Instance {
     private readonly facts: TraceFacts,
   ) {}
 
-  add(stores: Iterable<number>, phase: string, part: Part): void {
-    for (const store of stores) this.members.push({ store, phase, part });
+  add(stores: Iterable<number>, phase: string, part: Part, logRole?: LogRole): void {
+    for (const store of stores) this.members.push({ store, phase, part, logRole });
   }
 
   violate(violation: Violation): void {

@@ -51,8 +51,8 @@ export class RedoTransaction {
     // What lags behind its checksum decides alone whether the record counts, so nothing hides it.
     const { model } = this.facts;
     const isOnTime = (store: number): boolean => model.persistTimeOf(store) <= model.persistTimeOf(validatedBy);
-    for (const store of body) instance.add([store], '1 record', isOnTime(store) ? 'hidden' : 'checked');
-    if (record.role === 'update') instance.add([validatedBy], '1 record', 'hidden');
+    for (const store of body) instance.add([store], '1 record', isOnTime(store) ? 'hidden' : 'checked', 'entry');
+    if (record.role === 'update') instance.add([validatedBy], '1 record', 'hidden', 'entry');
     else this.commitBy(record);
   }
 
@@ -113,7 +113,7 @@ export class RedoTransaction {
     }
     const sorted = [...stores].sort((a, b) => a - b);
     for (const store of sorted) {
-      this.instance.add([store], '1 record', isCovered(facts.rangeOf(store), ranges) ? 'hidden' : 'checked');
+      this.instance.add([store], '1 record', isCovered(facts.rangeOf(store), ranges) ? 'hidden' : 'checked', 'entry');
     }
     return sorted;
   }

@@ -33,7 +33,12 @@ export class UndoTransaction {
 
   addTailStore(store: number): void {
     this.tailStores.push(store);
-    this.instance.add([store], this.journal.preallocates ? '1 reserve' : '2 tail', 'hidden');
+    this.instance.add(
+      [store],
+      this.journal.preallocates ? '1 reserve' : '2 tail',
+      'hidden',
+      this.journal.preallocates ? 'reserve' : undefined,
+    );
   }
 
   addEntryStores(stores: readonly number[]): void {
@@ -126,7 +131,7 @@ export class UndoTransaction {
     for (const entryStore of this.entryStores) {
       if (entryStore === store) continue;
       const part = facts.model.ordered(entryStore, store) ? 'hidden' : 'checked';
-      instance.add([entryStore], this.journal.preallocates ? '2 log' : '1 log', part);
+      instance.add([entryStore], this.journal.preallocates ? '2 log' : '1 log', part, 'entry');
     }
     instance.add([store], '4 release', 'last');
     instance.planBefore(store);
@@ -136,7 +141,7 @@ export class UndoTransaction {
 
   /** For a transaction that the trace leaves open. */
   abandon(): void {
-    this.instance.add(this.entryStores, this.journal.preallocates ? '2 log' : '1 log', 'checked');
+    this.instance.add(this.entryStores, this.journal.preallocates ? '2 log' : '1 log', 'checked', 'entry');
   }
 }
 

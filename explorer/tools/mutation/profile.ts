@@ -16,7 +16,7 @@ export interface SiteUse {
 
 function isLogEntryStore({ tagged }: Scene, store: number): boolean {
   const tags = tagged.tagsOf(store);
-  return tags.some(({ phase }) => / (log|record)$/.test(phase)) && tagged.isBookkeeping(store);
+  return tags.some(({ logRole }) => logRole === 'entry') && tagged.isBookkeeping(store);
 }
 
 export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths): SiteUse[] {
@@ -30,7 +30,7 @@ export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths):
     const isFlush = kind === EventKind.Flush || kind === EventKind.Clflush;
     // Making room in the log is part of logging.
     const isElsewhere =
-      isStore(kind) && !isEntry && !scene.tagged.tagsOf(event).some(({ phase }) => phase === '1 reserve');
+      isStore(kind) && !isEntry && !scene.tagged.tagsOf(event).some(({ logRole }) => logRole === 'reserve');
     for (const site of paths.sitesOf(path)) {
       const use = uses.get(site) ?? {
         site,
