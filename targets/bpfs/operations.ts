@@ -1,8 +1,8 @@
 import type { DirectoryEntry, FallocateMode, FileKind, Stat } from 'afterimage';
 import { requireSupportedSize } from '../shared/file-change.js';
-import type { InodeOperations, Link } from '../shared/inode-operations.js';
+import type { InodeOperations } from '../shared/inode-operations.js';
 import { kindOfMode, modeOf, permissionsOf } from '../shared/modes.js';
-import { encodeName } from '../shared/names.js';
+import { creatorsOf } from '../shared/namespace-operations.js';
 import { BLOCK_BYTES, indexOf, walkFile } from '../shared/radix-tree.js';
 import { TreeReader } from '../shared/tree-reader.js';
 import { audit, owns } from './inspection.js';
@@ -12,11 +12,11 @@ import { placeOfInode } from './shadow.js';
 import type { ShadowFile } from './shadow-file.js';
 import type { Volume } from './volume.js';
 
-export class Operations extends TreeReader implements InodeOperations {
+export class Operations extends TreeReader<Volume> implements InodeOperations {
   readonly rootIno: number = ROOT_INO;
 
-  constructor(private readonly volume: Volume) {
-    super(volume.pm, volume.pm);
+  constructor(volume: Volume) {
+    super(volume, { ...creatorsOf(createInode), link, removeName, rename }, volume.pm);
   }
 
   protected fileOf(ino: number): Inode {
@@ -39,34 +39,6 @@ export class Operations extends TreeReader implements InodeOperations {
 
   readdir(directory: number): DirectoryEntry[] {
     return this.volume.directory(directory).list();
-  }
-
-  create(directory: number, name: string, mode: number): number {
-    return createInode(this.volume, directory, name, modeOf('file', mode));
-  }
-
-  mkdir(directory: number, name: string, mode: number): void {
-    createInode(this.volume, directory, name, modeOf('directory', mode));
-  }
-
-  symlink(directory: number, name: string, target: string): void {
-    createInode(this.volume, directory, name, modeOf('symlink', 0o777), encodeName(target));
-  }
-
-  link(directory: number, name: string, ino: number): void {
-    link(this.volume, directory, name, ino);
-  }
-
-  unlink(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rmdir(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rename(from: Link, to: Link): void {
-    rename(this.volume, from, to);
   }
 
   /** Nothing names the inode, so on the device it is free already. */

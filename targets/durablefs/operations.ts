@@ -1,8 +1,8 @@
 import type { DirectoryEntry, FallocateMode, FileKind, Stat } from 'afterimage';
 import { DirectoryFile } from '../shared/directory-file.js';
-import type { InodeOperations, Link } from '../shared/inode-operations.js';
+import type { InodeOperations } from '../shared/inode-operations.js';
 import { kindOfMode, modeOf, permissionsOf } from '../shared/modes.js';
-import { encodeName } from '../shared/names.js';
+import { creatorsOf } from '../shared/namespace-operations.js';
 import { TreeReader } from '../shared/tree-reader.js';
 import { audit, type FileState, owns } from './inspection.js';
 import { inodeAt, RecordType, ROOT_INO } from './layout.js';
@@ -14,14 +14,14 @@ import type { Volume } from './volume.js';
 /** Zeroing a range copies the blocks at its two ends, and growing copies the last one. */
 const BLOCKS_FOR_FALLOCATE = 3;
 
-export class Operations extends TreeReader implements InodeOperations {
+export class Operations extends TreeReader<Volume> implements InodeOperations {
   readonly rootIno: number = ROOT_INO;
   /** The files that have been written since their last close or fsync. */
   private readonly uncommitted = new Map<number, LoggedFile>();
 
   /** Deletes the files that were open, and had no name, at a crash. */
-  constructor(private readonly volume: Volume) {
-    super(volume.pm, volume.pointers);
+  constructor(volume: Volume) {
+    super(volume, { ...creatorsOf(createInode), link, removeName, rename }, volume.pointers);
     for (const ino of volume.inodes.used()) if (inodeAt(this.pm, ino).links === 0) evict(volume, ino);
   }
 
@@ -45,34 +45,6 @@ export class Operations extends TreeReader implements InodeOperations {
 
   readdir(directory: number): DirectoryEntry[] {
     return new DirectoryFile(this.pm, this.pm, inodeAt(this.pm, directory)).list();
-  }
-
-  create(directory: number, name: string, mode: number): number {
-    return createInode(this.volume, directory, name, modeOf('file', mode));
-  }
-
-  mkdir(directory: number, name: string, mode: number): void {
-    createInode(this.volume, directory, name, modeOf('directory', mode));
-  }
-
-  symlink(directory: number, name: string, target: string): void {
-    createInode(this.volume, directory, name, modeOf('symlink', 0o777), encodeName(target));
-  }
-
-  link(directory: number, name: string, ino: number): void {
-    link(this.volume, directory, name, ino);
-  }
-
-  unlink(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rmdir(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rename(from: Link, to: Link): void {
-    rename(this.volume, from, to);
   }
 
   evict(ino: number): void {

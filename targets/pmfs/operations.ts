@@ -1,6 +1,7 @@
 import { type DirectoryEntry, Errno, type FallocateMode, type FileKind, type Stat } from 'afterimage';
-import type { InodeOperations, Link } from '../shared/inode-operations.js';
+import type { InodeOperations } from '../shared/inode-operations.js';
 import { decodeName } from '../shared/names.js';
+import { NamespaceOperations } from '../shared/namespace-operations.js';
 import { audit } from './audit.js';
 import { nextMapped } from './block-tree.js';
 import { forEachName, nameOf } from './directory-records.js';
@@ -15,15 +16,16 @@ import { evict, truncate } from './truncate.js';
 import type { Volume } from './volume.js';
 
 /** What the VFS calls. Everything is durable on return, so there is nothing for `fsync` to do. */
-export class Operations implements InodeOperations {
+export class Operations extends NamespaceOperations<Volume> implements InodeOperations {
   readonly rootIno: number;
   private readonly ownership: Ownership;
 
   constructor(
-    private readonly volume: Volume,
+    volume: Volume,
     private readonly writer: FileWriter,
     private readonly saveAllocators: () => void,
   ) {
+    super(volume, { create, mkdir, symlink, link, removeName, rename });
     this.rootIno = volume.inodes.rootIno;
     this.ownership = new Ownership(volume);
   }
@@ -76,34 +78,6 @@ export class Operations implements InodeOperations {
     const size = inode.i_size;
     const index = offset < size ? nextMapped(inode, blockIndexOf(offset), blockIndexOf(size - 1)) : -1;
     return index < 0 ? size : Math.max(offset, index * BLOCK_BYTES);
-  }
-
-  create(directory: number, name: string, mode: number): number {
-    return create(this.volume, directory, name, mode);
-  }
-
-  mkdir(directory: number, name: string, mode: number): void {
-    mkdir(this.volume, directory, name, mode);
-  }
-
-  symlink(directory: number, name: string, target: string): void {
-    symlink(this.volume, directory, name, target);
-  }
-
-  link(directory: number, name: string, ino: number): void {
-    link(this.volume, directory, name, ino);
-  }
-
-  unlink(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rmdir(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rename(from: Link, to: Link): void {
-    rename(this.volume, from, to);
   }
 
   evict(ino: number): void {

@@ -1,13 +1,20 @@
 import type { Pm } from 'afterimage';
 import { decodeName } from './names.js';
+import { type Namespace, NamespaceOperations } from './namespace-operations.js';
 import { BLOCK_BYTES, blockAt, blocksIn, indexOf, type Pointers, type TreeFile, walkTree } from './radix-tree.js';
 
-/** The calls that read contents, for a file system whose files are radix trees. */
-export abstract class TreeReader {
+/** Adds the calls that read contents, for a file system whose files are radix trees. */
+export abstract class TreeReader<Volume extends { readonly pm: Pm }> extends NamespaceOperations<Volume> {
+  protected readonly pm: Pm;
+
   constructor(
-    protected readonly pm: Pm,
+    volume: Volume,
+    namespace: Namespace<Volume>,
     protected readonly pointers: Pointers,
-  ) {}
+  ) {
+    super(volume, namespace);
+    this.pm = volume.pm;
+  }
 
   protected abstract fileOf(ino: number): TreeFile;
 

@@ -1,6 +1,7 @@
 import type { DirectoryEntry, FallocateMode, FileKind, Stat } from 'afterimage';
-import type { InodeOperations, Link } from '../shared/inode-operations.js';
+import type { InodeOperations } from '../shared/inode-operations.js';
 import { kindOfMode, modeOf, permissionsOf } from '../shared/modes.js';
+import type { Namespace } from '../shared/namespace-operations.js';
 import { TreeReader } from '../shared/tree-reader.js';
 import { bucketAt, bucketOf, nameOf } from './chains.js';
 import type { LatestInode } from './inodes.js';
@@ -11,11 +12,21 @@ import { persistChmod, persistEvict } from './persister.js';
 import { SoftFile } from './soft-file.js';
 import type { Volume } from './volume.js';
 
-export class Operations extends TreeReader implements InodeOperations {
+const NAMESPACE: Namespace<Volume> = {
+  create: (volume, parent, name, permissions) => createInode(volume, parent, name, { kind: 'file', permissions }),
+  mkdir: (volume, parent, name, permissions) => createInode(volume, parent, name, { kind: 'directory', permissions }),
+  symlink: (volume, parent, name, target) =>
+    createInode(volume, parent, name, { kind: 'symlink', permissions: 0o777, target }),
+  link: (volume, directory, name, ino) => link(volume, { directory, name, ino }),
+  removeName,
+  rename,
+};
+
+export class Operations extends TreeReader<Volume> implements InodeOperations {
   readonly rootIno: number = ROOT_INO;
 
-  constructor(private readonly volume: Volume) {
-    super(volume.pm, volume.pointers);
+  constructor(volume: Volume) {
+    super(volume, NAMESPACE, volume.pointers);
   }
 
   protected fileOf(ino: number): LatestInode {
@@ -46,34 +57,6 @@ export class Operations extends TreeReader implements InodeOperations {
         entries.push({ name: nameOf(entry), ino: chains.inoOf(entry) });
     }
     return entries;
-  }
-
-  create(directory: number, name: string, permissions: number): number {
-    return createInode(this.volume, directory, name, { kind: 'file', permissions });
-  }
-
-  mkdir(directory: number, name: string, permissions: number): void {
-    createInode(this.volume, directory, name, { kind: 'directory', permissions });
-  }
-
-  symlink(directory: number, name: string, target: string): void {
-    createInode(this.volume, directory, name, { kind: 'symlink', permissions: 0o777, target });
-  }
-
-  link(directory: number, name: string, ino: number): void {
-    link(this.volume, { directory, name, ino });
-  }
-
-  unlink(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rmdir(victim: Link): void {
-    removeName(this.volume, victim);
-  }
-
-  rename(from: Link, to: Link): void {
-    rename(this.volume, from, to);
   }
 
   evict(ino: number): void {
