@@ -6,7 +6,9 @@ import { Presenter } from '../run/presenter.js';
 import { CSources, requireSourceFolders } from './c-sources.js';
 import { chooseChecker } from './checkers/checker-choice.js';
 import { CheckerPool } from './checkers/checker-pool.js';
+import { findHiddenFaults } from './hidden-faults.js';
 import { LogExploration, type TestedState } from './log-exploration.js';
+import { isAccepted } from './log-findings.js';
 import { logNotes } from './log-notes.js';
 import { plannedPoints } from './log-states.js';
 import { type OpenLog, openLog } from './open-log.js';
@@ -59,11 +61,12 @@ function summaryOf({ log }: OpenLog, exploration: LogExploration, interrupted: b
 }
 
 function presented(opened: OpenLog, exploration: LogExploration, request: CheckLogRequest): Finding[] {
-  const { findings } = exploration.findings.book;
+  const findings = exploration.findings.all;
   if (findings.length === 0) return [];
   const sources = new CSources(opened, request);
   const presenter = new Presenter(sources.listing, resolve(request.cwd ?? '.'));
-  return findings.map((finding) => presenter.finding(sources.place(finding), new Set(request.accepted)));
+  const accepted = new Set(findings.filter((finding) => isAccepted(finding, request.accepted)).map(({ id }) => id));
+  return findings.map((finding) => presenter.finding(sources.place(finding), accepted));
 }
 
 /** Crashes the program that a store log records, and has the user's checker judge each image. */
@@ -75,21 +78,34 @@ export async function checkLog(request: CheckLogRequest, control: RunControl = {
   const checker = chooseChecker(request.checker, cwd);
   requireSourceFolders(request);
   const opened = await openLog(request, signal);
-  const points = plannedPoints(opened, stretchesOf(opened.log, request), plan);
+  const stretches = stretchesOf(opened.log, request);
 
+  const pools: CheckerPool[] = [];
+  const checkersFor = (log: OpenLog): CheckerPool => {
+    signal?.throwIfAborted();
+    return pools[pools.push(new CheckerPool(checker, log, request)) - 1];
+  };
+  const close = (): void => {
+    for (const pool of pools) pool.close();
+  };
   const checkers = new CheckerPool(checker, opened, request);
+  pools.push(checkers);
   const exploration = new LogExploration(opened, checkers, request, control);
   let interrupted = false;
-  signal?.addEventListener('abort', checkers.close);
+  signal?.addEventListener('abort', close);
   try {
     signal?.throwIfAborted();
-    await exploration.run(points);
+    const hasEnded = await exploration.run(plannedPoints(opened, stretches, plan));
+    const { findings, images: position } = exploration;
+    const bound =
+      hasEnded && (await findHiddenFaults({ opened, checkers, checkersFor, findings, stretches, plan, position }));
+    if (bound) exploration.incomplete.add(bound);
   } catch (error) {
     if (!signal?.aborted) throw error;
     interrupted = true;
   } finally {
-    signal?.removeEventListener('abort', checkers.close);
-    checkers.close();
+    signal?.removeEventListener('abort', close);
+    close();
   }
 
   const findings = presented(opened, exploration, request);

@@ -1,5 +1,5 @@
 import type { Failure } from '../execution/failure.js';
-import { type Diagnosis, Diagnostician } from '../findings/diagnosis.js';
+import { type Cause, type Diagnosis, Diagnostician } from '../findings/diagnosis.js';
 import { crashStateOf, planOf } from '../plans/crash-state.js';
 import type { Plan } from '../plans/scene.js';
 import type { CheckerPool } from './checkers/checker-pool.js';
@@ -11,7 +11,14 @@ import { markersBefore, type Stretch } from './regions.js';
 /** `returned` says that the checker objects only once it has seen markers that came after the stores. */
 export interface LogDiagnosis extends Diagnosis {
   readonly markerCount: number;
+  /** The later store that the one to blame should have waited for, where none was lost. */
+  readonly mender?: number;
+  /** The cause before it was traced further back, which the ids of older baselines come from. */
+  readonly nearerCause?: Cause;
 }
+
+/** How many later calls are tried as the one that mends an image. */
+const MAX_MENDERS = 32;
 
 type StateOf = (plan: Plan, returned: boolean) => LogState | undefined;
 
@@ -50,8 +57,7 @@ async function diagnoseWith(
   }
 }
 
-/** Finds the smallest crash that fails as `state` does, and the stores that are to blame. */
-export async function diagnoseState(
+async function nearestDiagnosis(
   { log, scene }: OpenLog,
   checkers: CheckerPool,
   stretch: Stretch,
@@ -90,4 +96,53 @@ export async function diagnoseState(
     if (await failsAlike(marked)) return afterMarker(marked);
   }
   return { ...diagnosis, markerCount };
+}
+
+function prefixState({ log, scene }: OpenLog, stretch: Stretch, time: number): LogState {
+  const plan = scene.prefixPlan(time);
+  return { ...plan, hash: scene.hashOf(plan), markerCount: markersBefore(log, stretch, time - 1) };
+}
+
+/** The first store after `opener` with which the image is good again. */
+async function menderOf(
+  opened: OpenLog,
+  checkers: CheckerPool,
+  stretch: Stretch,
+  opener: number,
+): Promise<number | undefined> {
+  const { trace, origins } = opened.log;
+  const candidates: number[] = [];
+  for (let event = opener + 1; event < stretch.end && candidates.length < MAX_MENDERS; event++) {
+    if (!origins[event] || !trace.changes(event)) continue;
+    if (candidates.length > 0 && trace.path[candidates[candidates.length - 1]] === trace.path[event]) candidates.pop();
+    candidates.push(event);
+  }
+  for (const store of candidates) {
+    const verdict = await checkers.test(prefixState(opened, stretch, store + 1));
+    if (!verdict) return store;
+    if (verdict.isRunaway) break;
+  }
+  return undefined;
+}
+
+/** Finds the smallest crash that fails as `state` does, and the stores that are to blame. */
+export async function diagnoseState(
+  opened: OpenLog,
+  checkers: CheckerPool,
+  stretch: Stretch,
+  state: LogState,
+  failure: Failure,
+): Promise<LogDiagnosis> {
+  let diagnosis = await nearestDiagnosis(opened, checkers, stretch, state, failure);
+  // If the image was bad before a store was made, neither that store nor its loss is to blame.
+  const { cause } = diagnosis;
+  if (cause.kind === 'lost' && cause.stores[0] > stretch.start && !diagnosis.returned) {
+    const before = prefixState(opened, stretch, cause.stores[0]);
+    const earlier = await checkers.test(before);
+    if (earlier) {
+      diagnosis = { ...(await nearestDiagnosis(opened, checkers, stretch, before, earlier)), nearerCause: cause };
+    }
+  }
+  const opener = 'opener' in diagnosis.cause && !diagnosis.returned ? diagnosis.cause.opener : undefined;
+  return opener === undefined ? diagnosis : { ...diagnosis, mender: await menderOf(opened, checkers, stretch, opener) };
 }

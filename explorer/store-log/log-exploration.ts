@@ -5,7 +5,7 @@ import type { RunControl } from '../contract/request.js';
 import type { Failure } from '../execution/failure.js';
 import type { CheckerPool, Trial } from './checkers/checker-pool.js';
 import type { Verdict } from './checkers/runner.js';
-import { LogFindings } from './log-findings.js';
+import { isAccepted, LogFindings } from './log-findings.js';
 import { type LogState, MAX_REMEMBERED, type PlannedPoint } from './log-states.js';
 import type { OpenLog } from './open-log.js';
 import type { CheckLogRequest } from './request.js';
@@ -54,13 +54,15 @@ export class LogExploration {
     this.findings = new LogFindings(opened, checkers);
   }
 
-  async run(points: Iterable<PlannedPoint>): Promise<void> {
+  /** False if it stopped early. */
+  async run(points: Iterable<PlannedPoint>): Promise<boolean> {
     for await (const group of this.ahead(points)) {
-      for (const submitted of group) if (!(await this.judge(submitted))) return this.requireSoundChecker();
+      for (const submitted of group)
+        if (!(await this.judge(submitted))) return this.requireSoundChecker().then(() => false);
     }
     if (this.states === 0)
       throw new InputError('nothing was tested: no store comes before or within the chosen regions');
-    return this.requireSoundChecker();
+    return this.requireSoundChecker().then(() => true);
   }
 
   /** Groups of points, each handed out once the next has been submitted, so that the checkers never run dry. */
@@ -95,9 +97,9 @@ export class LogExploration {
       const verdict = trial.isDone ? trial.verdict : await this.checkers.verdictOf(trial);
       this.count(state, verdict);
       if (verdict) {
-        const { id, severity } = await this.findings.add(point.stretch, state, verdict, this.images);
-        const { accepted = [], failOn = 'warning' } = this.request;
-        this.hasFailed ||= fails({ severity, accepted: accepted.includes(id) }, failOn);
+        const found = await this.findings.add(point.stretch, state, verdict, this.images);
+        const { accepted, failOn = 'warning' } = this.request;
+        this.hasFailed ||= found.some((one) => fails({ ...one, accepted: isAccepted(one, accepted) }, failOn));
       }
       const reason = this.reasonToStop();
       if (reason === undefined) continue;
@@ -129,7 +131,7 @@ export class LogExploration {
   }
 
   private showProgress(time: number): void {
-    const findings = this.findings.book.findings.length;
+    const findings = this.findings.all.length;
     const total = this.opened.log.trace.count;
     this.control.onProgress?.({ phase: 'checking', done: time, total, crashStates: this.images, findings });
   }

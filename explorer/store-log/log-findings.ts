@@ -1,121 +1,119 @@
-import { basename } from 'node:path';
-import type { Location } from '../contract/report.js';
+import type { Finding } from '../contract/report.js';
 import type { Failure } from '../execution/failure.js';
-import { CrashFindings } from '../findings/crash-finding.js';
 import { explains } from '../findings/diagnosis.js';
-import { FindingWriter } from '../findings/finding-writer.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import { FindingBook } from '../run/finding-book.js';
 import type { CheckerPool } from './checkers/checker-pool.js';
+import type { Verdict } from './checkers/runner.js';
 import { diagnoseState, type LogDiagnosis } from './diagnose-state.js';
+import { logFindingOf } from './log-finding.js';
 import type { LogState } from './log-states.js';
 import type { OpenLog } from './open-log.js';
-import { regionsAfter, type Stretch } from './regions.js';
+import type { Stretch } from './regions.js';
 
-const MAX_COMPANIONS = 3;
-
-/** The store that a finding is known by: the one that persisted too early, or else the one that was lost. */
-function culpritOf({ cause }: LogDiagnosis): number | undefined {
-  if (cause.kind === 'inherited') return undefined;
-  return cause.kind === 'lost' ? (cause.early ?? cause.stores[0]) : cause.opener;
+export interface Sighting {
+  readonly diagnosis: LogDiagnosis;
+  readonly finding: RawFinding;
 }
 
-/** Where no store is lost, the latest others in flight. One may be a flag that the culprit only brings into play. */
-function companionsOf({ cause, plan }: LogDiagnosis): number[] {
-  if (cause.kind !== 'window') return [];
-  const others = plan.point.stores.filter(({ event, matters }) => matters && event !== cause.opener);
-  return others.slice(-MAX_COMPANIONS).map(({ event }) => event);
+export function isAccepted({ id, formerIds = [] }: Finding, accepted: readonly string[] = []): boolean {
+  return [id, ...formerIds].some((one) => accepted.includes(one));
 }
 
-function placeOf({ file, line, address = 0 }: Location): string {
-  return line > 0 ? `at ${basename(file)}:${line}` : `to 0x${address.toString(16)}`;
-}
-
-/** Completes "the checker exits with 1 ...". */
-function circumstanceOf({ cause, returned }: LogDiagnosis, [first, second]: readonly Location[], marker = ''): string {
-  const afterMarker = returned ? ` after the marker ${marker}` : '';
-  if (!first) return `on the pool as it is where testing starts${afterMarker}`;
-  const store = `the store ${placeOf(first)}`;
-  if (first.role === 'torn') return `when ${store} is torn${afterMarker}`;
-  if (first.role === 'lost') return `when ${store} is lost${afterMarker}`;
-  if (returned) return `${afterMarker.trim()}, though all up to ${store} persists`;
-  if (cause.kind === 'lasting' || !second) return `once ${store} persists, and still does when the later ones have`;
-  return `when ${store} persists before the one ${placeOf(second)}`;
-}
-
-/** Gathers the states that a checker rejects into one finding for each line of source that is to blame. */
+/** Gathers the states that a checker rejects into one finding for each fault. */
 export class LogFindings {
-  readonly book: FindingBook = new FindingBook();
   /** How many kinds of failing state have been traced to a cause. */
   diagnoses = 0;
-  private readonly writer: FindingWriter;
-  private readonly byKind = new Map<string, RawFinding>();
-  private latestLoss: { readonly diagnosis: LogDiagnosis; readonly finding: RawFinding } | undefined;
+  /** The call paths of the stores that make an image bad with nothing lost, and the crash points that they spoil. */
+  readonly openerPaths: Set<number> = new Set();
+  readonly spoiledTimes: Set<number> = new Set();
+  private readonly byId = new Map<string, RawFinding>();
+  private readonly byKind = new Map<string, Sighting>();
+  private latestLoss: Sighting | undefined;
 
   constructor(
     private readonly opened: OpenLog,
     private readonly checkers: CheckerPool,
-  ) {
-    // A log is renamed more often than its program, so its name is no part of an id.
-    this.writer = new FindingWriter('store log', opened.log.sites, opened.log.paths);
+  ) {}
+
+  get all(): RawFinding[] {
+    return [...this.byId.values()];
   }
 
-  /** `position` counts the images tested so far. Gives the finding that the state counts towards. */
-  async add(stretch: Stretch, state: LogState, failure: Failure, position: number): Promise<RawFinding> {
-    const kind = this.kindOf(state, failure);
-    let finding = this.byKind.get(kind) ?? this.explained(state, failure);
-    if (!finding) {
-      const diagnosis = await diagnoseState(this.opened, this.checkers, stretch, state, failure);
-      this.diagnoses++;
-      finding = { ...this.findingOf(stretch, diagnosis), statesUntilFound: position };
-      this.byKind.set(kind, finding);
-      if (diagnosis.cause.kind === 'lost') this.latestLoss = { diagnosis, finding };
+  /** `position` counts the images tested so far. Gives the findings that the state counts towards. */
+  async add(stretch: Stretch, state: LogState, failure: Failure, position: number): Promise<RawFinding[]> {
+    const counted = new Map<string, RawFinding>();
+    for (const sighting of await this.sightingsOf(stretch, state, failure, position)) {
+      const { id } = sighting.finding;
+      counted.set(id, this.record(sighting, counted.has(id) ? 0 : 1));
+      if (sighting.diagnosis.cause.kind !== 'lost') this.spoiledTimes.add(state.point.time);
     }
-    this.book.add(finding);
-    return finding;
+    return [...counted.values()];
   }
 
-  private explained(state: LogState, failure: Failure): RawFinding | undefined {
+  /** Adds a fault that showed only behind another, unless it is known. */
+  reveal(sighting: Sighting): void {
+    this.record(sighting, this.byId.has(sighting.finding.id) ? 0 : 1);
+  }
+
+  private record({ finding, diagnosis: { cause, failure } }: Sighting, states: number): RawFinding {
+    const opener = 'opener' in cause && !failure.isRunaway ? cause.opener : undefined;
+    if (opener !== undefined) this.openerPaths.add(this.opened.log.trace.path[opener]);
+    const known = this.byId.get(finding.id) ?? { ...finding, count: 0 };
+    const formerIds = [...new Set([...(known.formerIds ?? []), ...(finding.formerIds ?? [])])];
+    const updated = { ...known, formerIds, count: known.count + states };
+    this.byId.set(finding.id, updated);
+    return updated;
+  }
+
+  /** A state may fail for several faults, so it is tested again with the losses that are explained made good. */
+  async sightingsOf(stretch: Stretch, first: LogState, failure: Failure, position: number): Promise<Sighting[]> {
+    const sightings: Sighting[] = [];
+    let state: LogState | undefined = first;
+    for (let verdict: Verdict = failure; state && verdict; verdict = state && (await this.checkers.test(state))) {
+      const kind = this.kindOf(state, verdict);
+      let sighting = this.byKind.get(kind) ?? this.explained(state, verdict);
+      if (!sighting) {
+        const diagnosis = await diagnoseState(this.opened, this.checkers, stretch, state, verdict);
+        this.diagnoses++;
+        sighting = this.sightingOf(stretch, diagnosis, position);
+        this.byKind.set(kind, sighting);
+        if (diagnosis.cause.kind === 'lost') this.latestLoss = sighting;
+      }
+      sightings.push(sighting);
+      state = this.madeGood(state, sighting.diagnosis);
+    }
+    return sightings;
+  }
+
+  sightingOf(stretch: Stretch, diagnosis: LogDiagnosis, position: number): Sighting {
+    return { diagnosis, finding: { ...logFindingOf(this.opened, stretch, diagnosis), statesUntilFound: position } };
+  }
+
+  private madeGood(state: LogState, { cause }: LogDiagnosis): LogState | undefined {
+    if (cause.kind !== 'lost') return undefined;
+    const { scene } = this.opened;
+    const { point } = state;
+    const paths = new Set(cause.stores.map((store) => scene.trace.path[store]));
+    const kept = state.kept.slice();
+    for (const store of point.stores) if (paths.has(scene.trace.path[store.event])) point.keep(kept, store);
+    const hash = scene.hashOf({ point, kept });
+    return hash === state.hash ? undefined : { ...state, kept, hash };
+  }
+
+  private explained(state: LogState, failure: Failure): Sighting | undefined {
     const loss = this.latestLoss;
     const isAlike = loss?.diagnosis.failure.aspect === failure.aspect;
-    return loss && isAlike && explains(loss.diagnosis, state, failure) ? loss.finding : undefined;
+    return loss && isAlike && explains(loss.diagnosis, state, failure) ? loss : undefined;
   }
 
-  /** A loop fails alike in every round. States that keep and lose the stores of the same lines share a diagnosis. */
+  /** A loop fails alike in every round. States that keep and lose the stores of the same calls share a diagnosis. */
   private kindOf({ point, kept }: LogState, failure: Failure): string {
-    const { trace, paths } = this.opened.log;
+    const { origins } = this.opened.log;
     const fates = new Set<string>();
     for (const store of point.stores) {
-      if (store.matters) fates.add(`${paths.site[trace.path[store.event]]} ${point.fate(kept, store)}`);
+      const origin = origins[store.event];
+      if (store.matters) fates.add(`${origin?.path} ${origin?.formerSites} ${point.fate(kept, store)}`);
     }
     return `${failure.message} ${[...fates].sort()}`;
-  }
-
-  private findingOf(stretch: Stretch, diagnosis: LogDiagnosis): RawFinding {
-    const { writer } = this;
-    const { scene, log, name } = this.opened;
-    const { failure, markerCount, cause } = diagnosis;
-    const culprit = culpritOf(diagnosis);
-    const [site] = culprit === undefined ? [] : writer.sitesOf(scene.facts, culprit);
-    const regions = regionsAfter(log, markerCount);
-    const operation = site?.function || regions[0] || 'the program';
-    const marker = log.markers[markerCount - 1]?.text;
-    const operationText = diagnosis.returned ? `the marker ${marker}` : regions.join(' > ') || operation;
-    const reproduction = { workloadName: name, workload: '', operationIndex: markerCount, operationText, crashes: [] };
-    const origin = { operation, reproduction: () => reproduction };
-    const bug = new CrashFindings(writer, scene, stretch, origin, []).bug(diagnosis);
-    const isEarly = ({ role }: Location): number => Number(cause.kind === 'lost' && role === 'kept');
-    const locations = [
-      ...bug.locations.toSorted((a, b) => isEarly(b) - isEarly(a)),
-      ...companionsOf(diagnosis).flatMap((store) => writer.locate(scene.facts, store, 'kept')),
-    ];
-    return {
-      ...bug,
-      id: writer.idOf(failure.aspect, ...(site ? [basename(site.file), site.function, site.anchor] : [])),
-      message: `the checker ${failure.message} ${circumstanceOf(diagnosis, locations, marker)}`,
-      locations,
-      missingOrder: undefined,
-      supersedes: undefined,
-    };
   }
 }

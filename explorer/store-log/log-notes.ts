@@ -3,6 +3,7 @@ import type { CheckerChoice } from './checkers/checker-choice.js';
 import { firstMarkerThatFits } from './checkers/marker-variable.js';
 import type { LogExploration } from './log-exploration.js';
 import type { OpenLog } from './open-log.js';
+import { MAX_CHOSEN_LINES, MAX_LINES_CUT_BY_WORD } from './run-tears.js';
 
 function poolNotes({ log, pool, scene }: OpenLog): string[] {
   const notes: string[] = [];
@@ -19,6 +20,27 @@ function poolNotes({ log, pool, scene }: OpenLog): string[] {
     notes.push(`stores that are not both flushed and fenced by the end of the log: ${unpersisted}`);
   }
   return notes;
+}
+
+function stackNotes({ log }: OpenLog): string[] {
+  const count = log.origins.filter((origin) => origin?.maker === 'cut-off').length;
+  if (count === 0) return [];
+  return [
+    `stores whose stack ends inside a library, so that no line of yours can be blamed: ${count}; record with --log-stores-stacktraces-depth=20, or more if it was that`,
+  ];
+}
+
+function runNotes({ log, scene }: OpenLog): string[] {
+  const { firstPiece } = scene.model;
+  const lines = [...log.wordOrders.keys()].map((store) => firstPiece[store + 1] - firstPiece[store]);
+  const over = (limit: number, how: string): string[] => {
+    const count = lines.filter((own) => own > limit).length;
+    return count === 0 ? [] : [`runs of stores over more than ${limit} cache lines, ${how}: ${count}`];
+  };
+  return [
+    ...over(MAX_LINES_CUT_BY_WORD, 'which were torn between lines but within only three'),
+    ...over(MAX_CHOSEN_LINES, `which were torn at only ${MAX_CHOSEN_LINES} of them`),
+  ];
 }
 
 function findingNotes(findings: readonly Finding[]): string[] {
@@ -48,7 +70,7 @@ export function logNotes(
   findings: readonly Finding[],
 ): string[] {
   const { markers } = opened.log;
-  const notes = [...poolNotes(opened), ...findingNotes(findings)];
+  const notes = [...poolNotes(opened), ...stackNotes(opened), ...runNotes(opened), ...findingNotes(findings)];
   if (states > 0 && accepted === 0)
     notes.push('the checker passed no crash image at all, so it may be at fault itself');
   if (checker.kind === 'command' && firstMarkerThatFits(markers, markers.length) > 0) {

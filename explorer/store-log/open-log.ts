@@ -5,6 +5,7 @@ import { InputError } from '../../annotations/input-error.js';
 import { EventKind, isStore, WORD_BYTES } from '../../tracer/events.js';
 import { Persistency } from '../../tracer/pm/persistency.js';
 import { readStoreLog } from '../../tracer/pm/store-log/read-log.js';
+import { mergeRuns } from '../../tracer/pm/store-log/runs.js';
 import { playLog, type StoreLog } from '../../tracer/pm/store-log/store-log.js';
 import { Timeline } from '../../tracer/pm/timeline.js';
 import type { Trace } from '../../tracer/trace.js';
@@ -70,19 +71,28 @@ function trimFlushes(trace: Trace, end: number): void {
   }
 }
 
+/** The exhaustive strategies promise every image, and under eADR a run can only be cut short, at any of its stores. */
+function mayMerge({ model, strategy }: LogRequest): boolean {
+  return model !== 'eadr' && strategy !== 'exhaustive' && strategy !== 'mech-exhaustive';
+}
+
 export async function openLog(request: LogRequest, signal?: AbortSignal): Promise<OpenLog> {
   const { image, cwd = process.cwd() } = request;
   // Before the log, which may take a while.
   if (image !== undefined) sizeOfImage(image, cwd);
   const hash = createHash('sha256');
-  const log = await readStoreLog(textOf(resolve(cwd, request.log), request.log, hash, signal), request.log);
-  const pool = initialPoolOf(log, image, cwd);
+  const asLogged = await readStoreLog(textOf(resolve(cwd, request.log), request.log, hash, signal), request.log);
+  const pool = initialPoolOf(asLogged, image, cwd);
 
   // Pages that are never written take no memory, and so do not slow the start of a checker's process.
-  const touched = touchedBy(log.trace);
+  const touched = touchedBy(asLogged.trace);
   const memory = new Uint8Array(touched[touched.length - 1].end);
   readExtents(pool, touched, (chunk, offset) => memory.set(chunk, offset));
   for (const { start, end } of touched) hash.update(memory.subarray(start, end));
+  // Merging renumbers the events, so it changes the digest, and a report's digest says which numbers it has.
+  const digestOf = (): string => hash.copy().digest('hex').slice(0, 16);
+  const log = mayMerge(request) && request.digest !== digestOf() ? mergeRuns(asLogged) : asLogged;
+  if (log !== asLogged) hash.update('merged runs');
   const cells = new Int32Array(memory.buffer);
   playLog(log, cells);
   trimFlushes(log.trace, memory.length);
@@ -92,5 +102,5 @@ export async function openLog(request: LogRequest, signal?: AbortSignal): Promis
     new Persistency(log.trace, memory.length, hardware).analyse(),
     new Timeline(log.trace, cells),
   );
-  return { name: basename(request.log), log, pool, scene, touched, digest: hash.digest('hex').slice(0, 16) };
+  return { name: basename(request.log), log, pool, scene, touched, digest: digestOf() };
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { Span } from '../../checker/trace-facts.js';
+import { EventKind } from '../../tracer/events.js';
 import type { StoreLog } from '../../tracer/pm/store-log/store-log.js';
 import { suggest } from '../contract/suggest.js';
 import type { CheckLogRequest } from './request.js';
@@ -47,15 +48,21 @@ export function stretchesOf(log: StoreLog, { regions = [], skippedRegions = [] }
   const stretches: Stretch[] = [];
   const open = new OpenRegions();
   let begun = regions.length === 0 ? { start: 0, firstMarkers: 0 } : undefined;
+  let followsSkipped = false;
   for (const [index, { text, time }] of log.markers.entries()) {
     if (!named.some((name) => text === `${name}.BEGIN` || text === `${name}.END`)) continue;
     open.pass(text);
     const innermost = open.names.at(-1);
     const isSelected = innermost === undefined ? regions.length === 0 : regions.includes(innermost);
-    if (isSelected) begun ??= { start: time, firstMarkers: index + 1 };
-    else if (begun) {
+    if (isSelected && !begun) {
+      begun = { start: time, firstMarkers: index + 1 };
+      followsSkipped = text.endsWith('.END');
+    } else if (!isSelected && begun) {
+      const isBetweenSkipped = followsSkipped && text.endsWith('.BEGIN');
+      const isGap =
+        isBetweenSkipped && log.trace.kind.subarray(begun.start, time).every((kind) => kind === EventKind.Fence);
       // The last crash comes just after a selected region has ended, or just before a skipped one begins.
-      stretches.push({ ...begun, end: time, lastMarkers: text.endsWith('.END') ? index + 1 : index });
+      if (!isGap) stretches.push({ ...begun, end: time, lastMarkers: text.endsWith('.END') ? index + 1 : index });
       begun = undefined;
     }
   }

@@ -11,7 +11,10 @@ import { type OpenLog, openLog } from './open-log.js';
 /** The log that a report was made from. In any other, the report's event numbers would mean nothing. */
 export async function reopenLog({ settings }: Report, cwd?: string, signal?: AbortSignal): Promise<OpenLog> {
   const { source, model, storeLog } = settings;
-  const opened = await openLog({ log: source, image: storeLog?.image, model, cwd }, signal);
+  const opened = await openLog(
+    { log: source, image: storeLog?.image, model, cwd, digest: settings.sourceDigest },
+    signal,
+  );
   if (opened.digest === settings.sourceDigest) return opened;
   const changed = storeLog?.image === undefined ? source : `${source} or ${storeLog.image}`;
   throw new InputError(`${changed} has changed since the report was made; run \`afterimage check-log\` again`);

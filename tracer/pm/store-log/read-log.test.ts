@@ -54,6 +54,10 @@ test.each([
     'a banner and a summary',
     `==42== pmemcheck-1.0\n==42== Command: ./app a|b\n==42== \n${SAMPLE}==42== ERROR SUMMARY: 0\n`,
   ],
+  [
+    'a trailer with bars and blank lines',
+    `${SAMPLE}\n==42== \n==42==    at 0x1: operator|(A) (a.cpp:1)\n--42-- done\n\n`,
+  ],
   ['CRLF and a byte-order mark', `\ufeff${SAMPLE.replace('\n', '\r\n')}`],
   ['no prefix and no last newline', SAMPLE.slice('==42== '.length, -1)],
   ['a record on each line', SAMPLE.replace('==42== ', '').replaceAll('|', '\r\n')],
@@ -78,6 +82,21 @@ test.each([
     ['Set::operator|=(Set const&) my (old) set.cpp:3', 'main a.cpp:9'],
   ],
   ['', [' :0']],
+  [';0x1: set (a.c:10)0x1: put (a.c:19);0x2: main (a.c:46)', ['set a.c:10', 'put a.c:19', 'main a.c:46']],
+  [';0x49ECB08: __memcpy_avx_unaligned_erms (memmove-vec-unaligned-erms.S:374);0x1092BC: put (a.c:7)', ['put a.c:7']],
+  [';0x109200: memcpy (string_fortified.h:29)0x109200: put (a.c:7)', ['put a.c:7']],
+  [
+    ';0x4870000: ulog_entry_apply (ulog.c:5);0x4871000: pmemobj_tx_commit (tx.c:9);0x109200: put (tx.c:7)',
+    ['put tx.c:7'],
+  ],
+  [
+    ';0x109100: __init (a.c:3);0x4870000: alloc_prep_block (palloc.c:5);0x4871000: pmemobj_alloc (obj.c:9);0x109200: put (a.c:7)',
+    ['__init a.c:3', 'put a.c:7'],
+  ],
+  [
+    ';0x4870000: insert (tree.c:5);0x109200: main (a.c:7);0x4900000: (below main) (libc_start_call_main.h:58)',
+    ['insert tree.c:5', 'main a.c:7'],
+  ],
 ])('reads the frames "%s"', async (frames, expected) => {
   const log = await read(logOf([`STORE;0x5200000;0x1;0x8${frames}`]));
   expect([framesOf(log, 0), log.markers]).toEqual([expected, []]);
@@ -122,6 +141,10 @@ test.each([
     logOf([store(0, 1), 'REGISTER_FILE;b;0x5200000;0x40;0x0', store(0, 1)]),
     'a store to b, but earlier ones went to pool',
   ],
+  ['records after STOP', `${SAMPLE}${store(0, 1)}|STOP\n`, 'a.log:2:1: record 12 comes after STOP'],
+  ['a scrap after STOP', `${SAMPLE}NCE`, '--log-file=NAME.%p'],
+  ['a second STOP', `${SAMPLE}==42== STOP\n`, 'comes after STOP'],
+  ['two processes', SAMPLE.replace('|A.END', '\n==43== FENCE|A.END'), 'the processes 42 and 43 both wrote'],
   ['two runs', SAMPLE + SAMPLE, 'a.log:2:1: record 12 starts a second run'],
 ])('refuses %s', async (_, text, message) => {
   await expect(read(text)).rejects.toMatchObject({ name: 'InputError', message: expect.stringContaining(message) });

@@ -3,8 +3,8 @@ import { ROOT_PATH } from '../../call-paths.js';
 import { EventKind } from '../../events.js';
 import { cellCount, Trace } from '../../trace.js';
 import { Mappings } from './mappings.js';
-import { RecordSplitter } from './records.js';
-import { Stacks } from './stacks.js';
+import { ONE_LOG_EACH, RecordSplitter } from './records.js';
+import { type Origin, Stacks } from './stacks.js';
 import type { Marker, StoreLog } from './store-log.js';
 
 /** A trace has 32-bit addresses, and memory is rounded up to whole pages. */
@@ -16,6 +16,8 @@ const STORE = /^STORE;0x([\da-f]+);0x0*([\da-f]+);0x([\da-f]+)(?:;|$)/i;
 const FLUSH = /^FLUSH;0x([\da-f]+);0x([\da-f]+)(?:;|$)/i;
 const REGISTER_FILE = /^REGISTER_FILE;(.*);0x([\da-f]+);0x([\da-f]+);0x([\da-f]+)$/i;
 
+const EVENT = /^(STORE|FLUSH);|^(FENCE|START|STOP)$/;
+
 const fromHex = (digits: string): number => Number.parseInt(digits, 16);
 /** The value of a hex digit of either case, and 0 before the first. */
 const nibbleAt = (digits: string, at: number): number =>
@@ -25,6 +27,7 @@ class LogReader {
   readonly splitter: RecordSplitter;
   private readonly trace = new Trace();
   private readonly stacks = new Stacks();
+  private readonly origins: (Origin | undefined)[] = [];
   private readonly mappings = new Mappings();
   private readonly markers: Marker[] = [];
   private readonly markerTexts = new Map<string, string>();
@@ -41,7 +44,8 @@ class LogReader {
 
   private add(record: string): void {
     if (this.problem) throw this.problem;
-    if (this.state !== 'running' && record !== 'START') return;
+    if (this.state === 'before' && record !== 'START') return;
+    if (this.state === 'stopped' && this.splitter.isInMessage && !EVENT.test(record)) return;
     this.records++;
     const reason = this.apply(record);
     if (reason === undefined) return;
@@ -52,6 +56,9 @@ class LogReader {
 
   /** Gives what is wrong with the record, if anything is. */
   private apply(record: string): string | undefined {
+    if (this.state === 'stopped' && record !== 'START') {
+      return `comes after STOP, as when a program forks and both processes write to one log; ${ONE_LOG_EACH}`;
+    }
     const semicolon = record.indexOf(';');
     switch (semicolon < 0 ? record : record.slice(0, semicolon)) {
       case 'STORE':
@@ -64,7 +71,7 @@ class LogReader {
       case 'REGISTER_FILE':
         return this.register(record);
       case 'START':
-        if (this.state !== 'before') return 'starts a second run; give each its own log, with --log-file=NAME.%p';
+        if (this.state !== 'before') return `starts a second run; ${ONE_LOG_EACH}`;
         this.state = 'running';
         return undefined;
       case 'STOP':
@@ -92,7 +99,10 @@ class LogReader {
     if (part.offset + size > MAX_OFFSET) return "is a store past the pool's first 2 GiB, which is the limit";
 
     const { trace } = this;
-    const event = trace.append(EventKind.Store, this.stacks.pathOf(record.slice(match[0].length)), part.offset, size);
+    const origin = this.stacks.originOf(record.slice(match[0].length));
+    const event = trace.append(EventKind.Store, origin.path, part.offset, size);
+    while (this.origins.length < event) this.origins.push(undefined);
+    this.origins.push(origin);
     trace.values[event] = trace.reserveCells(2 * cellCount(part.offset, size));
     // Digit by digit, as a value can be wider than a number.
     let at = 4 * trace.newCellShift(event) + part.offset;
@@ -150,7 +160,9 @@ class LogReader {
       );
     }
     const pool = { poolFile, poolBytes: this.mappings.sizeOf(poolFile) };
-    return { trace, paths: this.stacks.paths, sites: this.stacks.sites(), markers, ...pool, records, stores };
+    const { paths, table, formerTable } = this.stacks;
+    const stacks = { paths, sites: table.sites(), formerSites: formerTable.sites(), origins: this.origins };
+    return { trace, ...stacks, wordOrders: new Map(), markers, ...pool, records, stores };
   }
 }
 

@@ -2,14 +2,21 @@ import { InputError } from '../../../annotations/input-error.js';
 
 const MAX_RECORD_LENGTH = 2 ** 22;
 /** What Valgrind puts before each line of its own, perhaps with a time stamp. */
-const PREFIX = /==[\d:. ]*\d==/;
+const PREFIX = /==(?:[\d:.]+ )?(\d+)==/;
+/** The same for its verbose messages, and for those that the program has it print. */
+const OTHER_PREFIX = /^\s*(--|\*\*)[\d:. ]*\d\1/;
+
+export const ONE_LOG_EACH = 'give each process its own log, with --log-file=NAME.%p';
 
 /** Splits a log into records as its text arrives, and passes over what Valgrind itself wrote between them. */
 export class RecordSplitter {
   /** Where the record being handed out starts, from 1. */
   line = 1;
   column = 1;
+  /** Whether it is on a line that began as a message of Valgrind's, which may have bars of its own. */
+  isInMessage = false;
   private rest = '';
+  private process: string | undefined;
 
   constructor(
     private readonly name: string,
@@ -29,6 +36,7 @@ export class RecordSplitter {
       start = end + 1;
       if (endsLine) {
         this.line++;
+        this.isInMessage = false;
         newline = text.indexOf('\n', start);
       } else bar = nextBar(text, start);
     }
@@ -46,7 +54,18 @@ export class RecordSplitter {
   private emit(text: string): void {
     const prefix = text.includes('==') ? PREFIX.exec(text) : null;
     const record = (prefix ? withoutChatter(text, prefix) : text).trim();
-    if (record !== '') this.onRecord(record);
+    if (prefix && !this.isInMessage) this.requireOneProcess(prefix[1]);
+    if (this.column === 1 && OTHER_PREFIX.test(text)) this.isInMessage = true;
+    else if (record !== '') this.onRecord(record);
+    else if (prefix) this.isInMessage = true;
+  }
+
+  private requireOneProcess(process: string): void {
+    this.process ??= process;
+    if (process === this.process) return;
+    throw new InputError(
+      `${this.name}:${this.line}:${this.column}: the processes ${this.process} and ${process} both wrote to this log; ${ONE_LOG_EACH}`,
+    );
   }
 }
 

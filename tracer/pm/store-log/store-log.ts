@@ -2,6 +2,7 @@ import type { CallPaths } from '../../call-paths.js';
 import { isStore } from '../../events.js';
 import type { Site } from '../../site.js';
 import { cellCount, copyCells, firstCell, type Trace } from '../../trace.js';
+import type { Origin } from './stacks.js';
 
 export interface Marker {
   readonly text: string;
@@ -15,6 +16,11 @@ export interface StoreLog {
   readonly trace: Trace;
   readonly paths: CallPaths;
   readonly sites: readonly Site[];
+  /** For each event that is a store. */
+  readonly origins: readonly (Origin | undefined)[];
+  readonly formerSites: readonly Site[];
+  /** For each store that stands for a run, a number for each of its words that rises with when it was written. */
+  readonly wordOrders: ReadonlyMap<number, Int32Array>;
   readonly markers: readonly Marker[];
   /** The pool's path, as the program gave it. */
   readonly poolFile: string;
@@ -24,7 +30,7 @@ export interface StoreLog {
 }
 
 /** Does a log's stores to the pool's initial contents, and so fills in the words around each, old and new. */
-export function playLog({ trace }: StoreLog, memory: Int32Array): void {
+export function playLog({ trace }: StoreLog, memory: Int32Array, isLeftOut?: (store: number) => boolean): void {
   const bytes = new Uint8Array(memory.buffer);
   for (let event = 0; event < trace.count; event++) {
     if (!isStore(trace.kind[event])) continue;
@@ -32,7 +38,8 @@ export function playLog({ trace }: StoreLog, memory: Int32Array): void {
     const count = cellCount(address, trace.length[event]);
     const shift = 4 * trace.newCellShift(event);
     copyCells(trace.cells, trace.values[event], memory, firstCell(address), count);
-    for (let at = address; at < trace.end(event); at++) bytes[at] = trace.cellBytes[shift + at];
+    const end = isLeftOut?.(event) ? address : trace.end(event);
+    for (let at = address; at < end; at++) bytes[at] = trace.cellBytes[shift + at];
     copyCells(trace.cells, trace.values[event] + count, memory, firstCell(address), count);
   }
 }
