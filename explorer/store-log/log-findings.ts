@@ -28,6 +28,7 @@ export class LogFindings {
   readonly spoiledTimes: Set<number> = new Set();
   private readonly byId = new Map<string, RawFinding>();
   private readonly byKind = new Map<string, Sighting>();
+  private readonly formerIdsByKind = new Map<string, readonly string[]>();
   private latestLoss: Sighting | undefined;
 
   constructor(
@@ -42,12 +43,22 @@ export class LogFindings {
   /** `position` counts the images tested so far. Gives the findings that the state counts towards. */
   async add(stretch: Stretch, state: LogState, failure: Failure, position: number): Promise<RawFinding[]> {
     const counted = new Map<string, RawFinding>();
-    for (const sighting of await this.sightingsOf(stretch, state, failure, position)) {
+    const [first, ...others] = await this.sightingsOf(stretch, state, failure, position);
+    for (const sighting of [this.withFormerKind(first, state, failure), ...others]) {
       const { id } = sighting.finding;
       counted.set(id, this.record(sighting, counted.has(id) ? 0 : 1));
       if (sighting.diagnosis.cause.kind !== 'lost') this.spoiledTimes.add(state.point.time);
     }
     return [...counted.values()];
+  }
+
+  /** Baselines of version 1 know a state by the first one in which the same innermost lines were kept and lost. */
+  private withFormerKind({ diagnosis, finding }: Sighting, state: LogState, failure: Failure): Sighting {
+    const kind = this.kindOf(state, failure, false);
+    const own = finding.formerIds ?? [];
+    const earlier = this.formerIdsByKind.get(kind) ?? own;
+    this.formerIdsByKind.set(kind, earlier);
+    return { diagnosis, finding: { ...finding, formerIds: [...own, ...earlier] } };
   }
 
   /** Adds a fault that showed only behind another, unless it is known. */
@@ -107,12 +118,12 @@ export class LogFindings {
   }
 
   /** A loop fails alike in every round. States that keep and lose the stores of the same calls share a diagnosis. */
-  private kindOf({ point, kept }: LogState, failure: Failure): string {
+  private kindOf({ point, kept }: LogState, failure: Failure, byCall = true): string {
     const { origins } = this.opened.log;
     const fates = new Set<string>();
     for (const store of point.stores) {
       const origin = origins[store.event];
-      if (store.matters) fates.add(`${origin?.path} ${origin?.formerSites} ${point.fate(kept, store)}`);
+      if (store.matters) fates.add(`${byCall && origin?.path} ${origin?.formerSites} ${point.fate(kept, store)}`);
     }
     return `${failure.message} ${[...fates].sort()}`;
   }
