@@ -17,7 +17,7 @@ test('a finding goes through the reporters, the baseline, replay and the viewer'
   expect(JSON.parse(read('r.sarif')).runs[0].results[0].locations[0].physicalLocation.region).toMatchObject({
     startLine: 12,
   });
-  expect(read('r.xml')).toContain('file="app.c" line="12"');
+  expect(read('r.xml')).toContain('--&gt; app.c:12 in update');
   expect(read('r.txt')).toContain('::error file=app.c,line=12,');
 
   const [{ id }] = JSON.parse(read('r.json')).findings;

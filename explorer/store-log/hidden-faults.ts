@@ -58,6 +58,19 @@ async function confirmed(search: HiddenSearch, stretch: Stretch, sighting: Sight
   return findings.sightingOf(stretch, { ...diagnosis, plan }, search.position);
 }
 
+/** An exhaustive run keeps to the order within a line, so it tries no store without one to blame on the same line. */
+function exemptionOf({ opened: { scene }, findings, plan }: HiddenSearch): (time: number) => boolean {
+  if (plan.strategy !== 'exhaustive') return () => false;
+  const { line, store, pieceCount } = scene.model;
+  const lines = new Set(
+    line.subarray(0, pieceCount).filter((_, piece) => findings.openerPaths.has(scene.trace.path[store[piece]])),
+  );
+  return (time) => {
+    const { pieces } = scene.pointAt(time);
+    return pieces.length > 0 && pieces.every((piece) => lines.has(line[piece]));
+  };
+}
+
 /** Adds the faults that others hide to `findings`. Gives the bound that cut the search short, if one did. */
 export async function findHiddenFaults(search: HiddenSearch): Promise<string | undefined> {
   const { findings, position } = search;
@@ -69,7 +82,8 @@ export async function findHiddenFaults(search: HiddenSearch): Promise<string | u
     const checkers = search.checkersFor(copy);
     const behind = new LogFindings(copy, checkers);
     const seen = new Set<Sighting>();
-    const isHidden = (time: number): boolean => findings.spoiledTimes.has(time);
+    const isExempt = exemptionOf(search);
+    const isHidden = (time: number): boolean => findings.spoiledTimes.has(time) && !isExempt(time);
     for (const { stretch, states } of plannedPoints(copy, search.stretches, search.plan, isHidden)) {
       for (const trial of states.map((state) => checkers.submit(state))) {
         const verdict = await checkers.verdictOf(trial);

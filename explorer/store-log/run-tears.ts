@@ -1,5 +1,5 @@
 import { LINE_BYTES, WORD_BYTES } from '../../tracer/events.js';
-import type { CrashPoint, FlyingStore, KeptWords } from '../../tracer/pm/crash-point.js';
+import { type CrashPoint, type FlyingStore, type KeptWords, WHOLE } from '../../tracer/pm/crash-point.js';
 import type { StoreLog } from '../../tracer/pm/store-log/store-log.js';
 import type { Plan } from '../plans/scene.js';
 
@@ -35,18 +35,21 @@ export function* runTears(point: CrashPoint, orders: WordOrders): Generator<Kept
     const size = store.end - store.first;
     const slots = Array.from({ length: size }, (_, index) => store.first + index).filter((s) => point.significant[s]);
     const cutByWord = new Set(slots.length <= MAX_LINES_CUT_BY_WORD ? slots : spread(slots, 3));
+    const parts: [slot: number, words: number, isWholeLine: boolean][] = [];
     for (const slot of new Set([...spread(slots, MAX_CHOSEN_LINES), ...cutByWord])) {
-      const tear = (others: number, own: number): Uint8Array =>
-        new Uint8Array(size).fill(others).fill(own, slot - store.first, slot - store.first + 1);
-      yield point.keep(point.nothingKept(), store, tear(0, 0xff));
-      yield point.lose(point.allKept(), store, tear(0xff, 0));
-      if (!cutByWord.has(slot)) continue;
+      parts.push([slot, WHOLE, true]);
       let prefix = 0;
-      for (const [bit] of wordsOf(point, store, slot, order).slice(0, -1)) {
+      for (const [bit] of cutByWord.has(slot) ? wordsOf(point, store, slot, order).slice(0, -1) : []) {
         prefix |= bit;
-        yield point.keep(point.nothingKept(), store, tear(0, prefix));
-        yield point.lose(point.allKept(), store, tear(0xff, prefix));
+        parts.push([slot, prefix, false]);
       }
+    }
+    const tear = (others: number, slot: number, own: number): Uint8Array =>
+      new Uint8Array(size).fill(others).fill(own, slot - store.first, slot - store.first + 1);
+    // One kind after the other, so that each image differs from the one before in few lines.
+    for (const [slot, words] of parts) yield point.keep(point.nothingKept(), store, tear(0, slot, words));
+    for (const [slot, words, isWholeLine] of parts) {
+      yield point.lose(point.allKept(), store, tear(WHOLE, slot, isWholeLine ? 0 : words));
     }
   }
 }
@@ -57,7 +60,7 @@ export function keepsRunsInOrder({ point, kept }: Plan, orders: WordOrders): boo
   return point.stores.every((store) => {
     const order = orders.get(store.event);
     for (let slot = store.first; order && slot < store.end; slot++) {
-      if (kept[slot] === 0 || kept[slot] === 0xff) continue;
+      if (kept[slot] === 0 || kept[slot] === WHOLE) continue;
       const words = wordsOf(point, store, slot, order);
       const firstLost = words.find(([bit]) => !(kept[slot] & bit))?.[1] ?? Infinity;
       if (words.some(([bit, time]) => kept[slot] & bit && time > firstLost)) return false;

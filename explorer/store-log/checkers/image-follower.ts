@@ -4,21 +4,28 @@ import type { Plan } from '../../plans/scene.js';
 /** Keeps track of which image a copy of the pool holds, so that the next costs only the lines that may differ. */
 export class ImageFollower {
   /** At first the copy holds the initial pool. */
-  private time = 0;
-  private damagedLines: number[] = [];
+  private held: Plan | undefined;
 
   /** The lines to copy from the plan's image. */
-  moveTo({ point, kept }: Plan): Set<number> {
+  moveTo(plan: Plan): Set<number> {
+    const { held } = this;
+    const { point, kept } = plan;
     const { firstPiece, line } = point.model;
-    const lines = new Set(this.damagedLines);
-    const end = firstPiece[Math.max(this.time, point.time)];
-    for (let piece = firstPiece[Math.min(this.time, point.time)]; piece < end; piece++) lines.add(line[piece]);
-    this.time = point.time;
-    this.damagedLines = [];
-    for (let slot = 0; slot < kept.length; slot++) {
-      if (kept[slot] !== WHOLE) this.damagedLines.push(line[point.pieces[slot]]);
+    const time = held?.point.time ?? 0;
+    this.held = plan;
+    const lines = new Set<number>();
+    if (held && time === point.time) {
+      for (let slot = 0; slot < kept.length; slot++)
+        if (kept[slot] !== held.kept[slot]) lines.add(line[point.pieces[slot]]);
+      return lines;
     }
-    for (const damaged of this.damagedLines) lines.add(damaged);
+    const end = firstPiece[Math.max(time, point.time)];
+    for (let piece = firstPiece[Math.min(time, point.time)]; piece < end; piece++) lines.add(line[piece]);
+    for (const damaged of held ? [held, plan] : [plan]) {
+      for (let slot = 0; slot < damaged.kept.length; slot++) {
+        if (damaged.kept[slot] !== WHOLE) lines.add(line[damaged.point.pieces[slot]]);
+      }
+    }
     return lines;
   }
 }
