@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, type as systemName, totalmem } from 'node:os';
+import { bugPairs, findingCounts } from './bug-pairs.js';
 import { bugs } from './bugs.js';
 import { mutants } from './mutants.js';
 import { overhead } from './overhead.js';
@@ -37,6 +38,8 @@ const SECTIONS = new Map<string, Section>([
   ['picture', { page: 'docs/viewer.md', measure: viewerPicture }],
   ['strategy-bugs', { page: BENCHMARKS, measure: strategyBugs, isSlow: true }],
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
+  ['bug-pairs', { page: 'docs/bugs.md', measure: bugPairs, isSlow: true }],
+  ['finding-counts', { page: 'docs/bugs.md', measure: findingCounts, isSlow: true }],
   ['bugs', { page: 'docs/bugs.md', measure: bugs, isSlow: true }],
 ]);
 

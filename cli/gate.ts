@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { InputError } from '../annotations/input-error.js';
 import type { Report, Severity } from '../explorer/contract/report.js';
-import type { BaselineEntry } from './baseline/baseline.js';
+import type { CheckRequest } from '../explorer/contract/request.js';
 import { coloursFor, NO_COLOURS } from './colours.js';
 import { EXIT_ERROR, EXIT_FINDINGS, EXIT_PASS, type ExitCode } from './exit-codes.js';
 import { requireOutputs, writeFileAtomically } from './output-file.js';
@@ -13,8 +13,8 @@ import { verdictLine, verdictOf } from './reporters/wording.js';
 
 /** The end of every command that gives reports: the baseline, the outputs and the exit code. */
 export interface Gate {
-  /** The fields of a request that `--bail` needs. */
-  readonly request: { readonly failOn: Severity; readonly accepted: readonly string[] };
+  /** The fields of a request that depend on the baseline. */
+  readonly request: Pick<CheckRequest, 'failOn' | 'accepted' | 'updatesBaseline'>;
   /** Applies the baseline, writes every output, and gives the exit code. */
   emit(reports: readonly Report[]): Promise<ExitCode>;
 }
@@ -35,17 +35,17 @@ function outputsOf({ format, output, report = {} }: OutputFlags): Output[] {
 }
 
 interface OpenBaseline {
-  readonly entries: readonly BaselineEntry[];
+  readonly accepted: readonly string[];
   apply(reports: readonly Report[]): Report[];
 }
 
 /** The baseline's code brings zod with it, so a run without one does not load it. */
 async function openBaseline(file: string, update: boolean, failOn: Severity): Promise<OpenBaseline> {
-  const { applyBaseline, updatedBaseline } = await import('./baseline/baseline.js');
+  const { acceptedBy, applyBaseline, updatedBaseline } = await import('./baseline/baseline.js');
   const { readBaseline, writeBaseline } = await import('./baseline/baseline-file.js');
   const entries = update && !fs.existsSync(file) ? [] : readBaseline(file);
   return {
-    entries,
+    accepted: acceptedBy(entries),
     apply(reports) {
       if (!update || reports.some((report) => report.summary.interrupted)) return applyBaseline(reports, entries);
       const updated = updatedBaseline(entries, reports, failOn);
@@ -95,7 +95,7 @@ export async function openGate(flags: OutputFlags, inputs: readonly string[] = [
   const baseline = flags.baseline ? await openBaseline(flags.baseline, updateBaseline, failOn) : undefined;
 
   return {
-    request: { failOn, accepted: baseline?.entries.map(({ id }) => id) ?? [] },
+    request: { failOn, accepted: baseline?.accepted, updatesBaseline: updateBaseline },
     async emit(checked) {
       const reports = baseline?.apply(checked) ?? checked;
       const allWritten = await writeOutputs(outputs, reports, failOn);

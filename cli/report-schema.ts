@@ -54,6 +54,7 @@ const fix = z.discriminatedUnion('verified', [
 const finding = object({
   id: z.string().min(1),
   formerIds: strings.optional(),
+  routes: strings.optional(),
   severity: z.enum(SEVERITIES),
   check: z.enum(CHECKS),
   message: z.string(),

@@ -20,7 +20,10 @@ const TASK_KINDS: { readonly [Kind in Task['kind']]: Kind } = {
   recovery: 'recovery',
 };
 
-const finding: z.ZodType<RawFinding> = object({ supersedes: strings.optional() }).and(findingSchema);
+const finding: z.ZodType<RawFinding> = object({
+  supersedes: strings.optional(),
+  formerlySupersedes: strings.optional(),
+}).and(findingSchema);
 
 const survey: z.ZodType<Survey> = object({
   workloads: count,
@@ -52,6 +55,7 @@ const exploration: z.ZodType<Exploration> = object({
 const logSchema: z.ZodType<ShardLog> = object({
   workloadDigest: z.string(),
   chunkCount: count,
+  accepted: strings.optional(),
   sites: z.array(frameSchema.and(object({ number: count, kind: z.string() }))),
   format: object({ findings: z.array(finding), reached: z.array(z.int()) }),
   chunks: z.array(object({ survey: survey.optional(), explorations: z.array(exploration) })),

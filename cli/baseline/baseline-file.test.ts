@@ -10,12 +10,25 @@ const FIXTURE = fileURLToPath(new URL('../fixtures/baseline-v1.json', import.met
 const TEXT = readFileSync(FIXTURE, 'utf8');
 const read = (content) => readBaseline(path.join(scratchFolder({ 'b.json': content }), 'b.json'));
 
-test('version 1 is read, and written back as it was', () => {
+test('version 1 is read as former ids, which version 2 keeps as such', () => {
   const entries = readBaseline(FIXTURE);
-  expect(entries).toMatchObject([{ target: 'logfs', id: WARNING.id, reason: 'Only a statistic.' }]);
+  expect(entries).toMatchObject([{ target: 'logfs', id: WARNING.id, reason: 'Only a statistic.', former: true }]);
   const file = path.join(scratchFolder(), 'b.json');
   writeBaseline(file, entries);
-  expect(readFileSync(file, 'utf8')).toBe(TEXT);
+  expect(readBaseline(file)).toEqual(entries);
+});
+
+test('version 2 is read, and written back as it was', () => {
+  const fixture = FIXTURE.replace('-v1', '-v2');
+  const entries = readBaseline(fixture);
+  expect(entries.map(({ routes, former }) => routes?.length ?? former)).toEqual([2, true]);
+  const file = path.join(scratchFolder(), 'b.json');
+  writeBaseline(file, entries);
+  expect(readFileSync(file, 'utf8')).toBe(readFileSync(fixture, 'utf8'));
+});
+
+test('a missing one is refused with the way to make it', () => {
+  expect(() => readBaseline(path.join(scratchFolder(), 'b.json'))).toThrow(/no such file.*--update-baseline/);
 });
 
 test('it is the same when saved as UTF-16 with CRLF', () => {

@@ -43,3 +43,27 @@ test('an update adds what fails, drops what is stale and keeps the rest as it is
   expect(updatedBaseline([], [REPORT], 'performance')).toContainEqual(entry(PERFORMANCE));
   expect(updatedBaseline(entries, [CUT_SHORT], 'warning')).toHaveLength(3);
 });
+
+test('a finding is accepted only on the routes of its entry, and an update takes in the others', () => {
+  const entries = [entry(BUG, { routes: ['put', 'gone'] })];
+  const reached = (routes, summary) => [reportWith([{ ...BUG, routes }], summary)];
+  expect(accepted(applyBaseline(reached(['put']), entries)[0])).toEqual([true]);
+  const [report] = applyBaseline(reached(['delete', 'put']), entries);
+  expect([accepted(report), report.notes.at(-1)]).toEqual([[false], expect.stringMatching(/this route: delete$/)]);
+  const routesAfter = (summary) => updatedBaseline(entries, reached(['delete', 'put'], summary), 'warning')[0].routes;
+  expect(routesAfter({})).toEqual(['delete', 'put']);
+  expect(routesAfter({ complete: false })).toEqual(['delete', 'gone', 'put']);
+});
+
+test('only an entry of version 1 accepts by a former id, and gives way in an update of the whole target', () => {
+  const finding = { ...BUG, formerIds: ['old'], routes: ['put'] };
+  const plain = entry({ ...BUG, id: 'old' }, { reason: 'known' });
+  const former = { ...plain, former: true };
+  expect(accepted(applyBaseline([reportWith([finding])], [plain])[0])).toEqual([false]);
+  const [report] = applyBaseline([reportWith([finding])], [former]);
+  expect([accepted(report), report.staleBaseline]).toEqual([[true], []]);
+  expect(report.notes.at(-1)).toContain('--update-baseline');
+  const updated = entry(BUG, { reason: 'known', routes: ['put'] });
+  expect(updatedBaseline([former], [report], 'warning')).toEqual([updated]);
+  expect(updatedBaseline([former], [reportWith([finding], { complete: false })], 'warning')).toEqual([updated, former]);
+});

@@ -29,5 +29,5 @@ export async function run(command: Command): Promise<ExitCode> {
     }
   }
   const tell = (message: string): void => void process.stderr.write(`${printable(message)}\n`);
-  return gate.emit(byPosition.map((shards) => mergeShards(shards, tell)));
+  return gate.emit(byPosition.map((shards) => mergeShards(shards, tell, gate.request.accepted)));
 }

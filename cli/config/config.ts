@@ -3,7 +3,10 @@ import type { CheckRequest } from '../../explorer/contract/request.js';
 import type { Format } from '../reporters/formats.js';
 
 /** How to check a target. Each key is a flag of `afterimage check`. */
-export type CheckSettings = Omit<CheckRequest, 'target' | 'failOn' | 'accepted' | 'cwd' | 'shard' | 'queue'>;
+export type CheckSettings = Omit<
+  CheckRequest,
+  'target' | 'failOn' | 'accepted' | 'updatesBaseline' | 'cwd' | 'shard' | 'queue'
+>;
 
 export interface TargetConfig extends CheckSettings {
   /** A bundled target's name, or the path of a target's file or folder. */

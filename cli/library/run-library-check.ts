@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { SEVERITIES } from '../../explorer/contract/report.js';
 import { runCheck } from '../../explorer/run/run-check.js';
-import { applyBaseline } from '../baseline/baseline.js';
+import { acceptedBy, applyBaseline } from '../baseline/baseline.js';
 import { readBaseline } from '../baseline/baseline-file.js';
 import { onlyKeys, SETTINGS_SHAPE } from '../config/config-schema.js';
 import { verdictOf } from '../reporters/wording.js';
@@ -32,7 +32,7 @@ export async function runLibraryCheck(options: CheckOptions): Promise<CheckResul
     ...settings,
     target: String(target).startsWith('file:') ? fileURLToPath(target) : String(target),
     failOn,
-    accepted: entries?.map(({ id }) => id),
+    accepted: entries && acceptedBy(entries),
     cwd: path.resolve(cwd),
   };
   const checked = await runCheck(request, { signal, onProgress });

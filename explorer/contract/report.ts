@@ -114,6 +114,8 @@ export interface Finding {
   readonly id: string;
   /** The coarser ids that baselines of version 1 know it by. */
   readonly formerIds?: readonly string[];
+  /** The chains of calls by which the fault was reached. A baseline accepts only those that it lists. */
+  readonly routes?: readonly string[];
   readonly severity: Severity;
   readonly check: CheckName;
   readonly message: string;

@@ -37,8 +37,10 @@ export interface CheckRequest {
   readonly bail?: boolean;
   /** Default: `warning`. */
   readonly failOn?: Severity;
-  /** The ids of findings that do not fail the run. */
+  /** The ids, present or former, of findings that do not fail the run. `acceptedTerms` limits one to some routes. */
   readonly accepted?: readonly string[];
+  /** Its findings are to be accepted, so the run goes on past calls that never end. Default: false. */
+  readonly updatesBaseline?: boolean;
   /** Look for a smaller workload for each finding. Default: true. */
   readonly shrink?: boolean;
   /** Propose and verify fixes. Default: true. */

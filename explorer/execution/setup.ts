@@ -17,6 +17,8 @@ export interface Setup extends PlanSettings {
   readonly model?: ModelName;
   readonly dedupe: boolean;
   readonly recoveryDepth: number;
+  /** Calls that never end may then be accepted ones, which must not end the search. */
+  readonly hasBaseline?: boolean;
   readonly mutation?: Mutation;
   /** Whether explorations say which sites they use. */
   readonly profiles?: boolean;

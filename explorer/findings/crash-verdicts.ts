@@ -1,53 +1,133 @@
 import type { Span } from '../../checker/trace-facts.js';
-import { type Failure, familyOf } from '../execution/failure.js';
+import type { Failure } from '../execution/failure.js';
 import type { PlannedState } from '../plans/planner.js';
-import type { Scene } from '../plans/scene.js';
+import type { Plan, Scene } from '../plans/scene.js';
 import type { CrashFindings } from './crash-finding.js';
 import { type Diagnosis, Diagnostician, explains, type PlanTest } from './diagnosis.js';
+import { FaultSearch } from './fault-search.js';
 import type { RawFinding } from './raw-finding.js';
+import { isSameFamily, isSameSymptom } from './symptom.js';
 
-/** Each costs some tens of mounts. Past this, an operation's failures are counted with the last of their check. */
-const MAX_DIAGNOSES = 8;
+/** Former ids came from this many diagnoses of an operation. Further failures went to the last of their check. */
+const FORMER_DIAGNOSES = 8;
 
 interface Diagnosed {
   readonly diagnosis: Diagnosis;
+  /** The diagnoses that give its former ids. */
+  readonly former: Set<Diagnosis>;
+  /** How the states that it was made for failed. */
+  readonly failures: Failure[];
   readonly statesUntilFound: number;
   count: number;
 }
 
+/** A loss that outlives the return says more than the same loss within the operation. */
+function saysMore(failure: Failure, { cause, returned }: Diagnosis): boolean {
+  return failure.check === 'durability' && cause.kind === 'lost' && !returned;
+}
+
 /** Gathers the failing states of one operation under their root causes. */
 export class CrashVerdicts {
-  private readonly diagnosed: Diagnosed[] = [];
+  private readonly diagnosed = new Map<string, Diagnosed>();
+  private readonly former: Diagnosis[] = [];
   private readonly diagnostician: Diagnostician;
+  private readonly search: FaultSearch;
+  private readonly test: PlanTest;
+  private readonly results = new Map<string, Failure | undefined>();
 
-  constructor(scene: Scene, span: Span, test: PlanTest) {
-    const results = new Map<string, Failure | undefined>();
-    this.diagnostician = new Diagnostician(scene, span, (plan, returned) => {
-      const key = `${scene.hashOf(plan)} ${returned}`;
-      if (!results.has(key)) results.set(key, test(plan, returned));
-      return results.get(key);
-    });
+  constructor(
+    private readonly scene: Scene,
+    span: Span,
+    test: PlanTest,
+  ) {
+    this.test = (plan, returned) => {
+      const key = this.keyOf(plan, returned);
+      if (!this.results.has(key)) this.results.set(key, test(plan, returned));
+      return this.results.get(key);
+    };
+    this.diagnostician = new Diagnostician(scene, span, this.test);
+    this.search = new FaultSearch(scene, span, this.test);
   }
 
   /** `position` counts the states tested so far, this one included. */
   add(state: PlannedState, failure: Failure, position: number): void {
-    const { diagnosed } = this;
-    // A loss that outlives the return says more than the same loss within the operation.
-    const saysMore = ({ diagnosis }: Diagnosed): boolean =>
-      failure.check === 'durability' && diagnosis.cause.kind === 'lost' && !diagnosis.returned;
-    const known =
-      diagnosed.findLast((entry) => explains(entry.diagnosis, state, failure)) ??
-      (diagnosed.length < MAX_DIAGNOSES
-        ? undefined
-        : diagnosed.findLast(({ diagnosis }) => familyOf(diagnosis.failure.check) === familyOf(failure.check)));
-    if (known && !saysMore(known)) known.count++;
-    else {
-      const diagnosis = this.diagnostician.diagnose(state, state.returned, failure);
-      diagnosed.push({ diagnosis, statesUntilFound: position, count: 1 });
+    this.results.set(this.keyOf(state, state.returned), failure);
+    const { former, isNew } = this.formerDiagnosis(state, failure);
+    const entries = [...this.diagnosed.values()];
+    const losses = entries.filter(({ diagnosis }) => diagnosis.cause.kind === 'lost' && !saysMore(failure, diagnosis));
+    const { plan, mended } = this.withoutLosses(state, losses);
+    const remaining = this.test(plan, state.returned);
+    const known = remaining
+      ? entries.findLast((entry) => this.covers(entry, plan, remaining))
+      : (mended.findLast(({ diagnosis }) => isSameFamily(diagnosis.failure, failure)) ?? mended.at(-1));
+    if (known) {
+      known.count++;
+      if (isNew) known.former.add(former);
+    }
+    if (known || !remaining) return;
+    const diagnoses = this.search.diagnose(plan, state.returned, remaining);
+    for (const diagnosis of diagnoses) {
+      const key = JSON.stringify([diagnosis.cause, diagnosis.failure.check, diagnosis.behind?.cause]);
+      const entry: Diagnosed = this.diagnosed.get(key) ?? {
+        diagnosis,
+        former: new Set([former]),
+        failures: [],
+        statesUntilFound: position,
+        count: 0,
+      };
+      this.diagnosed.set(key, entry);
+      if (diagnosis !== diagnoses.at(-1)) continue;
+      if (isNew) entry.former.add(former);
+      entry.failures.push(remaining);
+      entry.count++;
     }
   }
 
   findings(crashFindings: CrashFindings): RawFinding[] {
-    return this.diagnosed.map(({ diagnosis, ...counts }) => ({ ...crashFindings.bug(diagnosis), ...counts }));
+    return [...this.diagnosed.values()].map(({ diagnosis, former, statesUntilFound, count }) => ({
+      ...crashFindings.bug(diagnosis, [...former]),
+      statesUntilFound,
+      count: Math.max(count, 1),
+    }));
+  }
+
+  private keyOf(plan: Plan, returned: boolean): string {
+    return `${this.scene.hashOf(plan)} ${returned}`;
+  }
+
+  /** Keeps the stores whose loss is known to do damage, and their like in a loop. What still fails is another fault. */
+  private withoutLosses({ point, kept }: Plan, losses: readonly Diagnosed[]): { plan: Plan; mended: Diagnosed[] } {
+    const { path } = this.scene.trace;
+    const lost = point.stores.filter((store) => store.matters && point.fate(kept, store) !== 'kept');
+    let keptNow: Uint8Array = kept.slice();
+    const mended = losses.filter(({ diagnosis: { cause } }) => {
+      const paths = new Set(cause.kind === 'lost' ? cause.stores.map((store) => path[store]) : []);
+      const culprits = lost.filter(({ event }) => paths.has(path[event]));
+      for (const store of culprits) keptNow = point.keep(keptNow, store);
+      return culprits.length > 0;
+    });
+    return { plan: { point, kept: keptNow }, mended };
+  }
+
+  /** Whether the state lies in a stretch of bad images that has been seen to fail in just this way. */
+  private covers({ diagnosis: { cause }, failures }: Diagnosed, plan: Plan, failure: Failure): boolean {
+    if (cause.kind === 'lost') return false;
+    if (cause.kind === 'inherited')
+      return failures.some((other) => isSameSymptom(other, failure) && other.message === failure.message);
+    const time = this.diagnostician.afterLastKept(plan);
+    const isClosed = cause.kind === 'window' && cause.closer !== undefined && time > cause.closer;
+    return time > (cause.opener ?? -1) && !isClosed && failures.some((other) => isSameSymptom(other, failure));
+  }
+
+  private formerDiagnosis(state: PlannedState, failure: Failure): { former: Diagnosis; isNew: boolean } {
+    const known =
+      this.former.findLast((diagnosis) => explains(diagnosis, state, failure)) ??
+      (this.former.length < FORMER_DIAGNOSES
+        ? undefined
+        : this.former.findLast((diagnosis) => isSameFamily(diagnosis.failure, failure)));
+    if (known && !saysMore(failure, known)) return { former: known, isNew: false };
+    const former = this.diagnostician.diagnose(state, state.returned, failure);
+    this.former.push(former);
+    return { former, isNew: true };
   }
 }

@@ -12,13 +12,15 @@ export interface Diagnosis {
   readonly returned: boolean;
   readonly failure: Failure;
   readonly cause: Cause;
+  /** The fault whose damage was there already, and of which this may be just another effect. */
+  readonly behind?: Diagnosis;
 }
 
 export type Cause =
   /** These stores were lost. `early`, if any, is the first kept store that makes their loss matter. */
   | { readonly kind: 'lost'; readonly stores: readonly number[]; readonly early?: number }
-  /** No reordering is needed: the image is bad from this store on, until later ones mend it. */
-  | { readonly kind: 'window'; readonly opener: number }
+  /** No reordering is needed: the image is bad from this store on, until `closer` mends it. */
+  | { readonly kind: 'window'; readonly opener: number; readonly closer?: number }
   /** The operation leaves a bad image even with all its stores kept. */
   | { readonly kind: 'lasting'; readonly opener?: number }
   /** The image was bad before the operation began. */
@@ -77,7 +79,8 @@ export class Diagnostician {
     };
   }
 
-  private afterLastKept({ point, kept }: Plan): number {
+  /** The time just after the last store of which the plan keeps anything. */
+  afterLastKept({ point, kept }: Plan): number {
     let time = point.time;
     for (const store of this.changesBefore(point.time).toReversed()) {
       const flying = point.storeOf(store);

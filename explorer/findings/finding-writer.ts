@@ -4,22 +4,48 @@ import type { CallPaths } from '../../tracer/call-paths.js';
 import { isStore } from '../../tracer/events.js';
 import type { Site } from '../../tracer/site.js';
 import type { Frame, Location, LocationRole } from '../contract/report.js';
+import { ProgramOutline } from './program-outline.js';
 import { formatChange } from './values.js';
+
+/** A fault, in words that survive unrelated edits. */
+export interface Fault {
+  /** Where it most likely lies. The finding's id is a hash of this. */
+  readonly key: string;
+  /** The calls that lead there, any of which could be at fault instead. */
+  readonly route: string;
+}
+
+function hashOf(parts: readonly unknown[]): string {
+  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 12);
+}
 
 /** Turns events into the parts of findings: locations, and ids that depend on no line number. */
 export class FindingWriter {
+  private knownOutline: ProgramOutline | undefined;
+
   constructor(
     private readonly targetName: string,
     private readonly sites: readonly Site[],
     private readonly paths: CallPaths,
   ) {}
 
-  /** The id for a root cause that these words describe. */
+  get outline(): ProgramOutline {
+    this.knownOutline ??= new ProgramOutline(this.sites);
+    return this.knownOutline;
+  }
+
+  /** The id that these words have in baselines of version 1. */
   idOf(...parts: readonly string[]): string {
-    return createHash('sha256')
-      .update(JSON.stringify([this.targetName, ...parts]))
-      .digest('hex')
-      .slice(0, 12);
+    return hashOf([this.targetName, ...parts]);
+  }
+
+  /** The id of the fault that these words describe. What `idOf` hashes never starts with a number. */
+  faultIdOf(...parts: readonly string[]): string {
+    return hashOf([2, this.targetName, ...parts]);
+  }
+
+  identify({ key, route }: Fault): { id: string; routes?: string[] } {
+    return { id: this.faultIdOf(key), routes: route === '' ? undefined : [route] };
   }
 
   sitesOf(facts: TraceFacts, event: number): Site[] {

@@ -6,9 +6,9 @@ import { faultFailure } from '../execution/image-test.js';
 import { indexesFrom, observeLiveStates } from '../execution/live-states.js';
 import type { Workbench } from '../execution/workbench.js';
 import { type LiveFailure, WorkloadRun } from '../execution/workload-run.js';
-import { faultKey } from './crash-finding.js';
 import { locateFrames } from './finding-writer.js';
 import type { RawFinding } from './raw-finding.js';
+import { damageKey, symptomOf } from './symptom.js';
 import { type Origin, reproductionOf } from './trace-findings.js';
 
 /** `outer` gives the crashes that came before a recovery, and whether the operation had returned by the first. */
@@ -68,16 +68,37 @@ export function liveFinding(bench: Workbench, workload: Workload, failure: LiveF
     );
     // A mount that fails is a failed recovery, whether or not a crash came first, and has the id of one.
     const faultCheck = origin.operation === 'mount' ? 'recovery' : 'operation';
-    const id = bench.writer.idOf(faultCheck, faultKey(fault));
+    const symptom = symptomOf(fault);
+    // What reading throws is the doing of the operation before it.
+    const key =
+      faultCheck === 'recovery'
+        ? damageKey(faultCheck, symptom)
+        : `throws ${symptom} ${failure.whileLooking ? origin.operation : ''}`;
+    const callers = fault.isRunaway ? [] : cause.frames().map((frame) => frame.function);
+    const route = `${[...new Set(callers)].join(' < ')} in ${origin.operation}`.trim();
     return {
       ...common,
-      id,
+      ...bench.writer.identify({ key, route }),
+      formerIds: [bench.writer.idOf(faultCheck, symptom)],
       check: faultCheck,
       message: fault.message,
       locations: locateFrames(cause.frames(), 'thrown'),
     };
   }
   const { aspect, ...words } = cause;
-  const id = check ? bench.writer.idOf(check, aspect) : bench.writer.idOf('operation', aspect, origin.operation);
-  return { ...common, id, check: check ?? 'operation', ...words, locations: locateOperation(bench, workload, index) };
+  const locations = locateOperation(bench, workload, index);
+  const path = locations.flatMap((location) => [location, ...location.callers]).map((frame) => frame.function);
+  // For a result, the errors that were due and given tell one wrong branch from another.
+  const errors = `${words.expected} for ${words.found}`.match(/\bE[A-Z]{2,}\b/g) ?? [];
+  const route = [[...new Set(path)].join(' < '), 'in', origin.operation, ...errors].join(' ').trim();
+  const key = check ? damageKey(check, aspect) : `wrong ${aspect} ${origin.operation}`;
+  const formerId = check ? bench.writer.idOf(check, aspect) : bench.writer.idOf('operation', aspect, origin.operation);
+  return {
+    ...common,
+    ...bench.writer.identify({ key, route }),
+    formerIds: [formerId],
+    check: check ?? 'operation',
+    ...words,
+    locations,
+  };
 }

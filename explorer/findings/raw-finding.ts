@@ -5,6 +5,8 @@ import type { Finding } from '../contract/report.js';
 export interface RawFinding extends Finding {
   /** The ids of warnings that this bug is the proof of. */
   readonly supersedes?: readonly string[];
+  /** The same, in former ids. */
+  readonly formerlySupersedes?: readonly string[];
   /** For a finding that a flush or fence might mend. */
   readonly missingOrder?: MissingOrder;
 }

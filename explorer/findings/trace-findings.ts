@@ -2,7 +2,9 @@ import type { Instance, Violation } from '../../checker/instance.js';
 import type { TraceFacts } from '../../checker/trace-facts.js';
 import type { TraceRuleHit } from '../../checker/trace-rules.js';
 import type { Invariant, Reproduction } from '../contract/report.js';
+import { Blame } from './blame.js';
 import type { FindingWriter } from './finding-writer.js';
+import { FormerIds } from './former-ids.js';
 import { missingOrderOf } from './missing-order.js';
 import type { RawFinding } from './raw-finding.js';
 
@@ -28,11 +30,6 @@ export function invariantOf({ instance, violation }: BrokenInvariant): Invariant
   return { mechanism: instance.mechanism.name, rule: violation.rule, message };
 }
 
-/** The same fault in two mechanisms, such as a log and its twin, is one root cause. */
-export function violationKey(writer: FindingWriter, facts: TraceFacts, { title, blame }: Violation): string {
-  return `${title} @ ${writer.siteKey(facts, blame)}`;
-}
-
 export function invariantFinding(
   writer: FindingWriter,
   facts: TraceFacts,
@@ -45,7 +42,8 @@ export function invariantFinding(
       ? writer.locate(facts, blame, 'site')
       : [...writer.locate(facts, earlier, 'earlier'), ...writer.locate(facts, later, 'later')];
   return {
-    id: writer.idOf('invariant', violationKey(writer, facts, broken.violation)),
+    ...writer.identify(new Blame(writer, facts).violation(broken.violation)),
+    formerIds: [new FormerIds(writer, facts).violation(broken.violation)],
     severity: 'warning',
     check: 'invariant',
     message: title,
@@ -62,18 +60,6 @@ export function invariantFinding(
   };
 }
 
-/** The unflushed stores of one function to one struct lack the same flush. */
-export function unflushedKey(writer: FindingWriter, facts: TraceFacts, store: number): string {
-  return `${writer.functionKey(facts, store)} ${facts.types.typeOf(store)?.struct.name ?? ''}`;
-}
-
-export function traceRuleId(writer: FindingWriter, facts: TraceFacts, { rule, event }: TraceRuleHit): string {
-  return writer.idOf(
-    rule,
-    rule === 'unflushed-store' ? unflushedKey(writer, facts, event) : writer.siteKey(facts, event),
-  );
-}
-
 export function traceRuleFinding(
   writer: FindingWriter,
   facts: TraceFacts,
@@ -88,7 +74,8 @@ export function traceRuleFinding(
     'redundant-fence': 'a fence has no flush or non-temporal store to wait for',
   };
   return {
-    id: traceRuleId(writer, facts, hit),
+    ...writer.identify(new Blame(writer, facts).traceRule(hit)),
+    formerIds: [new FormerIds(writer, facts).traceRule(hit)],
     severity: rule === 'unflushed-store' ? 'warning' : 'performance',
     check: rule,
     message: messages[rule],

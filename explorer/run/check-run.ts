@@ -1,6 +1,7 @@
 import { fails, REPORT_VERSION, type Report, type RunSettings } from '../contract/report.js';
 import type { CheckRequest, Progress, RunControl } from '../contract/request.js';
 import type { Setup } from '../execution/setup.js';
+import { Acceptance } from '../findings/acceptance.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import { type Chunking, chunksOf } from './chunks.js';
 import type { Description, Executor } from './jobs/job.js';
@@ -22,7 +23,7 @@ const MAX_SHRUNK = 40;
 export class CheckRun {
   readonly ledger: Ledger;
   readonly cwd: string;
-  private readonly accepted: ReadonlySet<string>;
+  readonly acceptance: Acceptance;
   private description: Description | undefined;
   private chunking: Chunking | undefined;
   /** Kept only by a shard. */
@@ -34,10 +35,28 @@ export class CheckRun {
     readonly setup: Setup,
   ) {
     this.cwd = request.cwd ?? process.cwd();
-    this.accepted = new Set(request.accepted);
-    const failsRun = ({ id, severity }: RawFinding): boolean =>
-      fails({ severity, accepted: this.accepted.has(id) }, request.failOn ?? 'warning');
-    this.ledger = new Ledger(request.bail ? failsRun : undefined);
+    this.acceptance = new Acceptance(request.accepted);
+    this.ledger = new Ledger(
+      request.bail ? (sighting) => this.failsRun(sighting) : undefined,
+      () => !setup.hasBaseline || (!request.updatesBaseline && this.hasFailed),
+    );
+  }
+
+  get findings(): RawFinding[] {
+    return this.ledger.book.findingsUnder(this.acceptance);
+  }
+
+  private get hasFailed(): boolean {
+    return this.findings.some((finding) => this.isNews(finding));
+  }
+
+  private isNews(finding: RawFinding): boolean {
+    return fails({ ...finding, accepted: this.acceptance.accepts(finding) }, this.request.failOn ?? 'warning');
+  }
+
+  /** A sighting counts only as part of a finding, which may be accepted or superseded. */
+  private failsRun(sighting: RawFinding): boolean {
+    return this.isNews(sighting) && !this.acceptance.expects(sighting) && this.hasFailed;
   }
 
   private get workloadNames(): readonly string[] {
@@ -85,7 +104,10 @@ export class CheckRun {
         if (index >= total) return finding;
         const shrunk = await executor.run('shrink', finding);
         this.progress('shrinking', ++done, total);
-        return shrunk;
+        const { id, routes, formerIds } = finding;
+        // The shorter workload must not show an accepted route in place of a new one.
+        const hasSlid = !this.acceptance.accepts(finding) && this.acceptance.accepts({ id, routes: shrunk.routes });
+        return hasSlid ? finding : { ...shrunk, routes, formerIds };
       }),
     );
   }
@@ -111,6 +133,7 @@ export class CheckRun {
     return {
       workloadDigest: workloadDigestOf(chunks),
       chunkCount: chunks.length,
+      accepted: this.request.accepted,
       sites: presenter.pmSites,
       format: { findings: findings.map(locate), reached },
       chunks: this.chunkResults.map(({ survey, explorations }) => ({
@@ -136,7 +159,7 @@ export class CheckRun {
       strategy: this.setup.strategy,
       settings: this.settings,
       summary: ledger.summary(interrupted, durationMs),
-      findings: findings.map((finding) => presenter.finding(finding, this.accepted)),
+      findings: findings.map((finding) => presenter.finding(finding, this.acceptance)),
       coverage: coverageOf(presenter.pmSites, ledger.reached),
       distribution: ledger.distribution,
       notes: [...(this.chunking?.notes ?? []), ...notes],

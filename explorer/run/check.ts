@@ -19,7 +19,7 @@ export interface CheckPlan {
 async function withFixes(plan: CheckPlan, run: CheckRun, findings: readonly RawFinding[]): Promise<RawFinding[]> {
   const { request, control, setup } = run;
   const fixable = findings
-    .filter(({ missingOrder, id }) => missingOrder && !request.accepted?.includes(id))
+    .filter((finding) => finding.missingOrder && !run.acceptance.accepts(finding))
     .slice(0, MAX_FIXED);
   if (request.fixes === false || fixable.length === 0) return [...findings];
   run.progress('fixing', 0, fixable.length);
@@ -50,12 +50,12 @@ export async function checkWith(plan: CheckPlan, request: CheckRequest, control:
   try {
     findings = await usingExecutor(plan.makeExecutor, run.setup, control.signal, async (executor) => {
       await run.explore(executor);
-      return run.shrink(executor, run.ledger.book.findings);
+      return run.shrink(executor, run.findings);
     });
     findings = await withFixes(plan, run, findings);
     return run.report(findings, false, elapsed());
   } catch (error) {
     if (!control.signal?.aborted) throw error;
-    return run.report(findings ?? run.ledger.book.findings, true, elapsed());
+    return run.report(findings ?? run.findings, true, elapsed());
   }
 }

@@ -39,8 +39,11 @@ export class Ledger {
   private runaways = 0;
   private readonly novelty = new Novelty();
 
-  /** With `endsRun`, the first finding of which it holds stops the run. */
-  constructor(private readonly endsRun?: (finding: RawFinding) => boolean) {}
+  /** With `endsRun`, the first finding of which it holds stops the run. Runaways do only if `mayGiveUp`. */
+  constructor(
+    private readonly endsRun?: (finding: RawFinding) => boolean,
+    private readonly mayGiveUp: () => boolean = () => true,
+  ) {}
 
   get statesTested(): number {
     return this.counts.crashStates + this.counts.recoveryStates;
@@ -77,7 +80,7 @@ export class Ledger {
       this.addExploration(exploration);
     }
     addSightingsUpTo(Number.POSITIVE_INFINITY);
-    if (this.runaways >= MAX_RUNAWAYS)
+    if (this.runaways >= MAX_RUNAWAYS && this.mayGiveUp())
       this.stop(`it stopped after ${MAX_RUNAWAYS} calls into the target that never ended`);
   }
 

@@ -85,5 +85,6 @@ export async function prepare(request: CheckRequest, signal?: AbortSignal): Prom
     recoveryDepth: request.recoveryDepth ?? 1,
     maxStates: request.maxStates ?? 1024,
     seed: request.seed ?? 0,
+    hasBaseline: request.accepted !== undefined,
   };
 }

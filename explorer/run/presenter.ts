@@ -1,6 +1,7 @@
 import type { Site, SourceFile } from '../../tracer/site.js';
 import type { Coverage, Finding, Frame, Location } from '../contract/report.js';
 import { displayPath } from '../execution/guard.js';
+import type { Acceptance } from '../findings/acceptance.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import { isPmSite } from './jobs/coverage.js';
 
@@ -57,11 +58,10 @@ export class Presenter {
     return { ...finding, locations };
   }
 
-  finding(raw: RawFinding, accepted: ReadonlySet<string>): Finding {
+  finding(raw: RawFinding, acceptance: Acceptance): Finding {
+    const { supersedes: _, formerlySupersedes: __, ...finding } = this.locate(raw);
     // Through JSON, so that the library's report has no undefined field that a saved one would lack.
-    return JSON.parse(
-      JSON.stringify({ ...this.locate(raw), supersedes: undefined, accepted: accepted.has(raw.id) || undefined }),
-    );
+    return JSON.parse(JSON.stringify({ ...finding, accepted: acceptance.accepts(raw) || undefined }));
   }
 
   get pmSites(): PmSite[] {

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { type Finding, REPORT_VERSION, type Report, type RunSettings, type Summary } from '../contract/report.js';
 import type { RunControl } from '../contract/request.js';
+import { Acceptance } from '../findings/acceptance.js';
 import type { PlanSettings } from '../plans/planner.js';
 import { Presenter } from '../run/presenter.js';
 import { CSources, requireSourceFolders } from './c-sources.js';
@@ -8,7 +9,6 @@ import { chooseChecker } from './checkers/checker-choice.js';
 import { CheckerPool } from './checkers/checker-pool.js';
 import { findHiddenFaults } from './hidden-faults.js';
 import { LogExploration, type TestedState } from './log-exploration.js';
-import { isAccepted } from './log-findings.js';
 import { logNotes } from './log-notes.js';
 import { plannedPoints } from './log-states.js';
 import { type OpenLog, openLog } from './open-log.js';
@@ -65,7 +65,7 @@ function presented(opened: OpenLog, exploration: LogExploration, request: CheckL
   if (findings.length === 0) return [];
   const sources = new CSources(opened, request);
   const presenter = new Presenter(sources.listing, resolve(request.cwd ?? '.'));
-  const accepted = new Set(findings.filter((finding) => isAccepted(finding, request.accepted)).map(({ id }) => id));
+  const accepted = new Acceptance(request.accepted);
   return findings.map((finding) => presenter.finding(sources.place(finding), accepted));
 }
 

@@ -66,5 +66,7 @@ export function logFindingOf({ scene, log, name }: OpenLog, stretch: Stretch, di
     locations: locations.toSorted((a, b) => isLead(b) - isLead(a)),
     missingOrder: undefined,
     supersedes: undefined,
+    formerlySupersedes: undefined,
+    routes: undefined,
   };
 }

@@ -22,10 +22,15 @@ export function requestOf({ settings, strategy }: Report, cwd?: string): CheckRe
   return { ...rest, target: source, strategy, cwd };
 }
 
+/** A report may be older than today's ids. */
+function isKnownAs({ id, formerIds }: Finding, wanted: string): boolean {
+  return id === wanted || formerIds?.includes(wanted) === true;
+}
+
 /** Once the source has changed, event numbers mean nothing, so the finding is looked for in its operation afresh. */
 function findAgain(bench: Workbench, workload: Workload, finding: Finding, at: Reproduction): RawFinding | undefined {
   const findings = examine(bench, workload, at.operationIndex, recoveryDepthOf(finding));
-  const same = findings.filter(({ id }) => id === finding.id);
+  const same = findings.filter((other) => isKnownAs(other, finding.id));
   const bugs = finding.severity === 'bug' ? findings.filter(({ severity }) => severity === 'bug') : [];
   const candidates = [...same, ...bugs];
   return candidates.find(({ check }) => check === finding.check) ?? candidates[0];
@@ -48,7 +53,7 @@ export async function replayFinding(
   };
   const at = finding.reproduction;
   if (!at) {
-    const again = describe(bench).findings.find(({ id }) => id === finding.id);
+    const again = describe(bench).findings.find((other) => isKnownAs(other, finding.id));
     return conclude({ observed: again && observedIn(again) });
   }
   const workload = bench.workloadOf({ name: at.workloadName, text: at.workload });

@@ -17,7 +17,7 @@ import { crashStateOf } from '../../plans/crash-state.js';
 import { type PlannedState, usesMechanisms } from '../../plans/planner.js';
 import { recoveryKeys } from '../../plans/recovery-keys.js';
 import { addReached } from './coverage.js';
-import { MAX_RUNAWAYS } from './job.js';
+import { maxRunawaysOf } from './job.js';
 import { Novelty } from './novelty.js';
 
 /** A recovery that wrote something, and a crash that leads to it. */
@@ -67,7 +67,7 @@ export class EpisodeExploration {
   /** Stops early if too many recoveries never end. */
   testAll(states: readonly PlannedState[]): void {
     for (const state of states) {
-      if (this.runaways >= MAX_RUNAWAYS) return;
+      if (this.runaways >= maxRunawaysOf(this.stage.bench.setup)) return;
       this.tested++;
       const failure = this.test(state);
       if (!failure) continue;

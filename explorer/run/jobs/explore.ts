@@ -6,7 +6,7 @@ import { type Planning, planStates } from '../../plans/planner.js';
 import { contentHash } from '../../plans/signature.js';
 import { profileOf } from '../../tools/mutation/profile.js';
 import { EpisodeExploration } from './episode-exploration.js';
-import { type Exploration, MAX_RUNAWAYS, type Task } from './job.js';
+import { type Exploration, maxRunawaysOf, type Task } from './job.js';
 
 export interface Explored {
   readonly exploration: Exploration;
@@ -87,7 +87,7 @@ export function exploreWorkload(bench: Workbench, workload: Workload, tasks: rea
   );
   let runaways = 0;
   const results = tasks.map((task) => {
-    const result = exploreTask(stage, task, runaways >= MAX_RUNAWAYS);
+    const result = exploreTask(stage, task, runaways >= maxRunawaysOf(bench.setup));
     runaways += result.exploration.runaways;
     return result;
   });

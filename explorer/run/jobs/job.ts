@@ -2,7 +2,7 @@
 import type { Recording } from '../../../tracer/file/contents.js';
 import type { CrashState, Distribution, ModelName, Strategy } from '../../contract/report.js';
 import type { OptionValues } from '../../contract/target.js';
-import type { Mutation } from '../../execution/setup.js';
+import type { Mutation, Setup } from '../../execution/setup.js';
 import type { WorkloadRef } from '../../execution/workbench.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import type { RecordRequest, Tried, TryRequest } from '../../tools/inspect/job-types.js';
@@ -133,3 +133,7 @@ export interface Executor {
 
 /** After this many runaway calls a job gives up, and so does a run: each takes as long as a thousand sound ones. */
 export const MAX_RUNAWAYS = 8;
+
+export function maxRunawaysOf({ hasBaseline }: Setup): number {
+  return hasBaseline ? Number.POSITIVE_INFINITY : MAX_RUNAWAYS;
+}

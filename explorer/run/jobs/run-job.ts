@@ -6,7 +6,7 @@ import { runTrial } from '../../tools/mutation/trial.js';
 import { describe } from './describe.js';
 import { examineCases } from './examine.js';
 import { type Explored, exploreWorkload } from './explore.js';
-import { type Chunk, type JobKind, type Jobs, MAX_RUNAWAYS, type Task } from './job.js';
+import { type Chunk, type JobKind, type Jobs, maxRunawaysOf, type Task } from './job.js';
 import { shrink } from './shrink.js';
 import { Surveyor } from './survey.js';
 import { requiringFullTrace } from './untraced-write.js';
@@ -31,7 +31,7 @@ function survey(bench: Workbench, chunk: Chunk): Jobs['survey']['output'] {
   };
   const firstWorkloads: Workload[] = [];
   const run = (): void => {
-    for (let offset = 0; offset < chunk.count && surveyor.runaways < MAX_RUNAWAYS; offset++) {
+    for (let offset = 0; offset < chunk.count && surveyor.runaways < maxRunawaysOf(setup); offset++) {
       const ref = refAt(chunk, offset);
       const workload = ref
         ? bench.workloadOf(ref)

@@ -101,11 +101,12 @@ export class Surveyor {
   private sight(workload: Workload, workloadIndex: number, failure: LiveFailure, check?: CheckName): void {
     if (failure.cause instanceof TargetFault && failure.cause.kind === 'fuel') this.runaways++;
     const finding = liveFinding(this.bench, workload, failure, check);
-    const known = this.sightingsById.get(finding.id);
+    const key = `${finding.id} ${finding.routes}`;
+    const known = this.sightingsById.get(key);
     const sighting = known
       ? { ...known, finding: { ...known.finding, count: known.finding.count + 1 } }
       : { workloadIndex, operationIndex: failure.index, finding };
-    this.sightingsById.set(finding.id, sighting);
+    this.sightingsById.set(key, sighting);
   }
 
   /** Compares the live end state with the reference model's, and with what a crash then leaves. Rewinds level 0. */

@@ -3,17 +3,24 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../annotations/input-error.js';
 import type { Finding } from '../../contract/report.js';
+import { Acceptance } from '../../findings/acceptance.js';
 import { Ledger } from '../ledger.js';
 import { coverageOf } from '../presenter.js';
 import { ownsChunk } from './shard.js';
-import { type ShardLog, type ShardReport, sightingsIn } from './shard-log.js';
+import { outlastsRunaways, type ShardLog, type ShardReport, sightingsIn } from './shard-log.js';
 
 const MAX_DETAIL_LENGTH = 200;
 
-function replay({ format, chunks }: ShardLog): Ledger {
-  const ledger = new Ledger();
+function replay(shard: ShardReport): Ledger {
+  const { format, chunks, accepted } = shard.log;
+  let added = 0;
+  // Under a baseline, a shard gives up on runaways only once it has failed, which is then at its last chunk.
+  const ledger = new Ledger(undefined, () => !accepted || (added === chunks.length && !outlastsRunaways(shard)));
   ledger.addFormat(format);
-  for (const chunk of chunks) ledger.addChunk(chunk);
+  for (const chunk of chunks) {
+    added++;
+    ledger.addChunk(chunk);
+  }
   return ledger;
 }
 
@@ -44,7 +51,7 @@ function* wholeProblems({ log, report }: ShardReport, ledger: Ledger): Generator
   const { summary } = report;
   const brief = (findings: readonly Finding[], id: string): unknown =>
     findings.filter((one) => one.id === id).map(({ severity, check, count }) => ({ severity, check, count }))[0];
-  const found = ledger.book.findings;
+  const found = ledger.book.findingsUnder(new Acceptance(log.accepted));
   const added: Record<string, unknown> = { ...ledger.summary(summary.interrupted, summary.durationMs) };
   const pairs: (readonly [name: string, inReport: unknown, inLog: unknown])[] = [
     ...[...report.findings, ...found].map(
@@ -65,7 +72,7 @@ function* wholeProblems({ log, report }: ShardReport, ledger: Ledger): Generator
 
 /** Throws an InputError unless the shard's log is the one that its report was made of. */
 export function requireSound(shard: ShardReport): void {
-  const ledger = replay(shard.log);
+  const ledger = replay(shard);
   const bailed = shard.report.summary.incomplete.some((reason) => reason.includes('--bail'));
   const [problem] = [
     ...chunkProblems(shard, bailed || ledger.stopped),

@@ -1,10 +1,11 @@
 import { InputError } from '../../../annotations/input-error.js';
 import { type Finding, type Report, SEVERITIES } from '../../contract/report.js';
+import { Acceptance } from '../../findings/acceptance.js';
 import type { Exploration } from '../jobs/job.js';
 import { Ledger } from '../ledger.js';
 import { coverageOf } from '../presenter.js';
 import { requireAgreement, requireSound } from './consistency.js';
-import { type ShardReport, sightingsIn } from './shard-log.js';
+import { outlastsRunaways, type ShardReport, sightingsIn } from './shard-log.js';
 
 type Tell = (message: string) => void;
 
@@ -49,7 +50,7 @@ function inRunOrder({ task: { order: a } }: Exploration, { task: { order: b } }:
 }
 
 function addUp(shards: readonly ShardReport[]): Ledger {
-  const ledger = new Ledger();
+  const ledger = new Ledger(undefined, () => !shards.every(outlastsRunaways));
   ledger.addFormat(shards[0].log.format);
   const chunkCount = Math.max(...shards.map(({ log }) => log.chunks.length));
   for (let index = 0; index < chunkCount && !ledger.stopped; index++) {
@@ -63,12 +64,13 @@ function addUp(shards: readonly ShardReport[]): Ledger {
 }
 
 /** The shard that saw a finding first has also shrunk it and tried to fix it. */
-function finished(ledger: Ledger, shards: readonly ShardReport[]): Finding[] {
+function finished(ledger: Ledger, shards: readonly ShardReport[], acceptance: Acceptance): Finding[] {
   const shardOf = new Map(shards.flatMap((shard) => sightingsIn(shard.log).map((one) => [one.locations, shard])));
-  return ledger.book.findings.map(({ supersedes: _, ...raw }) => {
+  return ledger.book.findingsUnder(acceptance).map(({ supersedes: _, ...raw }) => {
     const own = shardOf.get(raw.locations)?.report.findings.find(({ id }) => id === raw.id);
     const { accepted: __, ...finding } = own ?? raw;
-    return { ...finding, count: raw.count, statesUntilFound: raw.statesUntilFound };
+    const { count, statesUntilFound, routes, formerIds } = raw;
+    return { ...finding, count, statesUntilFound, ...(routes && { routes }), ...(formerIds && { formerIds }) };
   });
 }
 
@@ -95,7 +97,7 @@ function withLeftovers(merged: readonly Finding[], shards: readonly ShardReport[
 }
 
 /** The report that one run would have given. Throws an InputError unless the shards are all those of one run, and sound. */
-export function mergeShards(given: readonly ShardReport[], tell: Tell): Report {
+export function mergeShards(given: readonly ShardReport[], tell: Tell, accepted?: readonly string[]): Report {
   for (const shard of given) requireSound(shard);
   requireOneRun(given);
   requireAgreement(given);
@@ -107,7 +109,7 @@ export function mergeShards(given: readonly ShardReport[], tell: Tell): Report {
   }
   const interrupted = shards.some(({ report }) => report.summary.interrupted);
   if (ledger.incomplete.size === 0) ledger.requireSomethingTested();
-  const findings = withLeftovers(finished(ledger, shards), shards, tell);
+  const findings = withLeftovers(finished(ledger, shards, new Acceptance(accepted)), shards, tell);
   const { shard: _, staleBaseline: __, ...head } = shards[0].report;
   const durationMs = Math.max(...shards.map(({ report }) => report.summary.durationMs));
   return {

@@ -18,6 +18,8 @@ export interface ShardLog {
   readonly sites: readonly PmSite[];
   readonly format: { readonly findings: readonly RawFinding[]; readonly reached: readonly number[] };
   readonly chunks: readonly ChunkResult[];
+  /** The request's, if it ran under a baseline. */
+  readonly accepted?: readonly string[];
 }
 
 /** A shard as it is read back. */
@@ -26,6 +28,11 @@ export interface ShardReport extends Pick<ShardPart, 'index' | 'count'> {
   readonly file: string;
   readonly report: Report;
   readonly log: ShardLog;
+}
+
+/** Whether it would go on, or did, past calls that never end. */
+export function outlastsRunaways({ log, report }: ShardReport): boolean {
+  return log.accepted !== undefined && !report.summary.incomplete.some((reason) => reason.includes('never ended'));
 }
 
 export function sightingsIn({ format, chunks }: ShardLog): RawFinding[] {

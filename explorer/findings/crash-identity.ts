@@ -1,0 +1,115 @@
+import type { Span } from '../../checker/trace-facts.js';
+import type { Scene } from '../plans/scene.js';
+import { Blame } from './blame.js';
+import type { Cause, Diagnosis } from './diagnosis.js';
+import type { Fault, FindingWriter } from './finding-writer.js';
+import { FormerIds } from './former-ids.js';
+import type { RawFinding } from './raw-finding.js';
+import { damageKey, symptomOf } from './symptom.js';
+import type { BrokenInvariant } from './trace-findings.js';
+
+type Identity = Pick<RawFinding, 'id' | 'routes' | 'formerIds' | 'supersedes' | 'formerlySupersedes'>;
+
+/** Tells which fault a diagnosis of one operation stands for, and which other findings are that fault too. */
+export class CrashIdentities {
+  private readonly blame: Blame;
+  private readonly former: FormerIds;
+
+  constructor(
+    private readonly writer: FindingWriter,
+    private readonly scene: Scene,
+    private readonly span: Span,
+    private readonly broken: readonly BrokenInvariant[],
+  ) {
+    this.blame = new Blame(writer, scene.facts);
+    this.former = new FormerIds(writer, scene.facts);
+  }
+
+  bug(diagnosis: Diagnosis, former: readonly Diagnosis[]): Identity {
+    const { cause, failure, behind } = diagnosis;
+    const fault = this.faultOf(diagnosis);
+    const keys = this.provenWarnings(diagnosis, this.blame).map(({ key }) => key);
+    if (cause.kind === 'lasting' && !behind) keys.push(damageKey(failure.check, symptomOf(failure)));
+    const formerIds = former.map((one) => this.former.bug(one, this.span, this.provedBy(one.cause)[0]?.violation));
+    return {
+      ...this.writer.identify(behind ? { key: this.faultOf(behind).key, route: `then ${fault.route}` } : fault),
+      formerIds: [...new Set(formerIds)],
+      supersedes: behind ? [] : [...new Set(keys)].map((key) => this.writer.faultIdOf(key)),
+      formerlySupersedes: [...new Set(former.flatMap((one) => this.provenWarnings(one, this.former)))],
+    };
+  }
+
+  contradiction(store: number): Identity {
+    return { ...this.writer.identify(this.blame.contradiction(store)), formerIds: [this.former.contradiction(store)] };
+  }
+
+  provedBy(cause: Cause): BrokenInvariant[] {
+    const culprits = cause.kind === 'lost' ? cause.stores : cause.kind === 'inherited' ? [] : [cause.opener];
+    return this.broken.filter(({ instance }) => instance.members.some(({ store }) => culprits.includes(store)));
+  }
+
+  private provenWarnings<Name>({ cause, plan }: Diagnosis, namer: WarningNamer<Name>): Name[] {
+    const proved = this.provedBy(cause);
+    const unflushed = cause.kind === 'lost' ? [...cause.stores, ...this.overtakenIn(proved)] : [];
+    const involved = cause.kind === 'lost' ? plan.point.stores.map(({ event }) => event) : [];
+    return [
+      ...proved.map(({ violation }) => namer.violation(violation)),
+      ...this.oneOfEachKind(unflushed).map((event) => namer.traceRule({ rule: 'unflushed-store', event })),
+      ...this.oneOfEachKind(involved).map((event) => namer.contradiction(event)),
+    ];
+  }
+
+  private oneOfEachKind(stores: readonly number[]): number[] {
+    const { trace, facts } = this.scene;
+    return [...new Map(stores.map((store) => [`${trace.path[store]} ${facts.types.labelOf(store)}`, store])).values()];
+  }
+
+  /** All the stores that broke the same order, of which a crash state needs to lose only one. */
+  private overtakenIn(proved: readonly BrokenInvariant[]): number[] {
+    const { model } = this.scene;
+    return proved.flatMap(({ instance, violation: { later = 0 } }) =>
+      instance.members.map(({ store }) => store).filter((store) => store < later && !model.ordered(store, later)),
+    );
+  }
+
+  private faultOf(diagnosis: Diagnosis): Fault {
+    const fault = this.causeOf(diagnosis);
+    const [proved] = this.provedBy(diagnosis.cause);
+    return proved ? { ...fault, key: `proved ${this.blame.violation(proved.violation).key}` } : fault;
+  }
+
+  private causeOf({ cause, failure, plan }: Diagnosis): Fault {
+    const { blame } = this;
+    if (cause.kind === 'lost') {
+      // One missing flush or fence can do damage of every kind, so the symptom plays no part.
+      const [store] = cause.stores;
+      if (cause.early === undefined && plan.point.time < this.span.end) return blame.torn(store);
+      const flush = this.scene.model.flushTimeOf(store);
+      const isFlushed = flush < (cause.early ?? plan.point.time);
+      return isFlushed ? blame.unfenced(flush, cause.early) : blame.unflushed(store, cause.early);
+    }
+    const damage = damageKey(failure.check, symptomOf(failure));
+    if (cause.kind === 'inherited') return { key: damage, route: '' };
+    if (cause.opener === undefined) return { key: `${damage} with no store`, route: 'no store' };
+    if (cause.kind === 'lasting') {
+      const { key, route } = blame.lasting(cause.opener);
+      return { key: `${key} ${damage}`, route };
+    }
+    const { key, route } = blame.window(cause.opener, cause.closer);
+    const hider = this.mechanismHiding(cause.opener);
+    // It was for recovery to ignore or undo that store, whichever operation made it.
+    return { key: hider === undefined ? key : `not hidden by ${hider}`, route: `${route} (${failure.aspect.trim()})` };
+  }
+
+  private mechanismHiding(opener: number): string | undefined {
+    return this.scene.tagged.instances.find(
+      ({ finished, members }) => finished && members.some(({ store, part }) => store === opener && part === 'hidden'),
+    )?.mechanism.name;
+  }
+}
+
+interface WarningNamer<Name> {
+  violation(violation: BrokenInvariant['violation']): Name;
+  traceRule(hit: { rule: 'unflushed-store'; event: number }): Name;
+  contradiction(store: number): Name;
+}
