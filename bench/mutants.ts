@@ -1,28 +1,36 @@
 import { listTargets } from '../explorer/run/catalog.js';
-import { type MutationReport, VERDICTS } from '../explorer/tools/mutation/mutation-report.js';
+import { FAMILIES, type MutationReport, VERDICTS } from '../explorer/tools/mutation/mutation-report.js';
 import { timeCommand } from './command.js';
 import { type Row, table } from './table.js';
 
-/** These have the most states for each mutant, so they run under lower bounds. */
-const LOWER_BOUNDS = new Set(['denova', 'soupfs']);
-const LOWER_FLAGS = ['--max-operations', '6', '--max-states', '32'];
+/** How many mutants of each family are drawn. */
+const SAMPLES = { logic: 100, ordering: 40 } as const;
 
-function mutantsRow({ target, summary, mutants, settings }: MutationReport): Row {
-  const survivors = mutants.filter(({ verdict }) => verdict === 'harmless' || verdict === 'warned');
-  const sampled = survivors.filter((mutant) => mutant.operationsChecked < mutant.operationsReaching).length;
-  const bounded = survivors.filter((mutant) => mutant.bounded).length;
-  const bounds = [`${settings.maxOperations} (${sampled})`, `${settings.maxStates} (${bounded})`];
-  return [target, summary.mutants, ...VERDICTS.map((verdict) => summary[verdict]), summary.crashStates, ...bounds];
+function rowsOf({ target, summary, mutants }: MutationReport): Row[] {
+  return FAMILIES.flatMap((family) =>
+    [true, false].flatMap((inRecovery) => {
+      const tally = summary.byFamily[family][inRecovery ? 'recovery' : 'other'];
+      const own = mutants.filter((mutant) => mutant.family === family && mutant.inRecovery === inRecovery);
+      const sampled = own.filter((mutant) => mutant.verdict === 'harmless' && mutant.sampled).length;
+      const states = own.reduce((sum, mutant) => sum + mutant.crashStates, 0);
+      const counts = [tally.available, tally.mutants, ...VERDICTS.map((verdict) => tally[verdict]), sampled, states];
+      return tally.available === 0
+        ? []
+        : [[target, `${family}, ${inRecovery ? 'in recovery' : 'elsewhere'}`, ...counts]];
+    }),
+  );
 }
 
 export function mutantsTable(reports: readonly MutationReport[]): string {
-  const verdicts = ['Caught', 'Warned of only', 'Missed', 'Harmless', 'Not reached'];
-  const bounds = ['`--max-operations` (survivors that met it)', '`--max-states` (survivors that met it)'];
-  return table(['Target', 'Mutants', ...verdicts, 'States', ...bounds], reports.map(mutantsRow));
+  const verdicts = ['Caught', 'Warned of only', 'Missed', 'Survived', 'Not reached'];
+  const heads = ['Target', 'Faults', 'Mutants', 'Tried', ...verdicts, 'Survived only a part of a check', 'States'];
+  return table(heads, reports.flatMap(rowsOf));
 }
 
-/** `afterimage mutate` on every bundled target. */
+/** `afterimage mutate` on every bundled target, for each family of mutants. */
 export function mutants(): string {
-  const commands = listTargets().map(({ name }) => ['mutate', name, ...(LOWER_BOUNDS.has(name) ? LOWER_FLAGS : [])]);
+  const commands = listTargets().flatMap(({ name }) =>
+    FAMILIES.map((family) => ['mutate', name, '--kind', family, '--sample', String(SAMPLES[family])]),
+  );
   return mutantsTable(commands.map((command) => timeCommand<MutationReport>(command).output));
 }

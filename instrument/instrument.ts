@@ -14,6 +14,7 @@ export async function instrumentTarget(request: InstrumentRequest): Promise<Prog
     entry: realpathSync(request.entry),
     patch: request.patchFile === undefined ? undefined : readBugPatch(request.patchFile),
     insertions: request.insertions ?? [],
+    splices: request.splices,
     plain: request.plain ?? false,
   };
   const key = hashOf(instrumenterVersion(), JSON.stringify(job));

@@ -62,12 +62,26 @@ export interface Insertion {
   readonly text: string;
 }
 
+/** JavaScript to put around a node of a source file, which neither the type checker nor the instrumenter sees. */
+export interface Splice {
+  /** `SourceFile.path` of the file. */
+  readonly file: string;
+  /** Offsets into `SourceFile.text`. */
+  readonly start: number;
+  readonly end: number;
+  readonly before: string;
+  readonly after: string;
+  /** Whether the node, which must then be a token, is left out. */
+  readonly replaces: boolean;
+}
+
 export interface InstrumentRequest {
   /** The absolute path of the target's file. */
   readonly entry: string;
   readonly patchFile?: string;
   /** Made after the patch. */
   readonly insertions?: readonly Insertion[];
+  readonly splices?: readonly Splice[];
   /** Leaves out tracing and fuel. */
   readonly plain?: boolean;
 }

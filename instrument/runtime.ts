@@ -11,6 +11,7 @@ import type { Program } from './program.js';
 import { DeviceMemory } from './run/device-memory.js';
 import { LateRequire } from './run/late-require.js';
 import { StateWatcher } from './run/module-state.js';
+import { MutantSwitch } from './run/mutant-switch.js';
 import { clearParkedState, hasParkedState } from './run/overlay.js';
 import { type Frame, type ModuleFunction, Script } from './run/script.js';
 import { createSurroundings } from './run/surroundings.js';
@@ -42,8 +43,8 @@ export class Runtime {
   fault: Fault | undefined = undefined;
   /** Why the target cannot be checked. It stays until it is taken, as it may arise outside any call. */
   private refusal: InputError | undefined = undefined;
-  /** Which mutant of a program built from a mutant schema is on. 0 for none. */
-  readonly mutant: { active: number } = { active: 0 };
+  /** For a program built from a mutant schema. */
+  readonly mutant: MutantSwitch = new MutantSwitch();
   private readonly meter = { fuel: LOADING_FUEL, runOut: (site: number): never => this.runOut(site) };
   private nowMs = 0;
   private seed = 0;
@@ -117,6 +118,7 @@ export class Runtime {
     this.meter.fuel = fuel < MAX_FUEL ? fuel | 0 : MAX_FUEL;
     this.paths.current = ROOT_PATH;
     this.nowMs = nowMs;
+    this.mutant.enter(nowMs);
     this.seed = seed;
     this.random = undefined;
     this.fault = this.refusal && this.fault;

@@ -1,5 +1,6 @@
 import { InputError } from '../../annotations/input-error.js';
 import { hex } from '../../checker/ranges.js';
+import { RUN_BY } from '../../instrument/run/mutant-switch.js';
 import type { Runtime } from '../../instrument/runtime.js';
 import { EventKind } from '../../tracer/events.js';
 import { allocateDeviceMemory } from '../../tracer/pm/device.js';
@@ -162,6 +163,9 @@ export class Machine {
 
   /** Mounts with none of the volatile state of any earlier mount. */
   mount(now: number): MountedSystem {
-    return this.call(now, () => this.definition().mount(this.device, this.environment));
+    return this.call(now, () => {
+      const definition = this.definition();
+      return this.runtime.mutant.within(RUN_BY.mount, () => definition.mount(this.device, this.environment));
+    });
   }
 }

@@ -5,7 +5,7 @@ import type { BugPatch } from '../bug-note.js';
 import { hashOf, type Inputs } from '../inputs.js';
 import { rewrite } from '../pass/rewrite.js';
 import { displayPath, sourcePath } from '../place.js';
-import type { Insertion, Program } from '../program.js';
+import type { Insertion, Program, Splice } from '../program.js';
 import { bundle } from './bundle.js';
 import { findNamedPackages, isOwnFile, packageOf, requireInstalled } from './packages.js';
 import { applyBugPatch, applyInsertions } from './source-edits.js';
@@ -15,6 +15,7 @@ export interface BuildJob {
   readonly entry: string;
   readonly patch?: BugPatch;
   readonly insertions: readonly Insertion[];
+  readonly splices?: readonly Splice[];
   readonly plain: boolean;
 }
 
@@ -23,7 +24,10 @@ function withoutSourceMap(text: string | undefined): string | undefined {
   return text?.replace(/^\/\/# sourceMappingURL=\S*\s*$/m, '');
 }
 
-export async function buildProgram({ entry, patch, insertions, plain }: BuildJob, inputs: Inputs): Promise<Program> {
+export async function buildProgram(
+  { entry, patch, insertions, splices, plain }: BuildJob,
+  inputs: Inputs,
+): Promise<Program> {
   const root = path.dirname(entry);
   const patched = patch ? applyBugPatch(patch, root, inputs) : [];
   applyInsertions(insertions, root, inputs);
@@ -51,6 +55,7 @@ export async function buildProgram({ entry, patch, insertions, plain }: BuildJob
     });
   const { texts, sites, branches, functions, moduleState } = rewrite(units, {
     plain,
+    splices,
     opaque: units.length < scripts.length,
   });
   const { code, sourceMap } = await bundle(entry, target, (file) => texts.get(file) ?? load(file));

@@ -1,100 +1,121 @@
-// Puts all the mutants that change source into one program, each behind a test of a number that the runtime holds.
+// Puts all the mutants that change source into one program, each behind a question to the runtime's `MutantSwitch`.
+// They are spliced in after the type check, so they disturb no narrowing, and every site keeps its number and place.
 import { ts } from 'ts-morph';
 import type { Site, SourceFile } from '../../tracer/site.js';
 import { HOOK } from '../hook-names.js';
-import type { Insertion } from '../program.js';
-import { insertionAt, oneLine, type Place, placeAt, SourceTrees, siblingsOf } from './source-tree.js';
+import { enclosingName, ownName } from '../pass/site-table.js';
+import { forEachNode, isFunction } from '../pass/syntax.js';
+import type { Splice } from '../program.js';
+import { COMPARISONS, RUN_BY } from '../run/mutant-switch.js';
+import { conditionOf, isDroppable, isMovable } from './mutable-syntax.js';
+import { oneLine, type Place, placeAt, SourceTrees, siblingsOf } from './source-tree.js';
 
-/** A mutant that is on while `Runtime.mutant.active` is its `number`. */
+/** A mutant that is on while `MutantSwitch.active` is its `number`. */
 export interface SourceMutant extends Place {
   readonly number: number;
-  readonly kind: 'drop-log' | 'swap';
-  /** The sites in each statement that it changes. */
+  readonly kind: 'negate' | 'raise-bound' | 'lower-bound' | 'cut-loop' | 'drop-statement' | 'swap';
+  readonly function: string;
+  /** The sites in each statement that it drops or moves, those of the functions written in it aside. */
   readonly sites: readonly (readonly number[])[];
-  /** The text of those statements. */
+  /** The text of what it changes. */
   readonly code: readonly string[];
 }
 
 export interface MutantSchema {
   readonly mutants: readonly SourceMutant[];
-  readonly insertions: readonly Insertion[];
+  readonly splices: readonly Splice[];
 }
 
-/** A statement that only calls or assigns, perhaps under a condition or in a loop, so that it can move or go. */
-function isMovable(node: ts.Node): boolean {
-  if (ts.isExpressionStatement(node)) {
-    const { expression } = node;
-    const assignsVariable = ts.isBinaryExpression(expression) && ts.isIdentifier(expression.left);
-    const callsSuper = ts.isCallExpression(expression) && expression.expression.kind === ts.SyntaxKind.SuperKeyword;
-    return !assignsVariable && !callsSuper;
+const SWITCH = HOOK.mutant;
+const ORACLES: readonly (string | undefined)[] = ['audit', 'owns'];
+
+/** The sites that each statement holds. */
+function sitesByStatement(trees: SourceTrees, sites: readonly Site[]): Map<ts.Node, number[]> {
+  const held = new Map<ts.Node, number[]>();
+  for (const [index, site] of sites.entries()) {
+    for (const node of trees.nodesAt(site)) {
+      if (ts.isFunctionLike(node)) break;
+      if (ts.isExpressionStatement(node) || isMovable(node)) held.set(node, [...(held.get(node) ?? []), index]);
+    }
   }
-  if (ts.isIfStatement(node)) return !node.elseStatement && isMovable(node.thenStatement);
-  return ts.isIterationStatement(node, false) && isMovable(node.statement);
+  return held;
 }
 
-/** The statements of one function that hold a place, innermost first. */
-function statementsAt(trees: SourceTrees, place: Place): ts.Node[] {
-  const nodes = trees.nodesAt(place);
-  const inFunction = nodes.findIndex((node) => ts.isFunctionLike(node));
-  return nodes.slice(0, inFunction < 0 ? nodes.length : inFunction).filter(ts.isStatement);
-}
+class SchemaBuilder implements MutantSchema {
+  readonly mutants: SourceMutant[] = [];
+  readonly splices: Splice[] = [];
 
-/** `pmSites` are those that act on PM or lead there, and `loggingSites` the calls that write a journal entry. */
-export function buildMutantSchema(
-  files: readonly SourceFile[],
-  sites: readonly Site[],
-  pmSites: ReadonlySet<number>,
-  loggingSites: ReadonlySet<number>,
-): MutantSchema {
-  const trees = new SourceTrees(files);
-  const movable = new Map<ts.Node, number[]>();
-  const logging = new Map<ts.Node, number[]>();
-  for (const site of [...pmSites].sort((a, b) => a - b)) {
-    if (!/\.[cm]?tsx?$/.test(sites[site].file)) continue;
-    const statements = statementsAt(trees, sites[site]);
-    const listed = statements.find(siblingsOf);
-    if (!listed || !isMovable(listed)) continue;
-    movable.set(listed, [...(movable.get(listed) ?? []), site]);
-    if (loggingSites.has(site)) logging.set(listed, [...(logging.get(listed) ?? []), site]);
+  constructor(private readonly sites: ReadonlyMap<ts.Node, readonly number[]>) {}
+
+  /** Parents must come first, as the earlier of two splices around the same text goes outside. */
+  visit(node: ts.Node): void {
+    if (isFunction(node) && ORACLES.includes(ownName(node)) && !node.asteriskToken) this.markOracle(node.body);
+    if (!ts.findAncestor(node.parent, isFunction)) return;
+    this.addSwap(node);
+    if (isDroppable(node)) this.wrap(node, `{ if (!${SWITCH}.isOn(${this.add('drop-statement', [node])})) { `, ' } }');
+    if (ts.isIterationStatement(node, false)) this.addCut(node);
+    const condition = conditionOf(node);
+    if (condition) this.wrap(condition, `${SWITCH}.test(${this.add('negate', [condition])}, (`, '))');
+    if (ts.isBinaryExpression(node)) this.addBounds(node);
   }
 
-  const mutants: SourceMutant[] = [];
-  const insertions: Insertion[] = [];
-  const skippedBy = new Map<ts.Node, number[]>();
-  const add = (kind: SourceMutant['kind'], statements: ts.Node[], siteLists: number[][]): number => {
-    const [first] = statements;
-    const number = mutants.length + 1;
+  private add(kind: SourceMutant['kind'], nodes: readonly ts.Node[], code = nodes.map(oneLine)): number {
+    const [first] = nodes;
+    const number = this.mutants.length + 1;
     const place = placeAt(first.getSourceFile(), first.getStart());
-    mutants.push({ ...place, number, kind, sites: siteLists, code: statements.map(oneLine) });
-    skippedBy.set(first, [...(skippedBy.get(first) ?? []), number]);
+    const sites = nodes.map((node) => this.sites.get(node) ?? []);
+    this.mutants.push({ ...place, number, kind, function: enclosingName(first), sites, code });
     return number;
-  };
-  for (const [statement, own] of movable) {
-    const logs = logging.get(statement);
-    if (logs) add('drop-log', [statement], [logs]);
+  }
+
+  private wrap(node: ts.Node, before: string, after: string, replaces = false): void {
+    const file = node.getSourceFile().fileName;
+    this.splices.push({ file, start: node.getStart(), end: node.end, before, after, replaces });
+  }
+
+  private markOracle(body: ts.ConciseBody): void {
+    if (ts.getCombinedModifierFlags(body.parent as ts.Declaration) & ts.ModifierFlags.Async) return;
+    const call = `${SWITCH}.within(${RUN_BY.oracle}, () => `;
+    if (ts.isBlock(body)) this.wrap(body, `{ return ${call}`, '); }');
+    else this.wrap(body, `${call}(`, '))');
+  }
+
+  private addSwap(statement: ts.Node): void {
     const siblings = siblingsOf(statement) ?? [];
     const next = siblings[siblings.indexOf(statement as ts.Statement) + 1];
-    const others = movable.get(next);
-    if (!others) continue;
-    const number = add('swap', [statement, next], [own, others]);
-    const moved = `; if (${HOOK.mutant}.active === ${number}) { ${oneLine(statement)} }`;
-    insertions.push(insertionAt(next.getSourceFile(), next.end, moved));
+    if (![statement, next].every((one) => this.sites.has(one) && isMovable(one))) return;
+    const number = this.add('swap', [statement, next]);
+    const moved = `$$moved${number}`;
+    this.wrap(statement, `const ${moved} = () => { `, ` }; if (!${SWITCH}.isOn(${number})) ${moved}();`);
+    this.wrap(next, '', `\nif (${SWITCH}.active === ${number}) ${moved}();`);
   }
-  for (const [statement, numbers] of skippedBy) {
-    const guard = `if (${numbers.map((number) => `${HOOK.mutant}.active !== ${number}`).join(' && ')}) `;
-    insertions.push(insertionAt(statement.getSourceFile(), statement.getStart(), guard));
+
+  private addCut(loop: ts.IterationStatement): void {
+    const head = loop.getText().slice(0, loop.statement.getStart() - loop.getStart());
+    const number = this.add('cut-loop', [loop], [head.replace(/\s+/g, ' ').trim()]);
+    const rounds = `$$rounds${number}`;
+    let labelled: ts.Node = loop;
+    while (ts.isLabeledStatement(labelled.parent)) labelled = labelled.parent;
+    this.wrap(labelled, `{ let ${rounds} = 0; `, ' }');
+    this.wrap(loop.statement, `{ if (${SWITCH}.cuts(${number}, ${rounds}++)) break; `, ' }');
   }
-  for (const file of new Set(mutants.map((mutant) => mutant.file))) {
-    const tree = trees.treeOf(file);
-    insertions.push(
-      insertionAt(tree, tree.statements[0].getStart(), `declare const ${HOOK.mutant}: { active: number }; `),
-    );
+
+  private addBounds(node: ts.BinaryExpression): void {
+    const comparison = (COMPARISONS as readonly string[]).indexOf(node.operatorToken.getText());
+    if (comparison < 0) return;
+    const number = this.add('raise-bound', [node]);
+    this.add('lower-bound', [node]);
+    // On the operands, so that nothing else that wraps the comparison comes between the call and its arguments.
+    this.wrap(node.left, `${SWITCH}.compare(${number}, ${comparison}, `, '');
+    this.wrap(node.operatorToken, ',', '', true);
+    this.wrap(node.right, '', ')');
   }
-  return { mutants, insertions };
 }
 
-/** Where a place is once the schema's insertions, none of which holds a line break, are made. */
-export function shiftedColumn({ file, line, column }: Place, insertions: readonly Insertion[]): number {
-  const before = insertions.filter((other) => other.file === file && other.line === line && other.column <= column);
-  return before.reduce((shifted, { text }) => shifted + text.length, column);
+/** Every mutant of the functions in some files. Which of them are worth trying shows only when the program runs. */
+export function buildMutantSchema(files: readonly SourceFile[], sites: readonly Site[]): MutantSchema {
+  const trees = new SourceTrees(files);
+  const builder = new SchemaBuilder(sitesByStatement(trees, sites));
+  for (const { path } of files) forEachNode(trees.treeOf(path), (node) => builder.visit(node));
+  return { mutants: builder.mutants, splices: builder.splices };
 }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import MagicString from 'magic-string';
 import { ts } from 'ts-morph';
+import type { Splice } from '../program.js';
 
 interface Wrap {
   readonly start: number;
@@ -21,6 +22,11 @@ export class Edits {
 
   wrap(node: ts.Node, before: string, after: string): void {
     this.wraps.push({ start: node.getStart(this.source), end: node.end, before, after });
+  }
+
+  splice(splice: Splice): void {
+    if (splice.replaces) this.output.update(splice.start, splice.end, splice.before + splice.after);
+    else this.wraps.push(splice);
   }
 
   insert(offset: number, text: string): void {

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import type { Site } from '../../tracer/site.js';
 import { HOOK } from '../hook-names.js';
-import type { Branch, FunctionSpan, ModuleState } from '../program.js';
+import type { Branch, FunctionSpan, ModuleState, Splice } from '../program.js';
 import { addBranchCounters } from './branches.js';
 import { Edits } from './edits.js';
 import { type Effect, effectOf } from './effects.js';
@@ -27,6 +27,7 @@ export interface RewriteOptions {
   readonly plain: boolean;
   /** Whether the bundle has code besides these files, whose state nothing watches. */
   readonly opaque: boolean;
+  readonly splices?: readonly Splice[];
 }
 
 function effectsIn(source: ts.SourceFile, types: Types): Effect[] {
@@ -66,6 +67,7 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
   const states = new Set<ModuleState>(options.opaque ? ['opaque'] : []);
   for (const { unit, types, effects } of files) {
     const edits = new Edits(unit.source);
+    for (const splice of options.splices ?? []) if (splice.file === unit.path) edits.splice(splice);
     if (!options.plain) addBranchCounters(unit, edits, branches);
     states.add(options.opaque ? 'opaque' : watchState(unit, types, edits));
     if (!options.plain) {

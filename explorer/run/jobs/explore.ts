@@ -4,7 +4,7 @@ import type { Workbench } from '../../execution/workbench.js';
 import { earliestFailure, liveFinding, originOf } from '../../findings/live-finding.js';
 import { type Planning, planStates } from '../../plans/planner.js';
 import { contentHash } from '../../plans/signature.js';
-import { profileOf } from '../../tools/mutation/profile.js';
+import { effectsOf, profileOf } from '../../tools/mutation/profile.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { type Exploration, maxRunawaysOf, type Task } from './job.js';
 
@@ -45,6 +45,7 @@ function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Pl
         ? {
             where: { workload: task.workload, operationIndex, recoveryDepth: episode.crashes },
             uses: profileOf(episode.scene, episode.span, bench.runtime.paths),
+            effects: effectsOf(bench.runtime.mutant, operationIndex),
           }
         : undefined,
       runaways: exploration.runaways,

@@ -1,8 +1,8 @@
 // Jobs and their results are plain JSON, so the same ones serve worker threads and a queue.
 import type { Recording } from '../../../tracer/file/contents.js';
-import type { CrashState, Distribution, ModelName, Strategy } from '../../contract/report.js';
+import type { CrashState, Distribution, ModelName } from '../../contract/report.js';
 import type { OptionValues } from '../../contract/target.js';
-import type { Mutation, Setup } from '../../execution/setup.js';
+import type { Setup } from '../../execution/setup.js';
 import type { WorkloadRef } from '../../execution/workbench.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import type { RecordRequest, Tried, TryRequest } from '../../tools/inspect/job-types.js';
@@ -81,7 +81,7 @@ export interface Exploration {
   readonly findings: readonly RawFinding[];
   readonly reached: readonly number[];
   readonly runaways: number;
-  readonly profile?: { readonly where: Case; readonly uses: readonly SiteUse[] };
+  readonly profile?: { readonly where: Case; readonly uses: readonly SiteUse[]; readonly effects: readonly number[] };
 }
 
 /** One operation of one workload, and how deep to crash its recoveries. */
@@ -91,19 +91,25 @@ export interface Case {
   readonly recoveryDepth: number;
 }
 
+/** A job of a check, to be run with a mutant on. */
 export interface Trial {
-  readonly mutation: Mutation;
-  readonly strategy: Strategy;
-  readonly cases: readonly Case[];
+  readonly kind: 'describe' | 'survey' | 'explore';
+  readonly input: Jobs[Trial['kind']]['input'];
+  readonly changes: Partial<Pick<Setup, 'mutation' | 'strategy' | 'dedupe' | 'maxStates' | 'profiles'>>;
 }
 
 export interface TrialResult {
-  readonly bug?: RawFinding;
-  readonly warning?: RawFinding;
+  readonly output?: Jobs[Trial['kind']]['output'];
   /** Why the mutant could not be checked at all. */
   readonly refusal?: string;
-  readonly states: number;
-  readonly bounded: boolean;
+  /** Whether the mutant took effect, and in which operations before any crash. Not known for a `Tampering`. */
+  readonly tookEffect: boolean;
+  readonly affected: readonly number[];
+  /** With `profiles`: the mutants whose code ran and who ran it, and the effects that no exploration has. */
+  readonly reached?: readonly (readonly [number, number])[];
+  readonly effects?: readonly number[];
+  /** With `profiles`: the effects in loading and formatting, which every job builds on. */
+  readonly setupEffects?: readonly number[];
 }
 
 export interface Jobs {

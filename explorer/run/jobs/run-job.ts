@@ -72,7 +72,7 @@ const RUNNERS: { [Kind in JobKind]: (bench: Workbench, input: Jobs[Kind]['input'
   explore,
   shrink,
   examine: examineCases,
-  trial: runTrial,
+  trial: (bench, trial) => runTrial(bench, trial, runJob),
   record: recordSubject,
   tryCrash,
 };

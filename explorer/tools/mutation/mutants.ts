@@ -1,24 +1,30 @@
-import { buildMutantSchema, shiftedColumn } from '../../../instrument/edit/mutant-schema.js';
-import { instrumentTarget } from '../../../instrument/instrument.js';
-import type { Program } from '../../../instrument/program.js';
+import type { SourceMutant } from '../../../instrument/edit/mutant-schema.js';
+import { RUN_BY } from '../../../instrument/run/mutant-switch.js';
 import type { Tampering } from '../../../tracer/pm/tampered-device.js';
 import type { Site } from '../../../tracer/site.js';
 import type { Frame } from '../../contract/report.js';
 import type { Mutation } from '../../execution/setup.js';
 import { isPmSite } from '../../run/jobs/coverage.js';
-import type { Sources } from '../../run/prepare.js';
+import type { CleanRun, Operation, Reach } from './clean-run.js';
 import type { MutantKind } from './mutation-report.js';
-import type { SiteUses } from './site-uses.js';
 
 export interface Mutant {
   readonly kind: MutantKind;
   readonly frame: Frame;
   readonly description: string;
   readonly mutation: Mutation;
-  /** If it drops a fence: the same fault in the original program. */
-  readonly droppedFence?: Tampering;
-  /** Where the clean run reaches it. */
-  readonly uses: ReturnType<SiteUses['of']>;
+  readonly dropsFence: boolean;
+  /** The source mutant whose counters tell where this one takes effect: itself, or the dropping of its statement. */
+  readonly counter?: number;
+  /** The source mutants of its function. */
+  readonly neighbours: readonly number[];
+  /** Whether the clean run runs its code, and whether loading or formatting does. */
+  readonly isReached: boolean;
+  readonly changesSetup: boolean;
+  readonly inRecovery: boolean;
+  readonly onlyInRecovery: boolean;
+  /** Where it would take effect in the clean run. */
+  operations(): Reach<Operation>;
 }
 
 const CHANGES: Readonly<Record<string, readonly Tampering['change'][]>> = {
@@ -33,54 +39,119 @@ function describeChange(site: Site, change: Tampering['change']): string {
   return `drop the ${change === 'drop-flush' ? 'flush' : 'fence'} of the persist`;
 }
 
-function frameOf({ file, line, column, function: name }: Site): Frame {
-  return { file, line, column, function: name };
+const DESCRIPTIONS: Readonly<Record<SourceMutant['kind'], (code: readonly string[]) => string>> = {
+  negate: ([code]) => `negate \`${code}\``,
+  'raise-bound': ([code]) => `add 1 to the right side of \`${code}\``,
+  'lower-bound': ([code]) => `take 1 from the right side of \`${code}\``,
+  'cut-loop': ([code]) => `end \`${code}\` after its first round`,
+  'drop-statement': ([code]) => `drop \`${code}\``,
+  swap: ([first, second]) => `swap \`${first}\` and \`${second}\``,
+};
+
+const frameOf = ({ file, line, column, function: name }: Frame): Frame => ({ file, line, column, function: name });
+const functionOf = ({ file, function: name }: Frame): string => `${file} ${name}`;
+
+function recoveryOf(runners: number): Pick<Mutant, 'inRecovery' | 'onlyInRecovery'> {
+  const inRecovery = (runners & RUN_BY.mount) !== 0;
+  return { inRecovery, onlyInRecovery: inRecovery && (runners & RUN_BY.use) === 0 };
 }
 
-/** Every mutant of a program, in source order, and one program that can play each of them. */
-export async function makeMutants(
-  sources: Sources,
-  original: Program,
-  uses: SiteUses,
-): Promise<{ program: Program; mutants: Mutant[] }> {
-  const { sites } = original;
-  const pmSites = new Set([...uses.sites, ...[...sites.keys()].filter((site) => isPmSite(sites[site]))]);
-  const logging = new Set(uses.sites.filter((site) => sites[site].kind === 'call' && uses.isLogging(site)));
-  const schema = buildMutantSchema(original.files, sites, pmSites, logging);
-  const program = await instrumentTarget({ ...sources, insertions: schema.insertions });
-  const placeOf = (site: Site, column: number): string => `${site.file}:${site.line}:${column}:${site.kind}`;
-  const renumbered = new Map(program.sites.map((site, index) => [placeOf(site, site.column), index]));
+class MutantMaker {
+  private readonly byFunction = new Map<string, number[]>();
+  private readonly statements = new Map<number, number>();
 
-  const mutants: Mutant[] = [];
-  for (const [index, site] of sites.entries()) {
-    for (const change of CHANGES[site.kind] ?? []) {
-      const reaching = uses.of(index).filter((use) => change !== 'shorten' || use.flushesWidely);
-      // A flush that never spans two lines cannot be made shorter.
-      if (change === 'shorten' && reaching.length === 0) continue;
-      const moved = renumbered.get(placeOf(site, shiftedColumn(site, schema.insertions)));
-      if (moved === undefined) throw new Error(`the mutants' program lacks the site at ${placeOf(site, site.column)}`);
-      mutants.push({
-        kind: change,
-        frame: frameOf(site),
-        description: describeChange(site, change),
-        mutation: { site: moved, change },
-        droppedFence: change === 'drop-fence' || site.kind === 'fence' ? { site: index, change } : undefined,
-        uses: reaching,
-      });
+  constructor(
+    private readonly sites: readonly Site[],
+    schema: readonly SourceMutant[],
+    private readonly clean: CleanRun,
+  ) {
+    for (const mutant of schema) {
+      this.byFunction.set(functionOf(mutant), [...(this.byFunction.get(functionOf(mutant)) ?? []), mutant.number]);
+      if (mutant.kind === 'drop-statement')
+        for (const site of mutant.sites[0]) this.statements.set(site, mutant.number);
     }
   }
-  for (const { kind, number, sites: statements, code, file, line, column } of schema.mutants) {
-    const [first, second] = statements.map((own) => own.flatMap((site) => uses.of(site)));
-    const withSecond = new Set(second?.map((use) => use.where));
-    mutants.push({
-      kind,
-      frame: { file, line, column, function: sites[statements[0][0]].function },
-      description: kind === 'swap' ? `swap \`${code[0]}\` and \`${code[1]}\`` : `drop \`${code[0]}\``,
-      mutation: { number },
-      uses: first.filter((use) => !second || withSecond.has(use.where)),
-    });
+
+  ofSite(index: number): Mutant[] {
+    const { clean } = this;
+    const site = this.sites[index];
+    const uses = clean.usesOf(index);
+    const counter = this.statements.get(index);
+    const runners = uses.reduce((bits, use) => bits | (use.inRecovery ? RUN_BY.mount : RUN_BY.use), 0);
+    // A flush that never spans two lines cannot be made shorter.
+    const changes = CHANGES[site.kind]?.filter((one) => one !== 'shorten' || uses.some((use) => use.flushesWidely));
+    return (changes ?? []).map((change) => ({
+      kind: change,
+      frame: frameOf(site),
+      description: describeChange(site, change),
+      mutation: { site: index, change },
+      dropsFence: change === 'drop-fence' || site.kind === 'fence',
+      counter,
+      neighbours: [],
+      isReached: uses.length > 0,
+      changesSetup: uses.some((use) => !use.operation),
+      ...recoveryOf(clean.runners.get(counter ?? 0) ?? runners),
+      operations: () => clean.operationsUsing([index], (use) => change !== 'shorten' || use.flushesWidely),
+    }));
   }
-  const order = ({ frame: a }: Mutant, { frame: b }: Mutant): number =>
-    (a.file < b.file ? -1 : a.file > b.file ? 1 : 0) || a.line - b.line || a.column - b.column;
-  return { program, mutants: mutants.sort(order) };
+
+  /** Whether all that a call ever stores is journal entries. */
+  private isLogging(site: number): boolean {
+    const uses = this.sites[site].kind === 'call' ? this.clean.usesOf(site) : [];
+    return uses.some((use) => use.writesLogEntries) && !uses.some((use) => use.writesElsewhere);
+  }
+
+  private kindOf({ kind, sites }: SourceMutant): MutantKind | undefined {
+    const actsOnPm = (site: number): boolean => isPmSite(this.sites[site]) || this.clean.usesOf(site).length > 0;
+    if (kind === 'swap') return sites.every((own) => own.some(actsOnPm)) ? kind : undefined;
+    if (kind !== 'drop-statement') return kind;
+    // A flush or a fence is dropped by a mutant of its site.
+    if (sites[0].some((site) => this.sites[site].kind in CHANGES)) return undefined;
+    return sites[0].some((site) => this.isLogging(site)) ? 'drop-log' : kind;
+  }
+
+  private operationsOf({ kind, number, sites }: SourceMutant): Reach<Operation> {
+    const routes = this.clean.operationsUsing(sites.flat());
+    const [first, second] = kind === 'swap' ? sites.map((own) => this.clean.operationsUsing(own)) : [];
+    const changed = [...this.clean.operationsChangedBy(number)];
+    // Two statements' order can show only where both act.
+    const shown = first ? changed.filter(([operation]) => first.has(operation) && second.has(operation)) : changed;
+    return new Map(shown.map(([operation, effect]) => [operation, effect ^ (routes.get(operation) ?? 0)]));
+  }
+
+  ofSource(source: SourceMutant): Mutant[] {
+    const { clean } = this;
+    const { number } = source;
+    const kind = this.kindOf(source);
+    const neighbours = this.byFunction.get(functionOf(source)) ?? [];
+    const runners =
+      clean.runners.get(number) ?? neighbours.reduce((bits, one) => bits | (clean.runners.get(one) ?? 0), 0);
+    const changesSetup = clean.changesSetup(number);
+    const onlyJudges = runners !== 0 && (runners & (RUN_BY.mount | RUN_BY.use)) === 0;
+    if (!kind || (onlyJudges && !changesSetup)) return [];
+    const mutant: Mutant = {
+      kind,
+      frame: frameOf(source),
+      description: DESCRIPTIONS[source.kind](source.code),
+      mutation: { number },
+      dropsFence: false,
+      counter: number,
+      neighbours,
+      isReached: clean.runners.has(number) || changesSetup,
+      changesSetup,
+      ...recoveryOf(runners),
+      operations: () => this.operationsOf(source),
+    };
+    return [mutant];
+  }
+}
+
+/** Every mutant of a program, in source order. Code that only judges or declares the system has none. */
+export function makeMutants(sites: readonly Site[], schema: readonly SourceMutant[], clean: CleanRun): Mutant[] {
+  const maker = new MutantMaker(sites, schema, clean);
+  const mutants = [...sites.flatMap((_, site) => maker.ofSite(site)), ...schema.flatMap((one) => maker.ofSource(one))];
+  return mutants.sort(
+    ({ frame: a }, { frame: b }) =>
+      (a.file < b.file ? -1 : a.file > b.file ? 1 : 0) || a.line - b.line || a.column - b.column,
+  );
 }

@@ -1,164 +1,142 @@
 import { InputError } from '../../../annotations/input-error.js';
+import { buildMutantSchema } from '../../../instrument/edit/mutant-schema.js';
+import { instrumentTarget } from '../../../instrument/instrument.js';
 import type { Report } from '../../contract/report.js';
 import type { CheckRequest, RunControl } from '../../contract/request.js';
 import { displayPath } from '../../execution/guard.js';
 import type { Setup } from '../../execution/setup.js';
-import type { RawFinding } from '../../findings/raw-finding.js';
-import { CheckRun, type ExecutorFactory, usingExecutor } from '../../run/check-run.js';
-import type { Executor } from '../../run/jobs/job.js';
+import type { CheckPlan } from '../../run/check.js';
+import { CheckRun, usingExecutor } from '../../run/check-run.js';
 import { prepare, sourcesOf } from '../../run/prepare.js';
-import type { ChunkResult } from '../../run/scheduler.js';
+import { CleanRun } from './clean-run.js';
+import { type Bounds, type Court, Judge } from './judge.js';
+import { Lane, withChanges } from './lane.js';
 import { type Mutant, makeMutants } from './mutants.js';
-import { MUTATION_REPORT_VERSION, type MutantResult, type MutationReport, type Verdict } from './mutation-report.js';
-import { chooseCases, SiteUses } from './site-uses.js';
+import { familyOf, MUTATION_REPORT_VERSION, type MutantResult, type MutationReport } from './mutation-report.js';
+import { idOf, kindsNamed, mutantsAt, sampleOf } from './selection.js';
+import { tallies } from './tally.js';
 
-export const DEFAULT_MAX_OPERATIONS = 16;
-/** Lower than a check's, since it is met for each of some hundred mutants. */
-export const DEFAULT_MUTANT_MAX_STATES = 128;
+const DEFAULT_SAMPLE = 100;
+/** `maxStates` is lower than a check's, so that the reference's budget goes to more than a few crash points. */
+const DEFAULT_BOUNDS: Bounds = { maxOperations: 48, budget: 1500, maxStates: 32 };
 
 export interface MutateRequest extends CheckRequest {
-  /** On how many of the operations that reach it each mutant is checked. */
+  /** On how many of the operations that it changes each mutant is tried. */
   readonly maxOperations?: number;
+  /** The crash states that the strategy, and then the reference, may test on one mutant. */
+  readonly budget?: number;
+  /** How many mutants to try. */
+  readonly sample?: number | 'all';
+  /** Kinds and families of mutants. */
+  readonly kinds?: readonly string[];
+  /** Places, as `FILE[:LINE[:COLUMN[:KIND]]]`. */
+  readonly only?: readonly string[];
 }
 
 export interface MutateControl extends RunControl {
   onMutant?(done: number, total: number): void;
 }
 
-function summaryOf({ check, message, operation, reproduction }: RawFinding): MutantResult['finding'] {
-  return { check, message, operation, workload: reproduction?.workload };
-}
-
-interface Exploring {
-  readonly control: RunControl;
-  readonly uses?: SiteUses;
-  readonly known?: ReadonlySet<string>;
-}
-
 class MutationRun {
-  /** The operations of the clean run. One that a mutant leaves as it was need not be explored again. */
-  private readonly cleanKeys = new Set<string>();
-  private readonly maxOperations: number;
+  private readonly clean = new CleanRun();
 
   constructor(
-    private readonly makeExecutor: ExecutorFactory,
+    private readonly plan: CheckPlan,
     private readonly request: MutateRequest,
     private readonly control: MutateControl,
-  ) {
-    this.maxOperations = request.maxOperations ?? DEFAULT_MAX_OPERATIONS;
-  }
+  ) {}
 
-  /** A whole check, up to its first bug. With `uses` it is the clean run, which a warning ends too. */
-  private explore(setup: Setup, { control, uses, known }: Exploring): Promise<Report> {
-    return usingExecutor(this.makeExecutor, setup, control.signal, async (executor) => {
-      const run = new CheckRun({ ...this.request, bail: true, failOn: uses ? 'warning' : 'bug' }, control, setup);
-      const onChunk = ({ explorations }: ChunkResult): void => {
-        for (const exploration of uses ? explorations : []) {
-          uses?.addExploration(exploration);
-          if (exploration.task.kind === 'operation') this.cleanKeys.add(exploration.task.keys[0]);
-        }
-      };
-      const description = await run.explore(executor, { onChunk, known });
-      uses?.add(description.profile);
-      return run.report(run.ledger.book.findings, false, 0);
-    });
-  }
-
-  private async judge(executor: Executor, clean: Setup, setup: Setup, mutant: Mutant): Promise<MutantResult> {
-    const { kind, frame, description, mutation, uses } = mutant;
-    const cases = chooseCases(uses, this.maxOperations);
-    let crashStates = 0;
-    let bounded = false;
-    const conclude = (verdict: Verdict, finding?: MutantResult['finding']): MutantResult => ({
-      ...frame,
-      file: displayPath(setup.program.root, frame.file, this.request.cwd),
-      ...{ kind, description, verdict, finding },
-      maybeRemovable: (verdict === 'harmless' && mutant.droppedFence !== undefined) || undefined,
-      operationsReaching: chooseCases(uses, Number.POSITIVE_INFINITY).length,
-      operationsChecked: cases.length,
-      ...{ crashStates, bounded },
-    });
-    if (uses.length === 0) return conclude('unreached');
-    // Code that only formatting reaches shows in the first mount.
-    if (cases.length === 0) cases.push({ workload: { name: 'mount', text: '' }, operationIndex: 0, recoveryDepth: 0 });
-
-    const usual = await executor.run('trial', { mutation, strategy: setup.strategy, cases });
-    crashStates += usual.states;
-    if (usual.refusal !== undefined) return conclude('caught', { message: usual.refusal });
-    if (usual.bug) return conclude('caught', summaryOf(usual.bug));
-    const thorough = await executor.run('trial', { mutation, strategy: 'exhaustive', cases });
-    crashStates += thorough.states;
-    bounded = thorough.bounded;
-    // A sample is not enough to call a mutant missed, or to advise removing a fence.
-    const { droppedFence } = mutant;
-    if (!thorough.bug && usual.warning) return conclude('warned', summaryOf(usual.warning));
-    if (!thorough.bug && !droppedFence) return conclude('harmless');
-    const whole = await this.explore(droppedFence ? { ...clean, mutation: droppedFence } : { ...setup, mutation }, {
-      control: { signal: this.control.signal },
-      known: droppedFence && !thorough.bug ? this.cleanKeys : undefined,
-    });
-    crashStates += whole.summary.crashStates + whole.summary.recoveryStates;
-    const [worst] = whole.findings.filter(({ severity }) => severity !== 'performance');
-    if (worst?.severity === 'bug') return conclude('caught', summaryOf(worst));
-    if (thorough.bug) return conclude('missed', summaryOf(thorough.bug));
-    return worst ? conclude('warned', summaryOf(worst)) : conclude('harmless');
-  }
-
-  async run(): Promise<MutationReport> {
-    const { request, control } = this;
-    const started = performance.now();
-    control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
-    const clean = await prepare({ ...request, maxStates: request.maxStates ?? DEFAULT_MUTANT_MAX_STATES });
-    const uses = new SiteUses();
-    const baseline = await this.explore({ ...clean, profiles: true }, { control, uses });
-    const flaw = baseline.findings.find(({ severity }) => severity !== 'performance');
-    if (flaw) {
+  /** A whole check with no mutant on, which must pass. */
+  private checkClean(setup: Setup): Promise<{ baseline: Report; workers: number }> {
+    const { clean, control } = this;
+    return usingExecutor(this.plan.makeExecutor, setup, control.signal, async (executor) => {
+      const run = new CheckRun({ ...this.request, bail: true, failOn: 'warning' }, control, setup);
+      const profiling = withChanges(executor, { profiles: true }, (trial, result) => clean.addTrial(trial, result));
+      clean.addFormat(await run.explore(profiling, { onChunk: (chunk) => clean.addChunk(chunk) }));
+      const baseline = run.report(run.ledger.book.findings, false, 0);
+      const flaw = baseline.findings.find(({ severity }) => severity !== 'performance');
+      if (!flaw) return { baseline, workers: executor.parallelism };
       throw new InputError(
         `mutants need a target that passes, but ${baseline.target} has a ${flaw.severity}: ${flaw.message}`,
       );
-    }
-    const { program, mutants } = await makeMutants(sourcesOf(request), clean.program, uses);
-    if (mutants.length === 0)
-      throw new InputError(`${baseline.target} has no flush, fence or pair of PM statements to mutate`);
-    const results = await this.judgeAll(clean, { ...clean, program }, mutants);
-    const count = (verdict: Verdict): number => results.filter((result) => result.verdict === verdict).length;
+    });
+  }
+
+  async run(): Promise<MutationReport> {
+    const { request, control, clean } = this;
+    const started = performance.now();
+    const { only = [], sample = only.length > 0 ? 'all' : DEFAULT_SAMPLE, cwd = process.cwd() } = request;
+    const kinds = kindsNamed(request.kinds);
+    control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
+    const original = await prepare(request);
+    const { files, sites, digest, root } = original.program;
+    const schema = buildMutantSchema(files, sites);
+    const setup = { ...original, program: await instrumentTarget({ ...sourcesOf(request), splices: schema.splices }) };
+    const { baseline, workers } = await this.checkClean(setup);
+
+    const ofKinds = makeMutants(sites, schema.mutants, clean).filter(({ kind }) => kinds.includes(kind));
+    if (ofKinds.length === 0) throw new InputError(`${baseline.target} has no mutant of the kinds ${kinds.join(', ')}`);
+    const available = mutantsAt(ofKinds, only, { root, cwd });
+    const mutants = sample === 'all' ? available : sampleOf(available, sample, setup.seed);
+    const bounds = {
+      maxOperations: request.maxOperations ?? DEFAULT_BOUNDS.maxOperations,
+      budget: request.budget ?? DEFAULT_BOUNDS.budget,
+      maxStates: request.maxStates ?? DEFAULT_BOUNDS.maxStates,
+    };
+    const known = new Set(baseline.findings.map(({ id }) => id));
+    const notes = new Set(
+      baseline.summary.incomplete.map((why) => `the check of the unchanged target is not complete: ${why}`),
+    );
+    const results = await this.judgeAll({ request, setup, clean, bounds, known, notes }, mutants, workers);
     return {
       version: MUTATION_REPORT_VERSION,
       target: baseline.target,
       strategy: baseline.strategy,
-      settings: { ...baseline.settings, maxOperations: this.maxOperations },
+      settings: { ...baseline.settings, sourceDigest: digest, ...bounds, sample, kinds, only },
       summary: {
-        mutants: results.length,
-        caught: count('caught'),
-        warned: count('warned'),
-        missed: count('missed'),
-        harmless: count('harmless'),
-        unreached: count('unreached'),
+        ...tallies(available, results),
         crashStates: results.reduce((sum, result) => sum + result.crashStates, 0),
         complete: results.length === mutants.length,
         durationMs: Math.round(performance.now() - started),
       },
       mutants: results,
+      notes: [...notes].sort(),
     };
   }
 
-  private async judgeAll(clean: Setup, setup: Setup, mutants: readonly Mutant[]): Promise<MutantResult[]> {
+  private async judge(court: Court, lane: Lane, mutant: Mutant): Promise<MutantResult> {
+    const { frame, kind, description, inRecovery, onlyInRecovery } = mutant;
+    return {
+      id: idOf(mutant),
+      ...frame,
+      file: displayPath(court.setup.program.root, frame.file, this.request.cwd),
+      ...{ kind, family: familyOf(kind), inRecovery, onlyInRecovery, description },
+      ...(await new Judge(court, lane, mutant).judge()),
+    };
+  }
+
+  private async judgeAll(court: Court, mutants: readonly Mutant[], workers: number): Promise<MutantResult[]> {
     const { signal, onMutant } = this.control;
+    const { makeExecutor, makeVerifier = makeExecutor } = this.plan;
     const results: (MutantResult | undefined)[] = [];
+    const lanes = Array.from({ length: workers }, () => new Lane(makeVerifier, court.setup));
+    const close = (): Promise<unknown> => Promise.all(lanes.map((lane) => lane.close()));
     let next = 0;
     let done = 0;
-    const work = async (executor: Executor): Promise<void> => {
-      for (let index = next++; index < mutants.length; index = next++) {
-        results[index] = await this.judge(executor, clean, setup, mutants[index]);
+    const work = async (lane: Lane): Promise<void> => {
+      for (let index = next++; index < mutants.length && !signal?.aborted; index = next++) {
+        results[index] = await this.judge(court, lane, mutants[index]);
         onMutant?.(++done, mutants.length);
       }
     };
+    signal?.addEventListener('abort', close);
     try {
-      await usingExecutor(this.makeExecutor, setup, signal, (executor) =>
-        Promise.all(Array.from({ length: executor.parallelism }, () => work(executor))),
-      );
+      await Promise.all(lanes.map(work));
     } catch (error) {
       if (!signal?.aborted) throw error;
+    } finally {
+      signal?.removeEventListener('abort', close);
+      await close();
     }
     return results.filter((result) => result !== undefined);
   }
@@ -166,12 +144,12 @@ class MutationRun {
 
 /** Measures the detector, and the workloads, on faults that nobody chose. */
 export async function mutateWith(
-  makeExecutor: ExecutorFactory,
+  plan: CheckPlan,
   request: MutateRequest,
   control: MutateControl = {},
 ): Promise<MutationReport> {
   try {
-    return await new MutationRun(makeExecutor, request, control).run();
+    return await new MutationRun(plan, request, control).run();
   } catch (error) {
     throw control.signal?.aborted ? new InputError('interrupted before any mutant was checked') : error;
   }

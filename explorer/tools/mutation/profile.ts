@@ -1,12 +1,15 @@
 import type { Span } from '../../../checker/trace-facts.js';
+import type { Effects, MutantSwitch } from '../../../instrument/run/mutant-switch.js';
 import type { CallPaths } from '../../../tracer/call-paths.js';
 import { EventKind, isStore } from '../../../tracer/events.js';
+import { mix } from '../../../tracer/hash.js';
+import { operationTime, recoveryTime } from '../../execution/clock.js';
 import type { Scene } from '../../plans/scene.js';
 
 /** How a stretch of a trace uses one site, be it that of its events or a call that leads to them. */
 export interface SiteUse {
   readonly site: number;
-  /** The same for stretches that come to the site, and go on from it, by the same calls. */
+  /** The same for stretches that come to the site, and go on from it, by the same calls, changing memory or not alike. */
   readonly route: number;
   /** Whether it flushed more than one line at once. */
   readonly flushesWidely: boolean;
@@ -31,6 +34,8 @@ export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths):
     // Making room in the log is part of logging.
     const isElsewhere =
       isStore(kind) && !isEntry && !scene.tagged.tagsOf(event).some(({ logRole }) => logRole === 'reserve');
+    // A store of what is there already hides most faults in its order, so one that changes memory is another route.
+    const way = isStore(kind) && trace.changes(event) ? ~path : path;
     for (const site of paths.sitesOf(path)) {
       const use = uses.get(site) ?? {
         site,
@@ -40,12 +45,39 @@ export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths):
         writesElsewhere: false,
       };
       uses.set(site, use);
-      if (!seen.has(path)) use.route = (use.route + paths.hash[path]) | 0;
+      if (!seen.has(way)) use.route = (use.route + mix(paths.hash[path], way < 0 ? 1 : 0)) | 0;
       use.flushesWidely ||= isFlush && trace.address[event] >>> 6 !== (trace.end(event) - 1) >>> 6;
       use.writesLogEntries ||= isEntry;
       use.writesElsewhere ||= isElsewhere;
     }
-    seen.add(path);
+    seen.add(way);
   }
   return [...uses.values()];
+}
+
+/** Each mutant that would take effect somewhere, in the order of their numbers, with a byte that says how often. */
+export type PackedEffects = readonly number[];
+
+export function packEffects(live: Effects, afterCrash: Effects = new Map()): PackedEffects {
+  const numbers = [...new Set([...live.keys(), ...afterCrash.keys()])].sort((a, b) => a - b);
+  return numbers.map((number) => (number << 8) | ((afterCrash.get(number) ?? 0) << 4) | (live.get(number) ?? 0));
+}
+
+/** 0 if the mutant would take no effect. */
+export function effectOf(effects: PackedEffects, number: number): number {
+  for (let low = 0, high = effects.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (effects[middle] >>> 8 === number) return effects[middle] & 0xff;
+    if (effects[middle] >>> 8 < number) low = middle + 1;
+    else high = middle;
+  }
+  return 0;
+}
+
+/** What would take effect in an operation, and in all that has followed a crash since this was last asked. */
+export function effectsOf(mutants: MutantSwitch, operationIndex: number): PackedEffects {
+  return packEffects(
+    mutants.takeEffects((nowMs) => nowMs === 1000 * operationTime(operationIndex)),
+    mutants.takeEffects((nowMs) => nowMs >= 1000 * recoveryTime(1)),
+  );
 }

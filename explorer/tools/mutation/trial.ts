@@ -1,64 +1,76 @@
+// The part of `mutate` that runs in a worker: it runs a check's own jobs, with a mutant on.
 import { isInputError } from '../../../annotations/input-error.js';
-import type { Workload } from '../../contract/domain.js';
-import type { Setup } from '../../execution/setup.js';
+import { FORMAT_TIME, operationTime, recoveryTime } from '../../execution/clock.js';
 import { Workbench } from '../../execution/workbench.js';
-import type { RawFinding } from '../../findings/raw-finding.js';
-import { describe } from '../../run/jobs/describe.js';
-import { exploreWorkload } from '../../run/jobs/explore.js';
-import type { Case, Task, Trial, TrialResult } from '../../run/jobs/job.js';
-import { Novelty } from '../../run/jobs/novelty.js';
-import { replayCrash } from '../../run/jobs/replay-crash.js';
-import { Surveyor } from '../../run/jobs/survey.js';
+import type { JobKind, Jobs, Task, Trial, TrialResult } from '../../run/jobs/job.js';
+import { packEffects } from './profile.js';
 
-/** A fault may show only in a later operation, such as the one that was to make its stores durable. */
-const FOLLOWING_OPERATIONS = 4;
+type RunJob = <Kind extends JobKind>(bench: Workbench, kind: Kind, input: Jobs[Kind]['input']) => Jobs[Kind]['output'];
 
-function replays(bench: Workbench, workload: Workload, finding: RawFinding): boolean {
-  const at = finding.reproduction;
-  return !at?.crashes.length || replayCrash(bench, workload, finding, at).observed !== undefined;
+interface Worker {
+  /** The mutants that would take effect while the target loads. */
+  readonly inLoading: ReadonlyMap<number, number>;
+  /** The last bench, since formatting costs more than most jobs. */
+  last?: { readonly key: string; readonly bench: Workbench };
 }
 
-/** Checks some operations under one strategy, up to the first bug. */
-function checkCases(original: Workbench, setup: Setup, cases: readonly Case[]): TrialResult {
-  const bench = new Workbench(setup, { heartbeat: original.heartbeat, runtime: original.runtime });
-  let warning = describe(bench).findings.find(({ severity }) => severity === 'warning');
-  let states = 0;
-  let bounded = false;
-  const novelty = new Novelty();
-  for (const { workload: ref, operationIndex, recoveryDepth } of cases) {
-    const whole = bench.workloadOf(ref);
-    const workload = { ...whole, operations: whole.operations.slice(0, operationIndex + FOLLOWING_OPERATIONS) };
-    const surveyor = new Surveyor(bench, true, operationIndex);
-    surveyor.add(workload, 0, () => ref);
-    const findings = surveyor.sightings.map(({ finding }) => finding);
-    const isBug = (finding: RawFinding): boolean => finding.severity === 'bug' && replays(bench, workload, finding);
-    let tasks: Task[] = surveyor.tasks;
-    for (let depth = 0; depth <= recoveryDepth && !findings.some(({ severity }) => severity === 'bug'); depth++) {
-      const fresh = tasks.filter((task) => novelty.admits(task, `${recoveryDepth} ${depth} `));
-      const results = fresh.length === 0 ? [] : exploreWorkload(bench, workload, fresh);
-      for (const { exploration } of results) {
-        findings.push(...exploration.findings);
-        states += exploration.states;
-        bounded ||= exploration.bounds.length > 0;
-      }
-      tasks = results.flatMap((result) => result.tasks);
-    }
-    warning ??= findings.find(({ severity }) => severity === 'warning');
-    const bug = findings.find(isBug);
-    if (bug) return { bug, states, bounded };
-  }
-  return { warning, states, bounded };
+const workers = new WeakMap<Workbench, Worker>();
+
+function workerOf(original: Workbench): Worker {
+  const worker = workers.get(original) ?? { inLoading: original.runtime.mutant.takeEffects((nowMs) => nowMs === 0) };
+  workers.set(original, worker);
+  return worker;
 }
 
-/** Checks one mutant on the operations that reach it. */
-export function runTrial(bench: Workbench, { mutation, strategy, cases }: Trial): TrialResult {
+function benchFor(original: Workbench, worker: Worker, changes: Trial['changes']): Workbench {
+  const key = JSON.stringify(changes);
+  if (worker.last?.key === key) return worker.last.bench;
+  const { mutation } = changes;
+  // Compiled code is worth sharing, but a module that was loaded with one mutant on must not serve the next.
+  const loadsOtherwise = mutation && 'number' in mutation && worker.inLoading.has(mutation.number);
+  const runtime = loadsOtherwise ? undefined : original.runtime;
+  worker.last = undefined;
+  const bench = new Workbench({ ...original.setup, ...changes }, { heartbeat: original.heartbeat, runtime });
+  worker.last = { key, bench };
+  return bench;
+}
+
+/** Effects are noted by the clock, which tells the operations of one workload apart but not two workloads. */
+function exploreApart(bench: Workbench, tasks: readonly Task[], runJob: RunJob): Jobs['explore']['output'] {
+  return [...new Set(tasks.map((task) => task.workloadIndex))].flatMap((index) => {
+    bench.runtime.mutant.takeEffects(() => true);
+    const own = tasks.filter((task) => task.workloadIndex === index);
+    return runJob(bench, 'explore', own);
+  });
+}
+
+function profile(bench: Workbench, { inLoading }: Worker, { kind, input }: Trial, runJob: RunJob): TrialResult {
+  const { mutant } = bench.runtime;
+  const output = kind === 'explore' ? exploreApart(bench, input as Task[], runJob) : runJob(bench, kind, input);
+  // A worker formats when it first needs to, which must not count for whichever job that is.
+  const inSetup = mutant.takeEffects((nowMs) => nowMs <= 1000 * FORMAT_TIME && nowMs > 0);
+  return {
+    ...{ output, tookEffect: false, affected: [], reached: mutant.reached },
+    effects: kind === 'explore' ? [] : packEffects(mutant.takeEffects((nowMs) => nowMs > 0)),
+    setupEffects: packEffects(new Map([...(kind === 'describe' ? inLoading : []), ...inSetup])),
+  };
+}
+
+export function runTrial(original: Workbench, trial: Trial, runJob: RunJob): TrialResult {
+  const worker = workerOf(original);
   try {
-    return checkCases(bench, { ...bench.setup, mutation, strategy, profiles: false }, cases);
+    const bench = benchFor(original, worker, trial.changes);
+    const { mutant } = bench.runtime;
+    mutant.reset(bench.setup.profiles === true);
+    if (bench.setup.profiles) return profile(bench, worker, trial, runJob);
+    const output = runJob(bench, trial.kind, trial.input);
+    const times = [...mutant.affected].map((nowMs) => nowMs / 1000);
+    const live = times.filter((time) => time > FORMAT_TIME && time < recoveryTime(1));
+    return { output, tookEffect: times.length > 0, affected: live.map((time) => time - operationTime(0)) };
   } catch (error) {
-    // The mutant cannot even be formatted, or runs past a limit. A check of it would not pass either.
-    if (isInputError(error)) return { refusal: error.message, states: 0, bounded: false };
+    // The mutant cannot be loaded or formatted, or runs past a limit. The device may be in any state now.
+    worker.last = undefined;
+    if (isInputError(error)) return { refusal: error.message, tookEffect: true, affected: [] };
     throw error;
-  } finally {
-    bench.runtime.mutant.active = 0;
   }
 }

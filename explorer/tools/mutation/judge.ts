@@ -1,0 +1,196 @@
+import { isInputError } from '../../../annotations/input-error.js';
+import { Random } from '../../../tracer/random.js';
+import type { CheckRequest } from '../../contract/request.js';
+import type { Setup } from '../../execution/setup.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import { CheckRun } from '../../run/check-run.js';
+import type { Chunk, Executor, Task } from '../../run/jobs/job.js';
+import type { CleanRun, Operation, Reach } from './clean-run.js';
+import { withChanges } from './lane.js';
+import type { Mutant } from './mutants.js';
+import type { MutantResult, Verdict } from './mutation-report.js';
+import { type Evidence, evidenceOf, Search, type SearchOptions } from './search.js';
+import { byVariety, drawnSteps, inTurn, type Step, stepsFor } from './steps.js';
+
+/** A fault may show only in a later operation, such as the one that was to make its stores durable. */
+const FOLLOWING_OPERATIONS = 3;
+/** A whole chunk is surveyed for every so many operations: that finds what only a duplicate shows. */
+const OPERATIONS_PER_CHUNK = 8;
+/** Once the reference has found a bug, the search gets this many budgets before a whole check is paid for. */
+const WIDER_BUDGETS = 4;
+
+export interface Bounds {
+  readonly maxOperations: number;
+  readonly budget: number;
+  readonly maxStates: number;
+}
+
+/** What is the same for every mutant of a run. */
+export interface Court {
+  readonly request: CheckRequest;
+  readonly setup: Setup;
+  readonly clean: CleanRun;
+  readonly bounds: Bounds;
+  /** The ids of the unchanged target's findings, which are all of performance. */
+  readonly known: ReadonlySet<string>;
+  readonly notes: Set<string>;
+}
+
+export type Judgement = Omit<
+  MutantResult,
+  keyof Mutant['frame'] | 'id' | 'kind' | 'family' | 'description' | 'inRecovery' | 'onlyInRecovery'
+>;
+
+/** Takes one mutant to its verdict, by the cheapest evidence that bears it out. */
+export class Judge {
+  private readonly random: Random;
+  private readonly operations: readonly Operation[];
+  private readonly chunks: readonly Chunk[];
+  private readonly usual: Search;
+  private readonly reference: Search;
+  private otherStates = 0;
+
+  constructor(
+    private readonly court: Court,
+    private readonly executor: Executor,
+    private readonly mutant: Mutant,
+  ) {
+    const { clean, setup } = court;
+    const { counter, changesSetup, frame } = mutant;
+    this.random = new Random(setup.seed, frame.line, frame.column);
+    const own = this.ordered(mutant.operations());
+    this.operations = changesSetup ? [...new Set([...own, ...this.ordered(everywhere(clean.operations))])] : own;
+    const chunks = counter === undefined || !mutant.isReached ? new Map() : clean.chunksChangedBy(counter);
+    this.chunks = byVariety<Chunk>(chunks, ({ count }) => count, this.random);
+    this.usual = new Search(executor, this.usualSteps(0, court.bounds.maxOperations), this.usualOptions());
+    this.reference = new Search(executor, this.referenceSteps(), this.referenceOptions());
+  }
+
+  private ordered(reach: Reach<Operation>): Operation[] {
+    return byVariety(reach, ({ operationIndex }) => operationIndex, this.random);
+  }
+
+  private readonly warns = ({ severity, check, id }: RawFinding): boolean =>
+    (severity === 'warning' || (check as string) === 'leak') && !this.court.known.has(id);
+
+  private usualSteps(from: number, to: number): Step[] {
+    const steps = stepsFor(this.operations.slice(from, to), this.court.clean, 4);
+    // Where few operations are explored, the duplicates are all the more of what a check would see.
+    const spare = Math.max(0, to - Math.max(from, this.operations.length)) / 2;
+    const count = Math.ceil((to - from + spare) / OPERATIONS_PER_CHUNK);
+    const first = Math.ceil(from / OPERATIONS_PER_CHUNK);
+    const chunks = this.chunks.slice(first, first + count).map((chunk): Step => ({ chunk, operations: 'new' }));
+    const rounds = Array.from({ length: Math.max(chunks.length, steps.length) }, (_, round) => [
+      ...steps.slice(round * OPERATIONS_PER_CHUNK, (round + 1) * OPERATIONS_PER_CHUNK),
+      ...chunks.slice(round, round + 1),
+    ]);
+    return rounds.flat();
+  }
+
+  /** It explores only what the check would: what that did explore, and what the mutant makes new. */
+  private usualOptions(): SearchOptions {
+    const { clean } = this.court;
+    const { mutation, onlyInRecovery } = this.mutant;
+    const seen = new Set<string>();
+    const admits = (task: Task): boolean => {
+      const { size } = seen;
+      if (clean.didExplore(task)) seen.add(`${task.order} ${task.keys}`);
+      for (const key of clean.newKeysOf(task)) seen.add(key);
+      return seen.size > size;
+    };
+    const following = onlyInRecovery ? 0 : FOLLOWING_OPERATIONS;
+    return { changes: { mutation }, following, batch: 8, random: this.random, admits, warns: this.warns };
+  }
+
+  /** A mutant that no state of the check brings out may show in one of the reference's, near to its neighbours. */
+  private referenceSteps(): Step[] {
+    const { clean, bounds } = this.court;
+    const near = (): Operation[] =>
+      this.ordered(new Map(this.mutant.neighbours.flatMap((number) => [...clean.operationsChangedBy(number)])));
+    const operations = (this.operations.length > 0 ? this.operations : near()).slice(0, bounds.maxOperations);
+    const around = operations.map(({ workloadIndex }) => clean.chunkOf(workloadIndex));
+    const duplicates = drawnSteps(inTurn([around, this.chunks]), this.random);
+    return inTurn([stepsFor(operations, clean, 1), duplicates]).slice(0, bounds.maxOperations);
+  }
+
+  private referenceOptions(): SearchOptions {
+    const { mutation } = this.mutant;
+    const { maxStates } = this.court.bounds;
+    const changes = { mutation, strategy: 'exhaustive', dedupe: false, maxStates } as const;
+    return { changes, following: 0, batch: 2, random: this.random, admits: () => true, warns: () => false };
+  }
+
+  async judge(): Promise<Judgement> {
+    const { usual, reference, mutant } = this;
+    const { clean, bounds } = this.court;
+    const { counter, changesSetup } = mutant;
+    if (changesSetup || (counter !== undefined && clean.changesDescription(counter))) await usual.describe();
+    await usual.run(bounds.budget);
+    if (usual.bug) return this.conclude('caught', usual.bug);
+    await reference.run(bounds.budget);
+    if (reference.bug && (await this.isMutantsDoing())) return this.settle(reference.bug);
+    if (usual.warning) return this.conclude('warned', usual.warning);
+    return this.conclude(mutant.isReached || reference.tookEffect ? 'harmless' : 'unreached');
+  }
+
+  /** The unchanged target passed the check, but nobody has yet tried it with the reference. */
+  private async isMutantsDoing(): Promise<boolean> {
+    const { culprit, bug } = this.reference;
+    const options = this.referenceOptions();
+    const changes = { ...options.changes, mutation: undefined };
+    const control = new Search(this.executor, culprit ? [culprit] : [], { ...options, changes });
+    await control.run(this.court.bounds.budget);
+    this.otherStates += control.states;
+    if (!control.bug) return true;
+    const { operation = bug?.operation, message } = control.bug;
+    this.court.notes.add(`the reference finds a bug in the unchanged target, in ${operation}: ${message}`);
+    return false;
+  }
+
+  /** The mutant does damage, so it is either caught or missed, and a sample cannot show the second. */
+  private async settle(damage: Evidence): Promise<Judgement> {
+    const { usual, reference } = this;
+    const { request, setup, bounds } = this.court;
+    usual.steps.unshift(...(reference.culprit ? [reference.culprit] : []));
+    usual.steps.push(...this.usualSteps(bounds.maxOperations, WIDER_BUDGETS * bounds.maxOperations));
+    await usual.run(WIDER_BUDGETS * bounds.budget);
+    if (usual.bug) return this.conclude('caught', usual.bug);
+    const run = new CheckRun({ ...request, bail: true, failOn: 'bug' }, {}, setup);
+    let bug: Evidence | undefined;
+    try {
+      await run.explore(withChanges(this.executor, { mutation: this.mutant.mutation }));
+      const found = run.ledger.book.findings.find(({ severity }) => severity === 'bug');
+      bug = found && evidenceOf(found);
+    } catch (error) {
+      if (!isInputError(error)) throw error;
+      bug = { message: error.message };
+    }
+    this.otherStates += run.ledger.statesTested;
+    const judgement = bug ? this.conclude('caught', bug) : this.conclude('missed', damage);
+    return bug ? judgement : { ...judgement, operationsChecked: this.operations.length };
+  }
+
+  private conclude(verdict: Verdict, finding?: Evidence): Judgement {
+    const { usual, reference, mutant, operations, chunks } = this;
+    const isBug = verdict === 'caught' || verdict === 'missed';
+    const operationsChecked = Math.min(usual.operations, operations.length);
+    const triedOperations = usual.isFinished && operationsChecked === operations.length;
+    const isChanged = operations.length > 0 || chunks.length > 0;
+    return {
+      verdict,
+      finding,
+      maybeRemovable: (verdict === 'harmless' && mutant.dropsFence && triedOperations) || undefined,
+      operationsReaching: operations.length,
+      operationsChecked,
+      crashStates: usual.states + reference.states + this.otherStates,
+      bounded: reference.bounded,
+      sampled: !isBug && !(triedOperations && usual.chunks >= chunks.length),
+      tookEffect: isBug || isChanged || usual.tookEffect || reference.tookEffect,
+      reference: { operations: reference.operations, crashStates: reference.states },
+    };
+  }
+}
+
+function everywhere(operations: readonly Operation[]): Reach<Operation> {
+  return new Map(operations.map((operation) => [operation, 0]));
+}

@@ -1,0 +1,153 @@
+import { isInputError } from '../../../annotations/input-error.js';
+import type { Random } from '../../../tracer/random.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import type { Executor, Task, Trial } from '../../run/jobs/job.js';
+import { withChanges } from './lane.js';
+import type { MutantResult } from './mutation-report.js';
+import { type Step, shuffled } from './steps.js';
+
+export type Evidence = NonNullable<MutantResult['finding']>;
+
+export function evidenceOf({ check, message, operation, reproduction }: RawFinding): Evidence {
+  return { check, message, operation, workload: reproduction?.workload };
+}
+
+export interface SearchOptions {
+  readonly changes: Trial['changes'];
+  /** How many operations after each chosen one are crashed too. */
+  readonly following: number;
+  /** How many of the tasks that follow from a crash are explored in one job. */
+  readonly batch: number;
+  readonly random: Random;
+  /** Whether to explore a task. It is asked once for each. */
+  admits(task: Task): boolean;
+  /** Whether a finding that is no bug counts against the mutant. */
+  warns(finding: RawFinding): boolean;
+}
+
+/** Looks for a mutant's first bug with a check's own jobs, for as long as a budget of crash states lasts. */
+export class Search {
+  bug: Evidence | undefined;
+  /** The operation in which the bug showed. */
+  culprit: Step | undefined;
+  warning: Evidence | undefined;
+  states = 0;
+  operations = 0;
+  chunks = 0;
+  bounded = false;
+  tookEffect = false;
+  private readonly executor: Executor;
+  private affected: readonly number[] = [];
+  /** What follows from the crashes so far, such as crashes in recovery. Each list is of one workload. */
+  private readonly backlog: { step: Step; tasks: Task[] }[] = [];
+  private backlogStates = 0;
+
+  constructor(
+    executor: Executor,
+    /** Those still to be taken. */
+    readonly steps: Step[],
+    private readonly options: SearchOptions,
+  ) {
+    this.executor = withChanges(executor, options.changes, (_, { tookEffect, affected }) => {
+      this.tookEffect ||= tookEffect;
+      this.affected = affected;
+    });
+  }
+
+  get isFinished(): boolean {
+    return this.steps.length === 0 && this.backlog.length === 0;
+  }
+
+  /** Loads and formats the mutant, and checks that as a check does. */
+  describe(): Promise<void> {
+    return this.orRefused(async () => this.add((await this.executor.run('describe', null)).findings));
+  }
+
+  /** Goes on until `budget` states have been tested in all. A job that has begun is finished. */
+  run(budget: number): Promise<void> {
+    return this.orRefused(async () => {
+      while (!this.bug && !this.isFinished && this.states < budget) {
+        // Operations and what follows them share the budget evenly, or the first few would take it all.
+        const isBacklogDue = this.backlog.length > 0 && 2 * this.backlogStates < this.states;
+        const step = isBacklogDue ? undefined : this.steps.shift();
+        await (step ? this.take(step) : this.followUp());
+      }
+    });
+  }
+
+  /** A check would end with this error, so the mutant would not pass. */
+  private async orRefused(action: () => Promise<void>): Promise<void> {
+    try {
+      await action();
+    } catch (error) {
+      if (!isInputError(error)) throw error;
+      this.bug = { message: error.message };
+    }
+  }
+
+  private add(findings: readonly RawFinding[]): void {
+    for (const finding of findings) {
+      if (finding.severity === 'bug') this.bug ??= evidenceOf(finding);
+      else if (this.options.warns(finding)) this.warning ??= evidenceOf(finding);
+    }
+  }
+
+  private drawOperation(tasks: readonly Task[]): number[] {
+    const all = tasks.map((task) => task.operationIndex);
+    const later = all.filter((index) => index > 0);
+    const affected = later.filter((index) => this.affected.includes(index));
+    const best = [affected, later, all].find(({ length }) => length > 0);
+    return best ? [this.options.random.pick(best)] : [];
+  }
+
+  private async take({ chunk, operations }: Step): Promise<void> {
+    this.culprit = { chunk, operations };
+    const { survey, tasks } = await this.executor.run('survey', chunk);
+    this.states += survey.finalStates;
+    this.add(survey.sightings.map(({ finding }) => finding));
+    const chosen = operations === 'any' ? this.drawOperation(tasks) : operations;
+    const isWanted = ({ kind, operationIndex }: Task): boolean =>
+      kind === 'final' ||
+      chosen === 'new' ||
+      chosen.some((index) => index <= operationIndex && operationIndex <= index + this.options.following);
+    if (chosen === 'new') this.chunks++;
+    else this.operations += chosen.length;
+    const step = { chunk, operations: chosen };
+    const wanted = tasks.filter(isWanted);
+    // A whole chunk may have any number of new operations, so they wait for their share of the budget.
+    if (chosen === 'new') this.defer(step, wanted);
+    else await this.explore(step, wanted.filter(this.options.admits));
+  }
+
+  private defer(step: Step, tasks: readonly Task[]): void {
+    const admitted = tasks.filter(this.options.admits);
+    for (const index of new Set(admitted.map((task) => task.workloadIndex))) {
+      const own = admitted.filter((task) => task.workloadIndex === index);
+      this.backlog.push({ step, tasks: shuffled(own, this.options.random) });
+    }
+  }
+
+  private async followUp(): Promise<void> {
+    const [{ step, tasks }] = this.backlog.splice(0, 1);
+    const batch = tasks.splice(0, this.options.batch).sort((a, b) => a.operationIndex - b.operationIndex);
+    if (tasks.length > 0) this.backlog.push({ step, tasks });
+    const before = this.states;
+    await this.explore(step, batch);
+    this.backlogStates += this.states - before;
+  }
+
+  private async explore(step: Step, tasks: readonly Task[]): Promise<void> {
+    if (this.bug || tasks.length === 0) return;
+    this.culprit = step;
+    const results = await this.executor.run('explore', tasks);
+    for (const { exploration } of results) {
+      this.states += exploration.states;
+      this.bounded ||= exploration.bounds.length > 0;
+      this.add(exploration.findings);
+    }
+    this.defer(
+      step,
+      results.flatMap((result) => result.tasks),
+    );
+  }
+}
