@@ -13,7 +13,7 @@ import { type Bounds, type Court, Judge } from './judge.js';
 import { Lane, withChanges } from './lane.js';
 import { type Mutant, makeMutants } from './mutants.js';
 import { familyOf, MUTATION_REPORT_VERSION, type MutantResult, type MutationReport } from './mutation-report.js';
-import { idOf, kindsNamed, mutantsAt, sampleOf } from './selection.js';
+import { idOf, kindsNamed, mutantsAt, requirePlaces, sampleOf } from './selection.js';
 import { tallies } from './tally.js';
 
 const DEFAULT_SAMPLE = 100;
@@ -71,6 +71,7 @@ class MutationRun {
     const original = await prepare(request);
     const { files, sites, digest, root } = original.program;
     const schema = buildMutantSchema(files, sites);
+    requirePlaces([...sites, ...schema.mutants], only, { root, cwd });
     const setup = { ...original, program: await instrumentTarget({ ...sourcesOf(request), splices: schema.splices }) };
     const { baseline, workers } = await this.checkClean(setup);
 

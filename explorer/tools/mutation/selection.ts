@@ -9,7 +9,15 @@ import { FAMILIES, familyOf, MUTANT_KINDS, type MutantKind } from './mutation-re
 const RECOVERY_WEIGHT = 4;
 const SHARED_WEIGHT = 2;
 
-type Named = Pick<Mutant, 'frame' | 'kind'>;
+interface Named {
+  readonly frame: Mutant['frame'];
+  readonly kind: string;
+}
+
+interface Folders {
+  readonly root: string;
+  readonly cwd: string;
+}
 
 export function idOf({ frame: { file, line, column }, kind }: Named): string {
   return `${file}:${line}:${column}:${kind}`;
@@ -28,7 +36,7 @@ export function kindsNamed(names: readonly string[] = []): MutantKind[] {
 export function mutantsAt<One extends Named>(
   mutants: readonly One[],
   places: readonly string[],
-  folders: { readonly root: string; readonly cwd: string },
+  folders: Folders,
 ): One[] {
   const chosen = places.flatMap((place) => {
     const [, file = place, rest = ''] = /^(.*?)((?::\d+){1,2}(?::[a-z-]+)?)$/.exec(place) ?? [];
@@ -43,6 +51,13 @@ export function mutantsAt<One extends Named>(
   });
   const set = new Set(chosen);
   return mutants.filter((mutant) => places.length === 0 || set.has(mutant));
+}
+
+/** Refuses a mistyped place before the check that tells which mutants there are. */
+export function requirePlaces(frames: readonly Mutant['frame'][], places: readonly string[], folders: Folders): void {
+  const candidates = frames.map((frame) => ({ frame, kind: '' }));
+  const withoutKinds = places.map((place) => place.replace(/(?<=:\d+):[a-z-]+$/, ''));
+  mutantsAt(candidates, withoutKinds, folders);
 }
 
 /** A weighted sample without replacement, in the order given. A larger one with the same seed holds the smaller. */

@@ -46,7 +46,8 @@ function exploreApart(bench: Workbench, tasks: readonly Task[], runJob: RunJob):
 
 function profile(bench: Workbench, { inLoading }: Worker, { kind, input }: Trial, runJob: RunJob): TrialResult {
   const { mutant } = bench.runtime;
-  const output = kind === 'explore' ? exploreApart(bench, input as Task[], runJob) : runJob(bench, kind, input);
+  const output =
+    kind === 'explore' ? exploreApart(bench, input as Task[], runJob) : runJob<Trial['kind']>(bench, kind, input);
   // A worker formats when it first needs to, which must not count for whichever job that is.
   const inSetup = mutant.takeEffects((nowMs) => nowMs <= 1000 * FORMAT_TIME && nowMs > 0);
   return {
