@@ -38,12 +38,16 @@ export class CleanRun {
   private readonly surveyed: { chunk: Chunk; effects: PackedEffects }[] = [];
   private readonly uses = new Map<number, Use[]>();
   private readonly tasks = new Set<string>();
+  private readonly operationTasks = new Map<string, Task>();
   /** The `order` of the first task with each key. */
   private readonly firsts = new Map<string, readonly number[]>();
 
   addTrial({ kind, input }: Trial, { reached = [], effects = [], setupEffects = [] }: TrialResult): void {
     for (const [number, runners] of reached) this.runners.set(number, (this.runners.get(number) ?? 0) | runners);
     for (const packed of setupEffects) this.inSetup.add(packed >>> 8);
+    for (const task of kind === 'explore' ? (input as Task[]) : []) {
+      if (task.kind === 'operation') this.operationTasks.set(`${task.order}`, task);
+    }
     if (kind === 'describe') this.inDescription = effects;
     if (kind === 'survey') this.surveyed[(input as Chunk).index] = { chunk: input as Chunk, effects };
   }
@@ -124,6 +128,11 @@ export class CleanRun {
     const found = this.surveyed.findLast(({ chunk }) => chunk.firstWorkload <= workloadIndex);
     if (!found) throw new Error(`workload ${workloadIndex} was never surveyed`);
     return found.chunk;
+  }
+
+  /** The task by which the check explored the same operation, if it did. */
+  taskFor({ order }: TaskName): Task | undefined {
+    return this.operationTasks.get(`${order}`);
   }
 
   didExplore(task: TaskName): boolean {

@@ -4,8 +4,9 @@ import type { CheckRequest } from '../../contract/request.js';
 import type { Setup } from '../../execution/setup.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import { CheckRun } from '../../run/check-run.js';
-import type { Chunk, Executor, Task } from '../../run/jobs/job.js';
+import type { Chunk, Executor } from '../../run/jobs/job.js';
 import type { CleanRun, Operation, Reach } from './clean-run.js';
+import { asTheCheckWould } from './credit.js';
 import { withChanges } from './lane.js';
 import type { Mutant } from './mutants.js';
 import type { MutantResult, Verdict } from './mutation-report.js';
@@ -87,19 +88,11 @@ export class Judge {
     return rounds.flat();
   }
 
-  /** It explores only what the check would: what that did explore, and what the mutant makes new. */
   private usualOptions(): SearchOptions {
-    const { clean } = this.court;
     const { mutation, onlyInRecovery } = this.mutant;
-    const seen = new Set<string>();
-    const admits = (task: Task): boolean => {
-      const { size } = seen;
-      if (clean.didExplore(task)) seen.add(`${task.order} ${task.keys}`);
-      for (const key of clean.newKeysOf(task)) seen.add(key);
-      return seen.size > size;
-    };
     const following = onlyInRecovery ? 0 : FOLLOWING_OPERATIONS;
-    return { changes: { mutation }, following, batch: 8, random: this.random, admits, warns: this.warns };
+    const { random, warns } = this;
+    return { changes: { mutation }, following, batch: 8, random, warns, ...asTheCheckWould(this.court.clean) };
   }
 
   /** A mutant that no state of the check brings out may show in one of the reference's, near to its neighbours. */
@@ -117,7 +110,7 @@ export class Judge {
     const { mutation } = this.mutant;
     const { maxStates } = this.court.bounds;
     const changes = { mutation, strategy: 'exhaustive', dedupe: false, maxStates } as const;
-    return { changes, following: 0, batch: 2, random: this.random, admits: () => true, warns: () => false };
+    return { changes, following: 0, batch: 2, random: this.random, choose: (task) => task, warns: () => false };
   }
 
   async judge(): Promise<Judgement> {
@@ -150,8 +143,9 @@ export class Judge {
   /** The mutant does damage, so it is either caught or missed, and a sample cannot show the second. */
   private async settle(damage: Evidence): Promise<Judgement> {
     const { usual, reference } = this;
-    const { request, setup, bounds } = this.court;
-    usual.steps.unshift(...(reference.culprit ? [reference.culprit] : []));
+    const { request, setup, bounds, clean } = this.court;
+    const { culprit } = reference;
+    if (culprit) usual.steps.unshift(culprit, { chunk: clean.chunkOf(culprit.chunk.firstWorkload), operations: 'new' });
     usual.steps.push(...this.usualSteps(bounds.maxOperations, WIDER_BUDGETS * bounds.maxOperations));
     await usual.run(WIDER_BUDGETS * bounds.budget);
     if (usual.bug) return this.conclude('caught', usual.bug);
@@ -184,7 +178,7 @@ export class Judge {
       operationsChecked,
       crashStates: usual.states + reference.states + this.otherStates,
       bounded: reference.bounded,
-      sampled: !isBug && !(triedOperations && usual.chunks >= chunks.length),
+      sampled: !isBug && !(triedOperations && chunks.every(({ index }) => usual.chunks.has(index))),
       tookEffect: isBug || isChanged || usual.tookEffect || reference.tookEffect,
       reference: { operations: reference.operations, crashStates: reference.states },
     };

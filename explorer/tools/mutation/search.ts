@@ -12,6 +12,8 @@ export function evidenceOf({ check, message, operation, reproduction }: RawFindi
   return { check, message, operation, workload: reproduction?.workload };
 }
 
+export type Origin = 'workload' | 'chunk' | 'crash';
+
 export interface SearchOptions {
   readonly changes: Trial['changes'];
   /** How many operations after each chosen one are crashed too. */
@@ -19,8 +21,10 @@ export interface SearchOptions {
   /** How many of the tasks that follow from a crash are explored in one job. */
   readonly batch: number;
   readonly random: Random;
-  /** Whether to explore a task. It is asked once for each. */
-  admits(task: Task): boolean;
+  /** What to explore for a task, if anything. It came from the survey of a `workload` or a `chunk`, or from a `crash`. */
+  choose(task: Task, from: Origin): Task | undefined;
+  /** The step that a workload whose last crash fails calls for, if surveying it alone does not prove enough. */
+  confirm?(workloadIndex: number): Step[];
   /** Whether a finding that is no bug counts against the mutant. */
   warns(finding: RawFinding): boolean;
 }
@@ -33,7 +37,8 @@ export class Search {
   warning: Evidence | undefined;
   states = 0;
   operations = 0;
-  chunks = 0;
+  /** The indexes of those that were surveyed whole. */
+  readonly chunks: Set<number> = new Set();
   bounded = false;
   tookEffect = false;
   private readonly executor: Executor;
@@ -105,24 +110,33 @@ export class Search {
     const { survey, tasks } = await this.executor.run('survey', chunk);
     this.states += survey.finalStates;
     this.add(survey.sightings.map(({ finding }) => finding));
-    const chosen = operations === 'any' ? this.drawOperation(tasks) : operations;
-    const isWanted = ({ kind, operationIndex }: Task): boolean =>
-      kind === 'final' ||
-      chosen === 'new' ||
-      chosen.some((index) => index <= operationIndex && operationIndex <= index + this.options.following);
-    if (chosen === 'new') this.chunks++;
-    else this.operations += chosen.length;
-    const step = { chunk, operations: chosen };
-    const wanted = tasks.filter(isWanted);
-    // A whole chunk may have any number of new operations, so they wait for their share of the budget.
-    if (chosen === 'new') this.defer(step, wanted);
-    else await this.explore(step, wanted.filter(this.options.admits));
+    const finals = tasks.filter(({ kind }) => kind === 'final');
+    const others = tasks.filter(({ kind }) => kind !== 'final');
+    if (operations === 'new') {
+      this.chunks.add(chunk.index);
+      await this.explore({ chunk, operations }, finals.slice(0, 1));
+      // A whole chunk may have any number of new operations, so they wait for their share of the budget.
+      this.defer({ chunk, operations }, this.chosen(others, 'chunk'));
+      return;
+    }
+    const { confirm, following } = this.options;
+    const indexes = operations === 'any' ? this.drawOperation(others) : operations;
+    this.operations += indexes.length;
+    if (confirm && finals.length > 0) this.steps.unshift(...confirm(chunk.firstWorkload));
+    const wanted = others.filter(({ operationIndex: at }) => indexes.some((one) => one <= at && at <= one + following));
+    await this.explore({ chunk, operations: indexes }, [
+      ...this.chosen(wanted, 'workload'),
+      ...(confirm ? [] : finals),
+    ]);
+  }
+
+  private chosen(tasks: readonly Task[], from: Origin): Task[] {
+    return tasks.flatMap((task) => this.options.choose(task, from) ?? []);
   }
 
   private defer(step: Step, tasks: readonly Task[]): void {
-    const admitted = tasks.filter(this.options.admits);
-    for (const index of new Set(admitted.map((task) => task.workloadIndex))) {
-      const own = admitted.filter((task) => task.workloadIndex === index);
+    for (const index of new Set(tasks.map((task) => task.workloadIndex))) {
+      const own = tasks.filter((task) => task.workloadIndex === index);
       this.backlog.push({ step, tasks: shuffled(own, this.options.random) });
     }
   }
@@ -145,9 +159,7 @@ export class Search {
       this.bounded ||= exploration.bounds.length > 0;
       this.add(exploration.findings);
     }
-    this.defer(
-      step,
-      results.flatMap((result) => result.tasks),
-    );
+    const further = results.flatMap((result) => result.tasks);
+    this.defer(step, this.chosen(further, 'crash'));
   }
 }
