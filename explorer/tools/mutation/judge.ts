@@ -59,7 +59,7 @@ export class Judge {
     const { clean, setup } = court;
     const { counter, changesSetup, frame } = mutant;
     this.random = new Random(setup.seed, frame.line, frame.column);
-    const own = this.ordered(mutant.operations());
+    const own = mutant.operations().flatMap((group) => this.ordered(group));
     this.operations = changesSetup ? [...new Set([...own, ...this.ordered(everywhere(clean.operations))])] : own;
     const chunks = counter === undefined || !mutant.isReached ? new Map() : clean.chunksChangedBy(counter);
     this.chunks = byVariety<Chunk>(chunks, ({ count }) => count, this.random);
@@ -153,7 +153,7 @@ export class Judge {
     let bug: Evidence | undefined;
     try {
       await run.explore(withChanges(this.executor, { mutation: this.mutant.mutation }));
-      const found = run.ledger.book.findings.find(({ severity }) => severity === 'bug');
+      const found = run.findings.find(({ severity }) => severity === 'bug');
       bug = found && evidenceOf(found);
     } catch (error) {
       if (!isInputError(error)) throw error;

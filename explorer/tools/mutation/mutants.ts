@@ -7,6 +7,7 @@ import type { Mutation } from '../../execution/setup.js';
 import { isPmSite } from '../../run/jobs/coverage.js';
 import type { CleanRun, Operation, Reach } from './clean-run.js';
 import type { MutantKind } from './mutation-report.js';
+import { LIVE_EFFECT } from './profile.js';
 
 export interface Mutant {
   readonly kind: MutantKind;
@@ -23,8 +24,8 @@ export interface Mutant {
   readonly changesSetup: boolean;
   readonly inRecovery: boolean;
   readonly onlyInRecovery: boolean;
-  /** Where it would take effect in the clean run. */
-  operations(): Reach<Operation>;
+  /** Where it would take effect in the clean run, the most promising group first. */
+  operations(): Reach<Operation>[];
 }
 
 const CHANGES: Readonly<Record<string, readonly Tampering['change'][]>> = {
@@ -91,7 +92,7 @@ class MutantMaker {
       isReached: uses.length > 0,
       changesSetup: uses.some((use) => !use.operation),
       ...recoveryOf(clean.runners.get(counter ?? 0) ?? runners),
-      operations: () => clean.operationsUsing([index], (use) => change !== 'shorten' || use.flushesWidely),
+      operations: () => [clean.operationsUsing([index], (use) => change !== 'shorten' || use.flushesWidely)],
     }));
   }
 
@@ -110,13 +111,21 @@ class MutantMaker {
     return sites[0].some((site) => this.isLogging(site)) ? 'drop-log' : kind;
   }
 
-  private operationsOf({ kind, number, sites }: SourceMutant): Reach<Operation> {
+  private operationsOf({ kind, number, sites }: SourceMutant, runners: number): Reach<Operation>[] {
     const routes = this.clean.operationsUsing(sites.flat());
     const [first, second] = kind === 'swap' ? sites.map((own) => this.clean.operationsUsing(own)) : [];
     const changed = [...this.clean.operationsChangedBy(number)];
     // Two statements' order can show only where both act.
     const shown = first ? changed.filter(([operation]) => first.has(operation) && second.has(operation)) : changed;
-    return new Map(shown.map(([operation, effect]) => [operation, effect ^ (routes.get(operation) ?? 0)]));
+    const changing = this.clean.operationsUsing(sites.flat(), (use) => use.changesMemory);
+    const { inRecovery, onlyInRecovery } = recoveryOf(runners);
+    const groups = [0, 1, 2].map(() => new Map<Operation, number>());
+    for (const [operation, effect] of shown) {
+      // The `write` check runs ordinary code after every crash, mostly in the same way, so that comes last.
+      const rank = changing.has(operation) ? 0 : effect & LIVE_EFFECT || onlyInRecovery ? 1 : 2;
+      groups[inRecovery && !onlyInRecovery ? 0 : rank].set(operation, effect ^ (routes.get(operation) ?? 0));
+    }
+    return groups;
   }
 
   ofSource(source: SourceMutant): Mutant[] {
@@ -140,7 +149,7 @@ class MutantMaker {
       isReached: clean.runners.has(number) || changesSetup,
       changesSetup,
       ...recoveryOf(runners),
-      operations: () => this.operationsOf(source),
+      operations: () => this.operationsOf(source, runners),
     };
     return [mutant];
   }

@@ -53,7 +53,7 @@ class MutationRun {
       const run = new CheckRun({ ...this.request, bail: true, failOn: 'warning' }, control, setup);
       const profiling = withChanges(executor, { profiles: true }, (trial, result) => clean.addTrial(trial, result));
       clean.addFormat(await run.explore(profiling, { onChunk: (chunk) => clean.addChunk(chunk) }));
-      const baseline = run.report(run.ledger.book.findings, false, 0);
+      const baseline = run.report(run.findings, false, 0);
       const flaw = baseline.findings.find(({ severity }) => severity !== 'performance');
       if (!flaw) return { baseline, workers: executor.parallelism };
       throw new InputError(

@@ -13,6 +13,7 @@ export interface SiteUse {
   readonly route: number;
   /** Whether it flushed more than one line at once. */
   readonly flushesWidely: boolean;
+  readonly changesMemory: boolean;
   readonly writesLogEntries: boolean;
   readonly writesElsewhere: boolean;
 }
@@ -41,12 +42,14 @@ export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths):
         site,
         route: 0,
         flushesWidely: false,
+        changesMemory: false,
         writesLogEntries: false,
         writesElsewhere: false,
       };
       uses.set(site, use);
       if (!seen.has(way)) use.route = (use.route + mix(paths.hash[path], way < 0 ? 1 : 0)) | 0;
       use.flushesWidely ||= isFlush && trace.address[event] >>> 6 !== (trace.end(event) - 1) >>> 6;
+      use.changesMemory ||= way < 0;
       use.writesLogEntries ||= isEntry;
       use.writesElsewhere ||= isElsewhere;
     }
@@ -62,6 +65,9 @@ export function packEffects(live: Effects, afterCrash: Effects = new Map()): Pac
   const numbers = [...new Set([...live.keys(), ...afterCrash.keys()])].sort((a, b) => a - b);
   return numbers.map((number) => (number << 8) | ((afterCrash.get(number) ?? 0) << 4) | (live.get(number) ?? 0));
 }
+
+/** The bits of an effect that are about the operation itself. */
+export const LIVE_EFFECT = 0xf;
 
 /** 0 if the mutant would take no effect. */
 export function effectOf(effects: PackedEffects, number: number): number {
