@@ -137,6 +137,7 @@ class LogCheck {
     this.checkPlaces(instance, move, passage, entries, uncommitted);
     this.checkLateEntries(instance, tail, passage, entries);
     // Recovery must ignore what lies past the tail, and the tail must commit the right thing.
+    instance.planHalfway(stores);
     instance.planBefore(tail);
     instance.planAfter(tail);
     instance.finished = true;

@@ -35,13 +35,17 @@ export interface Violation {
 /** A crash plan of the mechanism's own: every store before `time` is kept, but for one that is lost or torn. */
 export interface OwnPlan {
   readonly time: number;
-  /** The plan is dropped if another mechanism hides this store, since that one's plans then decide. */
+  /** The plan is dropped if another mechanism hides this store, since that one's commit then decides. */
   readonly anchor: number;
+  /** It leaves a job half done, which an outer mechanism's recovery has to cope with too, so it is never dropped. */
+  readonly isHalfway?: boolean;
   readonly lost?: number;
   readonly torn?: number;
   /** Whether `torn` loses its first line, and not its last. */
   readonly tornAtStart?: boolean;
 }
+
+const MAX_PLANS_BETWEEN = 6;
 
 /** One use of a mechanism, such as a transaction. */
 export class Instance {
@@ -84,6 +88,34 @@ export class Instance {
 
   planAfter(store: number): void {
     this.plans.push({ time: store + 1, anchor: store });
+  }
+
+  /**
+   * States in which a phase is half done: its first change alone, all but its first, and all but its last, or with
+   * that one torn. With all or none of a phase in an image, a recovery that does nothing would look right.
+   */
+  planHalfway(stores: readonly number[]): void {
+    const { facts } = this;
+    const changes = stores.filter((store) => facts.trace.changes(store));
+    const last = changes.at(-1);
+    if (last === undefined) return;
+    const { start } = facts.operationOf(last);
+    const first = changes.find((store) => store >= start) ?? last;
+    const add = (plan: Omit<OwnPlan, 'anchor'>): number => this.plans.push({ ...plan, anchor: last, isHalfway: true });
+    if (!facts.model.isAtomic(last)) add({ time: last + 1, torn: last });
+    if (first === last) return;
+    add({ time: first + 1 });
+    add({ time: last });
+    if (!facts.model.ordered(first, last)) add({ time: last + 1, lost: first });
+  }
+
+  /** States between the objects that a phase changes, each of which may be sound by itself. `starts` are in order. */
+  planBetween(starts: readonly number[]): void {
+    const step = Math.max(1, (starts.length - 1) / MAX_PLANS_BETWEEN);
+    for (let position = 1; position < starts.length; position += step) {
+      const store = starts[Math.floor(position)];
+      this.plans.push({ time: store, anchor: store, isHalfway: true });
+    }
   }
 }
 

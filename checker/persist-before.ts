@@ -61,6 +61,7 @@ export function checkPersistBefore(rules: readonly PersistBefore[], facts: Trace
       const instance = start(rule, earlier);
       instance.add([later], '2 later', 'checked');
       instance.requireOrder(earlier, later, 'a store can persist before one that is declared to precede it', 'later');
+      instance.planHalfway(earlier);
       instance.planBefore(later);
     }
     // Deferred work may still be pending when the trace ends, and what nothing depends on yet is just as harmless.

@@ -117,6 +117,7 @@ class PublishWalk {
       const title = 'a commit store is not one aligned word, so it can tear';
       instance.violate({ rule: 'atomicity', title, blame: commit });
     }
+    instance.planHalfway(stores);
     if (stores.length > 0) instance.planBefore(commit);
     instance.planAfter(commit);
     instance.finished = true;

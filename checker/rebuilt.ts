@@ -24,6 +24,7 @@ function instanceOfOperation(declaration: Rebuilt, facts: TraceFacts, stores: re
   for (const lost of new Set([...changes.slice(0, 1), ...changes.slice(-1)])) {
     instance.plans.push({ time: end - 1, anchor: lost, lost });
   }
+  instance.planHalfway(changes);
   // A value that the operation takes back, such as a held lock, is in no state at its return.
   const lastAt = new Map(changes.map((store) => [trace.address[store], store]));
   const passing = changes.find((store) => lastAt.get(trace.address[store]) !== store);

@@ -95,6 +95,9 @@ export class RedoTransaction {
     const payload = this.addPayload(store);
     instance.requireOrder(payload, store, 'a commit can persist before the data that its records refer to', 'later');
     instance.add([store], '2 commit', 'last');
+    // Replay must pass over what is not committed, and all of a transaction replayed too soon would look right.
+    instance.planHalfway([...earlier, ...commit.stores].filter((other) => other < store));
+    instance.planBetween(this.records.map((record) => record.stores[0] ?? record.validatedBy));
     instance.planBefore(store);
     instance.planAfter(store);
     // A log that is replayed only by recovery has nothing more to do.
@@ -147,10 +150,9 @@ export class RedoTransaction {
     instance.planBefore(store);
     instance.planAfter(store);
     // Replay has to cope with a change that is half made, from either end.
-    if (changes.length > 1) {
-      const last = changes[changes.length - 1];
-      instance.plans.push({ time: last, anchor: store }, { time: last + 1, anchor: store, lost: changes[0] });
-    }
+    instance.planHalfway(changes);
+    const starts = replays.flatMap((replay) => changes.find((one) => overlaps(facts.rangeOf(one), replay)) ?? []);
+    instance.planBetween([...new Set(starts)].sort((a, b) => a - b));
     instance.finished = true;
   }
 

@@ -179,8 +179,9 @@ class ReplicationCheck {
   /** A copy with all but the last of its changes. */
   private planTear(instance: Instance, changes: readonly number[]): void {
     const last = changes[changes.length - 1];
-    if (!this.facts.model.isAtomic(last)) instance.plans.push({ time: last + 1, anchor: last, torn: last });
-    else if (changes.length > 1) instance.planBefore(last);
+    const plan = { anchor: last, isHalfway: true };
+    if (!this.facts.model.isAtomic(last)) instance.plans.push({ ...plan, time: last + 1, torn: last });
+    else if (changes.length > 1) instance.plans.push({ ...plan, time: last });
   }
 }
 

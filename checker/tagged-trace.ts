@@ -41,7 +41,7 @@ export class TaggedTrace {
     const plans: OwnPlan[] = [];
     for (const [index, instance] of this.instances.entries()) {
       for (const plan of instance.plans) {
-        const hiders = hidings[plan.anchor];
+        const hiders = plan.isHalfway ? 0 : hidings[plan.anchor];
         const hides = ({ store, part }: Member): boolean => store === plan.anchor && part === 'hidden';
         if (hiders === 0 || (sound[index] && instance.members.filter(hides).length === hiders)) plans.push(plan);
       }

@@ -22,6 +22,8 @@ export class UndoTransaction {
   private readonly inPlaceStores: number[] = [];
   /** By block of the bytes logged and of their backup, so that a long transaction stays linear. */
   private readonly logged = new Map<number, LoggedRange[]>();
+  /** For each logged range, the first in-place write that changes it. */
+  private readonly firstChanges = new Map<LoggedRange, number>();
   private tailStoresChecked = 0;
 
   constructor(
@@ -105,6 +107,7 @@ export class UndoTransaction {
     if (!facts.trace.changes(store)) return;
     // Bytes that are logged twice rely on their first entry.
     const first = covering.find((logged) => isCovered(range, [logged]));
+    if (!this.firstChanges.has(covering[0])) this.firstChanges.set(covering[0], store);
     for (const logged of first ? [first] : covering) {
       instance.requireOrder(
         logged.entryStores,
@@ -134,9 +137,18 @@ export class UndoTransaction {
       instance.add([entryStore], this.journal.preallocates ? '2 log' : '1 log', part, 'entry');
     }
     instance.add([store], '4 release', 'last');
+    this.planHalfLogged(store);
+    instance.planHalfway(this.inPlaceStores);
+    instance.planBetween([...this.firstChanges.values()]);
     instance.planBefore(store);
     instance.planAfter(store);
     instance.finished = true;
+  }
+
+  /** Recovery must pass over an entry that is half written, and over whatever its slot held before. */
+  private planHalfLogged(release: number): void {
+    const store = this.entryStores.find((one) => one !== release && this.facts.trace.changes(one));
+    if (store !== undefined) this.instance.plans.push({ time: store + 1, anchor: store, isHalfway: true });
   }
 
   /** For a transaction that the trace leaves open. */

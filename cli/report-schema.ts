@@ -39,6 +39,13 @@ const reproduction = object({
   returned: z.boolean(),
   crashes: z.array(object({ time: count, lost: z.array(object({ event: count, keptWords: keptWords.optional() })) })),
   event: count.optional(),
+  inFormat: z.boolean().optional(),
+  sequel: object({
+    workload: z.string(),
+    operationIndex: count,
+    operationText: z.string(),
+    returned: z.boolean(),
+  }).optional(),
 });
 
 const fix = z.discriminatedUnion('verified', [
@@ -107,6 +114,10 @@ const summary = object({
   mechanismStates: count,
   finalStates: count,
   recoveryStates: count,
+  sequelStates: count.optional(),
+  spotStates: count.optional(),
+  formatStates: count.optional(),
+  leakStates: count.optional(),
   unsupported: z.record(z.string(), count),
   endedEarly: count,
   complete: z.boolean(),
@@ -123,7 +134,12 @@ export const reportSchema: z.ZodType<Report> = object({
   settings,
   summary,
   findings: z.array(finding),
-  coverage: object({ sites: count, reached: count, unreached: z.array(frame.extend({ kind: z.string() })) }),
+  coverage: object({
+    sites: count,
+    reached: count,
+    unreached: z.array(frame.extend({ kind: z.string() })),
+    recovery: object({ branches: count, reached: count, unreached: z.array(frame) }).optional(),
+  }),
   distribution: object({ inFlight: z.array(count), unprotected: z.array(count) }),
   notes: strings,
   shard: object({ index: z.int().min(1), count: z.int().min(1).max(4096), version: count, log: z.string() }).optional(),

@@ -23,7 +23,7 @@ const RUN_OPTIONS: Readonly<Record<keyof CheckSettings, () => Option>> = {
     new Option('--strategy <name>', 'which crash states to try, mech-2cp unless given').choices(STRATEGIES),
   model: () =>
     new Option('--model <name>', "the persistency model, the target's own or x86 unless given").choices(MODELS),
-  dedupe: () => new Option('--no-dedupe', 'explore every operation, also those equal to an earlier one'),
+  dedupe: () => new Option('--no-dedupe', 'explore every operation, also those like an earlier one'),
   pairs: () => new Option('--pairs', 'also plan crashes for pairs of unprotected stores'),
   recoveryDepth: () =>
     new Option('--recovery-depth <n>', 'how many crashes deep to go within recovery (default: 1)').argParser(
@@ -45,11 +45,16 @@ const RUN_OPTIONS: Readonly<Record<keyof CheckSettings, () => Option>> = {
     ),
 };
 
+function dedupeOption(): Option {
+  return new Option('--dedupe', 'skip operations like an earlier one under the exhaustive strategies too');
+}
+
 const FIELDS = Object.keys(RUN_OPTIONS) as (keyof CheckSettings)[];
 
 /** Adds the flags that say what to check and how: all of them, or those for the given fields. */
 export function addRunFlags(command: Command, fields: readonly (keyof CheckSettings)[] = FIELDS): void {
-  for (const field of fields) command.addOption(RUN_OPTIONS[field]().helpGroup('What to check, and how:'));
+  const options = fields.flatMap((field) => [...(field === 'dedupe' ? [dedupeOption()] : []), RUN_OPTIONS[field]()]);
+  for (const option of options) command.addOption(option.helpGroup('What to check, and how:'));
 }
 
 /** The run flags that were typed, under the names of a request's fields. Those left out are absent. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../annotations/input-error.js';
 import type { Report } from '../explorer/contract/report.js';
 import type { RawFinding } from '../explorer/findings/raw-finding.js';
-import type { Exploration, Survey, Task } from '../explorer/run/jobs/job.js';
+import { type Exploration, type Survey, TASK_KINDS } from '../explorer/run/jobs/job.js';
 import { decodeShardLog, type ShardLog, type ShardReport } from '../explorer/run/shards/shard-log.js';
 import { findingSchema, frameSchema } from './report-schema.js';
 import { validated } from './schema-errors.js';
@@ -13,12 +13,7 @@ const count = z.int().min(0);
 const counts = z.array(count);
 const strings = z.array(z.string());
 
-/** By name, so that a kind which is missing here is a type error. */
-const TASK_KINDS: { readonly [Kind in Task['kind']]: Kind } = {
-  operation: 'operation',
-  final: 'final',
-  recovery: 'recovery',
-};
+const branches = object({ taken: z.array(z.int()), mounted: z.array(z.int()) }).optional();
 
 const finding: z.ZodType<RawFinding> = object({
   supersedes: strings.optional(),
@@ -30,7 +25,10 @@ const survey: z.ZodType<Survey> = object({
   operations: count,
   writingOperations: count,
   finalStates: count,
+  spotStates: count.optional(),
   endedEarly: count,
+  branches,
+  notes: strings.optional(),
   runaways: count,
   unsupported: z.record(z.string(), count),
   sightings: z.array(object({ workloadIndex: count, operationIndex: z.int(), finding })),
@@ -49,6 +47,8 @@ const exploration: z.ZodType<Exploration> = object({
   distribution: object({ inFlight: counts, unprotected: counts }),
   findings: z.array(finding),
   reached: z.array(z.int()),
+  branches,
+  matched: counts.optional(),
   runaways: count,
 });
 
@@ -57,7 +57,14 @@ const logSchema: z.ZodType<ShardLog> = object({
   chunkCount: count,
   accepted: strings.optional(),
   sites: z.array(frameSchema.and(object({ number: count, kind: z.string() }))),
-  format: object({ findings: z.array(finding), reached: z.array(z.int()) }),
+  branches: z.array(frameSchema.and(object({ number: count, entry: count }))).optional(),
+  format: object({
+    findings: z.array(finding),
+    reached: z.array(z.int()),
+    formatStates: count.optional(),
+    mechanisms: strings.optional(),
+    notes: strings.optional(),
+  }),
   chunks: z.array(object({ survey: survey.optional(), explorations: z.array(exploration) })),
 });
 

@@ -1,5 +1,5 @@
 import { grown } from './columns.js';
-import { type EventKind, NO_FIELD } from './events.js';
+import { type EventKind, isStore, NO_FIELD } from './events.js';
 
 const INITIAL_EVENTS = 1024;
 
@@ -16,6 +16,8 @@ export function cellCount(address: number, length: number): number {
 /** Events in program order, a typed array for each column. An event's index is its time. */
 export class Trace {
   count = 0;
+  /** How many events at its start come from an earlier trace. Memory held their stores before this one began. */
+  inherited = 0;
   kind: Uint8Array = new Uint8Array(INITIAL_EVENTS);
   /** A number of `CallPaths`. */
   path: Int32Array = new Int32Array(INITIAL_EVENTS);
@@ -36,8 +38,24 @@ export class Trace {
 
   clear(): void {
     this.count = 0;
+    this.inherited = 0;
     this.cellsUsed = 0;
     if (this.views.length > 0) this.views = [];
+  }
+
+  /** Starts with the events of `earlier` from `start` up to `end`. */
+  inherit(earlier: Trace, start: number, end: number): void {
+    for (let from = start; from < end; from++) {
+      const kind = earlier.kind[from] as EventKind;
+      const event = this.append(kind, earlier.path[from], earlier.address[from], earlier.length[from]);
+      if (!isStore(kind)) continue;
+      const count = 2 * cellCount(earlier.address[from], earlier.length[from]);
+      this.field[event] = earlier.field[from];
+      this.base[event] = earlier.base[from];
+      this.values[event] = this.reserveCells(count);
+      copyCells(this.cells, this.values[event], earlier.cells, earlier.values[from], count);
+    }
+    this.inherited = this.count;
   }
 
   /** Adds an event without values. */

@@ -75,4 +75,10 @@ export const RULES: Readonly<Record<CheckName, Rule>> = {
     hint: 'Remove the fence, or skip it on the paths that flush nothing.',
     usualSeverity: 'performance',
   },
+  leak: {
+    title: 'A crash costs room',
+    description: 'A recovered system, once emptied, holds less than one that reached the same state without a crash.',
+    hint: 'Have recovery free what is allocated and unreachable. If the design accepts leaks, put leaks: true in the guarantee.',
+    usualSeverity: 'performance',
+  },
 };

@@ -62,9 +62,9 @@ function locationBlocks(locations: readonly Location[], colours: Colours): strin
   ];
 }
 
-function crashMoment({ crashes, returned, operationText }: Reproduction): string {
+function crashMoment({ crashes, returned, operationText, sequel }: Reproduction): string {
   if (crashes.length === 0) return `with no crash, at: ${operationText}`;
-  const again = crashes.length > 1 ? ` and ${counted(crashes.length - 1, 'more', 'more')} in recovery,` : '';
+  const again = crashes.length > 1 && !sequel ? ` and ${counted(crashes.length - 1, 'more', 'more')} in recovery,` : '';
   return `with a crash${again} ${returned ? 'after' : 'during'}: ${operationText}`;
 }
 
@@ -75,14 +75,26 @@ function statementsOf(workload: string): string[] {
   return setup < 0 ? lines : lines.slice(setup).filter((line) => !/^# (setup|run)$/.test(line));
 }
 
-export function workloadLines(reproduction: Reproduction | undefined, colours: Colours): string[] {
-  if (!reproduction) return [];
-  const statements = statementsOf(reproduction.workload);
+function quotedWorkload(workload: string, colours: Colours): string[] {
+  const statements = statementsOf(workload);
   const hidden = statements.length - MAX_WORKLOAD_LINES;
   if (hidden > 1) statements.splice(MAX_WORKLOAD_LINES / 2, hidden, `... ${hidden} more lines in the JSON report`);
+  return quoted(statements, colours);
+}
+
+function sequelLines({ sequel }: Reproduction, colours: Colours): string[] {
+  if (!sequel) return [];
+  const moment = `with a second crash ${sequel.returned ? 'after' : 'during'}: ${sequel.operationText}`;
+  return [`${colours.bold('after recovery')}, ${printable(moment)}`, ...quotedWorkload(sequel.workload, colours)];
+}
+
+export function workloadLines(reproduction: Reproduction | undefined, colours: Colours): string[] {
+  if (!reproduction) return [];
+  if (reproduction.inFormat) return [`${colours.bold('workload')}: none, with a crash during: format`];
   return [
     `${colours.bold('workload')}: ${printable(`${reproduction.workloadName}, ${crashMoment(reproduction)}`)}`,
-    ...quoted(statements, colours),
+    ...quotedWorkload(reproduction.workload, colours),
+    ...sequelLines(reproduction, colours),
   ];
 }
 

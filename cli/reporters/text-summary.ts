@@ -19,6 +19,13 @@ function effortRows({ summary, settings, strategy }: Report): Row[] {
       : []),
     ...(summary.recoveryStates > 0 ? [counted(summary.recoveryStates, 'within recovery', 'within recovery')] : []),
   ];
+  const further = [
+    [summary.sequelStates, 'in operations after a recovery'],
+    [summary.spotStates, 'in skipped duplicates'],
+    [summary.formatStates, 'in format'],
+    [summary.leakStates, 'for leaks'],
+  ] as const;
+  const others = further.flatMap(([count, where]) => (count ? [counted(count, where, where)] : []));
   const seconds = (summary.durationMs / 1000).toFixed(1);
   const log = summary.storeLog;
   return [
@@ -29,23 +36,44 @@ function effortRows({ summary, settings, strategy }: Report): Row[] {
         ]
       : ['ran', `${counted(summary.workloads, 'workload')}, ${operations}${early}`],
     ['tested', `${states.join(', ')} (${strategy}, ${settings.model}, seed ${settings.seed}) in ${seconds} s`],
+    ...(others.length > 0 ? [['', `and ${others.join(', ')}`] as const] : []),
   ];
+}
+
+function unreachedRows(places: readonly string[]): Row[] {
+  const hidden = places.length - MAX_UNREACHED_SITES;
+  const lines = [
+    ...places.slice(0, MAX_UNREACHED_SITES),
+    ...(hidden > 0 ? [`and ${hidden} more in the JSON report`] : []),
+  ];
+  return lines.map((line) => ['', line]);
 }
 
 function coverageRows({ sites, reached, unreached }: Coverage): Row[] {
   if (sites === 0) return [];
   const percent = Math.floor((reached / sites) * 100);
-  const rows: Row[] = [['coverage', `${reached} of ${counted(sites, 'PM site')} reached (${percent}%)`]];
-  for (const site of unreached.slice(0, MAX_UNREACHED_SITES))
-    rows.push(['', `unreached ${site.kind} at ${frameText(site)}`]);
-  const hidden = unreached.length - MAX_UNREACHED_SITES;
-  if (hidden > 0) rows.push(['', `and ${hidden} more in the JSON report`]);
-  return rows;
+  return [
+    ['coverage', `${reached} of ${counted(sites, 'PM site')} reached (${percent}%)`],
+    ...unreachedRows(unreached.map((site) => `unreached ${site.kind} at ${frameText(site)}`)),
+  ];
+}
+
+function recoveryRows({ recovery }: Coverage): Row[] {
+  if (!recovery?.branches) return [];
+  return [
+    ['recovery', `${recovery.reached} of ${counted(recovery.branches, 'branch', 'branches')} reached`],
+    ...unreachedRows(recovery.unreached.map((branch) => `no image reached the branch at ${frameText(branch)}`)),
+  ];
 }
 
 /** What was tested and what was not, and last the verdict. */
 export function summaryText(report: Report, { colours, failOn }: RenderContext): string {
-  const rows = [...effortRows(report), ...coverageRows(report.coverage), ...caveats(report)];
+  const rows = [
+    ...effortRows(report),
+    ...coverageRows(report.coverage),
+    ...recoveryRows(report.coverage),
+    ...caveats(report),
+  ];
   const paint = { passed: colours.green, failed: colours.red, interrupted: colours.yellow }[verdictOf(report, failOn)];
   return [
     ...rows.map(([label, text]) => colours.dim(label.padEnd(LABEL_COLUMNS)) + printable(text)),

@@ -14,12 +14,16 @@ export interface Workload<Op extends Operation = Operation> {
   readonly operations: readonly Op[];
   /** Run on the target's small device, because the workload fills it. */
   readonly smallDevice?: boolean;
+  /** Set for a sequel, whose first mount is the recovery from a crash in `workload`, and gives `state`. */
+  readonly after?: { readonly workload: Workload<Op>; readonly state: unknown };
 }
 
 /** Generated workloads, made one at a time so that a suite of any length takes no memory. */
 export interface Suite<Op extends Operation = Operation> {
   readonly count: number;
   at(index: number): Workload<Op>;
+  /** The names of the suites that it is made of, if any. Each is then checked as if it had been named. */
+  readonly parts?: readonly string[];
 }
 
 /** What a generator may know of the target. */
@@ -62,7 +66,12 @@ export interface ReferenceModel<Op extends Operation, State> {
 export interface Guarantee {
   /** Whether this operation and all before it survive a crash once it has returned. */
   readonly durable: boolean;
+  /** Whether a crash may cost room for good. */
+  readonly leaks?: boolean;
 }
+
+/** How much an emptied system can hold, by what is counted, such as `{ bytes: 8192, files: 30 }`. */
+export type Room = Readonly<Record<string, number>>;
 
 /** Where a crash came in a workload. Operation 0 is the first mount. */
 export interface CrashContext<Op extends Operation, State, G extends Guarantee> {
@@ -84,6 +93,12 @@ export interface CrashContext<Op extends Operation, State, G extends Guarantee> 
  * `allowed` is any other state within the guarantee.
  */
 export type Judgement = 'before' | 'after' | 'allowed' | Mismatch;
+
+/** The operation that a crash met. Operation 0 is the first mount. */
+export interface Interruption<Op extends Operation> {
+  readonly workload: Workload<Op>;
+  readonly index: number;
+}
 
 /** All that is particular to one kind of system, such as file systems. */
 export interface Domain<
@@ -132,4 +147,13 @@ export interface Domain<
   judge(recovered: State, context: CrashContext<Op, State, G>): Judgement;
   /** The `write` check: uses a recovered system, whose state was `state`, and says if that goes wrong. */
   probe(system: System, state: State, workload: Workload<Op>): Mismatch | undefined;
+  /**
+   * A few operations to go on with from a recovered state, without mounts. They should change what `interrupted` was
+   * changing, and must all succeed, unless they may fail.
+   */
+  sequel(state: State, interrupted: Interruption<Op>, capabilities: Capabilities): readonly Op[];
+  /** The `leak` check: empties a system on the small device and fills it. Undefined if it does not fill. */
+  room?(system: System, state: State, capabilities: Capabilities): Room | undefined;
+  /** Default: what the guarantee's `leaks` says. */
+  allowsLeaks?(guarantee: G): boolean;
 }

@@ -12,7 +12,7 @@ export type ModelName = (typeof MODELS)[number];
 export const SEVERITIES = ['bug', 'warning', 'performance'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
-/** The first six test a state, `checker` is a store log's own test, and the rest come from the trace alone. */
+/** The first six and `leak` test a state, `checker` is a store log's own test, and the rest need only the trace. */
 export const CHECKS = [
   'recovery',
   'stat',
@@ -25,6 +25,7 @@ export const CHECKS = [
   'unflushed-store',
   'redundant-flush',
   'redundant-fence',
+  'leak',
 ] as const;
 export type CheckName = (typeof CHECKS)[number];
 
@@ -88,7 +89,14 @@ export interface Reproduction {
   readonly crashes: readonly CrashState[];
   /** The event that the finding points at: the store that `unprotected-store` tests, or that of a trace rule. */
   readonly event?: number;
+  /** Set if the first crash came within `format`, from whose start its events then count. */
+  readonly inFormat?: boolean;
+  /** Set if operations ran between the first crash and the second, whose events count from the first recovery. */
+  readonly sequel?: Sequel;
 }
+
+/** The operations that ran on a recovered system, and the one that the second crash met. */
+export type Sequel = Pick<Reproduction, 'workload' | 'operationIndex' | 'operationText' | 'returned'>;
 
 export interface Invariant {
   readonly mechanism: string;
@@ -149,6 +157,14 @@ export interface Summary {
   readonly finalStates: number;
   /** States within recovery. */
   readonly recoveryStates: number;
+  /** States in operations that follow a recovery. */
+  readonly sequelStates?: number;
+  /** States tried in operations that were otherwise skipped as duplicates. */
+  readonly spotStates?: number;
+  /** States within `format`. */
+  readonly formatStates?: number;
+  /** States whose room was measured. */
+  readonly leakStates?: number;
   /** Calls that the target lacks, by kind. */
   readonly unsupported: Readonly<Record<string, number>>;
   /** Workloads that ended early, at a call that failed as the reference model says it must. */
@@ -167,6 +183,8 @@ export interface Coverage {
   readonly sites: number;
   readonly reached: number;
   readonly unreached: readonly (Frame & { readonly kind: string })[];
+  /** The branches of the functions that mounts of crash images ran, but for those that only throw or log an error. */
+  readonly recovery?: { readonly branches: number; readonly reached: number; readonly unreached: readonly Frame[] };
 }
 
 /** Element n counts the crash points that had n such stores. */

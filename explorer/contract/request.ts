@@ -23,7 +23,7 @@ export interface CheckRequest {
   readonly strategy?: Strategy;
   /** Default: the target's own choice, or `x86`. */
   readonly model?: ModelName;
-  /** Explore only the first of equal operations. Default: true. */
+  /** Skip operations that are like earlier ones. Default: true, but not under the exhaustive strategies. */
   readonly dedupe?: boolean;
   /** Also plan crashes for pairs of unprotected stores. Default: false. */
   readonly pairs?: boolean;

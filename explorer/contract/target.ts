@@ -30,7 +30,7 @@ export interface MountedSystem {
   background?(): void;
   /**
    * Whether the byte at `address` means anything to this system. Say no for free blocks, free slots and slack:
-   * `unprotected-store` ignores them. Without this, it takes every byte as owned.
+   * `unprotected-store` ignores them. Without this, that check is not made.
    */
   owns?(address: number): boolean;
   /** Checks the system's own invariants on a recovered image, and throws or logs an error if one is broken. */
@@ -54,6 +54,8 @@ export interface TargetDefinition<System, Operation, Guarantee, Options> {
   readonly fuel?: number;
   /** The persistency model to check under when `--model` is not given. Default: `x86`. */
   readonly model?: 'x86' | 'eadr';
+  /** Whether a crash can meet `format`. Say no if a device whose format was cut short is never mounted. Default: true. */
+  readonly crashesInFormat?: boolean;
   /** The workloads to run when none is named. Default: those of the domain. */
   readonly workloads?: readonly string[];
   /** npm packages whose writes to the device are to be traced too. Must be a list of string literals. */

@@ -50,6 +50,7 @@ export class ConfiguredTarget {
   readonly deviceSize: number;
   readonly smallDeviceSize: number;
   readonly workloads: readonly string[];
+  readonly crashesInFormat: boolean;
   readonly mechanisms: readonly Mechanism[];
   readonly exemptFields: ReadonlySet<Field>;
   private readonly target: Target;
@@ -81,6 +82,8 @@ export class ConfiguredTarget {
     this.deviceSize = this.configure(target.deviceSize);
     this.smallDeviceSize = this.configure(target.smallDeviceSize ?? this.deviceSize);
     this.workloads = target.workloads ?? domain.defaultWorkloads;
+    this.crashesInFormat = target.crashesInFormat ?? true;
+    require(typeof this.crashesInFormat === 'boolean', 'crashesInFormat must be true or false');
     this.mechanisms = this.configure(target.mechanisms ?? []);
     require(Array.isArray(this.mechanisms), 'mechanisms must be a list');
     const stranger = this.mechanisms.findIndex((mechanism) => !isMechanism(mechanism));

@@ -12,6 +12,8 @@ export interface Failure {
   frames?(): readonly Frame[];
   /** The call never ended by itself, so each further test like it is slow. */
   readonly isRunaway?: boolean;
+  /** The mount itself gave up, as it should on a device that holds no system. */
+  readonly isRefusal?: boolean;
 }
 
 /** `stat` and `durability` both say that the state is wrong, so one cause does not give a finding for each. */

@@ -5,13 +5,14 @@ import type { Runtime } from '../../instrument/runtime.js';
 import { EventKind } from '../../tracer/events.js';
 import { allocateDeviceMemory } from '../../tracer/pm/device.js';
 import { FixedImage } from '../../tracer/pm/fixed-image.js';
+import { InFlightCursor } from '../../tracer/pm/in-flight.js';
 import { Persistency } from '../../tracer/pm/persistency.js';
 import { TamperedDevice } from '../../tracer/pm/tampered-device.js';
 import { NO_ADDRESS, Timeline } from '../../tracer/pm/timeline.js';
 import { TracedDevice } from '../../tracer/pm/traced-device.js';
 import { Trace } from '../../tracer/trace.js';
 import type { Environment, MountedSystem, Target } from '../contract/target.js';
-import { FORMAT_TIME } from './clock.js';
+import { FORMAT_TIME, RECOVERY_STEP } from './clock.js';
 import type { ConfiguredTarget } from './configured-target.js';
 import { faultOf, framesOfPath, placeOf, TargetFault } from './guard.js';
 import type { Heartbeat } from './heartbeat.js';
@@ -41,6 +42,10 @@ export class Machine {
   readonly formatModel: Persistency;
   private readonly levels: Persistency[] = [];
   private readonly environment: Environment;
+  /** The first of format's stores that is still in flight when it returns, or else that return. */
+  private readonly unsettledFrom: number;
+  /** The crashes that came before the memory that level 0 starts from. */
+  private earlierCrashes = 0;
   private now = FORMAT_TIME;
 
   constructor(
@@ -67,6 +72,9 @@ export class Machine {
     replay.seek(replay.trace.count);
     this.base = new FixedImage(replay.memory);
     this.requireBase('while formatting');
+    const model = this.formatModel.analyse();
+    const piece = new InFlightCursor(model).at(model.trace.count).find((one) => model.changedWordsOf(one) !== 0);
+    this.unsettledFrom = piece === undefined ? model.trace.count - 1 : model.store[piece];
   }
 
   private format(): void {
@@ -87,17 +95,41 @@ export class Machine {
 
   /** The model of a level's trace, which is not analysed until it is asked to. */
   level(depth: number): Persistency {
-    this.levels[depth] ??= new Persistency(new Trace(), this.device.size, this.target.hardware);
-    return this.levels[depth];
+    const level = this.earlierCrashes + depth;
+    this.levels[level] ??= new Persistency(new Trace(), this.device.size, this.target.hardware);
+    return this.levels[level];
+  }
+
+  /** Lets `use` take the crash image in memory for the base: levels and the clock count on from there. */
+  afterCrashes<Result>(crashes: number, use: () => Result): Result {
+    this.earlierCrashes += crashes;
+    try {
+      return use();
+    } finally {
+      this.earlierCrashes -= crashes;
+    }
   }
 
   /** Records what follows on a level, from empty. */
   record(depth: number, withViews = false): Trace {
     const { trace } = this.level(depth);
     trace.clear();
+    // What format left in flight can be lost in any crash of a workload, so a workload's trace starts with that.
+    const format = this.formatModel.trace;
+    if (depth + this.earlierCrashes === 0) trace.inherit(format, this.unsettledFrom, format.count - 1);
     this.device.trace = trace;
     this.device.recordsViews = withViews;
     return trace;
+  }
+
+  /** Records `action` on a level, and undoes it. */
+  undoing<Result>(depth: number, action: () => Result): Result {
+    this.record(depth);
+    try {
+      return action();
+    } finally {
+      this.rewind(this.timelineOf(depth));
+    }
   }
 
   /** For a level whose stores are all in memory. */
@@ -109,6 +141,7 @@ export class Machine {
   rewind(timeline: Timeline): void {
     const stray = timeline.rewindAndVerify();
     if (stray !== NO_ADDRESS) throw new UntracedWrite(stray, 'while the target ran');
+    timeline.seek(timeline.trace.inherited);
   }
 
   /** With every level undone, anything that is left is a write that the trace missed. */
@@ -127,8 +160,9 @@ export class Machine {
   }
 
   /** Runs target code at a given time. Throws a TargetFault if that goes wrong. */
-  call<Result>(now: number, action: () => Result): Result {
+  call<Result>(time: number, action: () => Result): Result {
     const { runtime, device } = this;
+    const now = time + this.earlierCrashes * RECOVERY_STEP;
     this.now = now;
     runtime.device = device;
     runtime.enter(this.target.fuel, now * 1000, this.setup.seed + now);

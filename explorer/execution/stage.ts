@@ -1,13 +1,17 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { Span } from '../../checker/trace-facts.js';
-import type { Workload } from '../contract/domain.js';
+import { Timeline } from '../../tracer/pm/timeline.js';
+import { type Capabilities, type Operation, type Outcome, UNSUPPORTED, type Workload } from '../contract/domain.js';
 import type { CrashState } from '../contract/report.js';
 import { planOf } from '../plans/crash-state.js';
 import { type Plan, Scene } from '../plans/scene.js';
 import type { Failure } from './failure.js';
-import { type ImageTest, recover, testImage } from './image-test.js';
+import { TargetFault } from './guard.js';
+import { type ImageTest, testImage, type Verdict } from './image-test.js';
 import { indexesFrom, type LiveStates, observeLiveStates } from './live-states.js';
 import type { Machine } from './machine.js';
+import { recover } from './recover.js';
+import { findDeclined, REMOUNT, testSequel } from './sequel-test.js';
 import type { Workbench } from './workbench.js';
 import { WorkloadRun } from './workload-run.js';
 
@@ -19,7 +23,17 @@ export interface Episode {
   readonly crashes: number;
   /** For a recovery, whether the operation had returned, which then holds for every crash in it. */
   readonly returned?: boolean;
+  /** Whether it is the format, or the recovery from a crash in that. */
+  readonly inFormat?: boolean;
 }
+
+export interface TestHooks extends Omit<ImageTest, 'crashes' | 'workload' | 'context'> {
+  /** Asked once the image has passed all else. Default: yes. */
+  wantsSequel?(): boolean;
+}
+
+/** Past this many operations that are not durable, nothing is compared with all the states that they may leave. */
+const MAX_STATES_LEFT = 8;
 
 export function notDeterministic(what: string): InputError {
   return new InputError(
@@ -33,6 +47,7 @@ export class Stage {
   readonly run: WorkloadRun;
   readonly live: LiveStates;
   readonly scene: Scene;
+  private readonly capabilities: Capabilities;
 
   /**
    * Ready for crashes in the given operations. `close` puts the device back at its base. If only recoveries are to be
@@ -44,6 +59,8 @@ export class Stage {
     operationIndexes: readonly number[],
     forRecoveriesOnly = false,
   ) {
+    // Finding them takes level 0.
+    this.capabilities = bench.capabilities;
     const machine = bench.machineFor(workload);
     this.machine = machine;
     bench.heartbeat.setWorkload(workload.name);
@@ -103,14 +120,117 @@ export class Stage {
     });
   }
 
-  /** Puts a plan's image through the checks. */
-  test(episode: Episode, plan: Plan, returned: boolean, hooks: Partial<ImageTest> = {}): Failure | undefined {
-    const { states } = this.live;
-    const context = this.run.contextOf(episode.operationIndex, episode.returned ?? returned, (index) =>
-      states.get(index),
+  /** Hands over the format as an episode. The stage's workload must be empty. */
+  inFormat<Result>(use: (format: Episode) => Result): Result {
+    const { formatModel, device } = this.machine;
+    const { trace } = formatModel;
+    this.seekBase();
+    const scene = new Scene(formatModel, new Timeline(trace, device.cells));
+    try {
+      return use({
+        scene,
+        span: { start: 0, end: trace.count },
+        operationIndex: 0,
+        crashes: 0,
+        returned: false,
+        inFormat: true,
+      });
+    } finally {
+      scene.timeline.seek(trace.count);
+    }
+  }
+
+  refusesBlankDevice({ scene }: Episode): boolean {
+    const { machine, workload } = this;
+    const recovered = scene.withImage(scene.prefixPlan(0), () =>
+      machine.undoing(1, () => recover(machine, workload, 1)),
     );
-    const test = { crashes: episode.crashes + 1, workload: this.workload, context, ...hooks };
-    return episode.scene.withImage(plan, () => testImage(this.machine, test));
+    return 'check' in recovered && recovered.isRefusal === true;
+  }
+
+  private sequelTo(state: unknown, index: number, text?: string): Workload {
+    const { workload, bench } = this;
+    const operations =
+      text === undefined
+        ? bench.domain.sequel(state, { workload, index }, this.capabilities)
+        : bench.workloadOf({ name: workload.name, text }).operations;
+    return { ...workload, operations, after: { workload, state } };
+  }
+
+  /** Hands over the operations that follow a crash, or those of `text`, with the crash's image as the machine's base. */
+  inSequel<Result>(episode: Episode, plan: Plan, text: string | undefined, use: (sequel: Workload) => Result): Result {
+    const { machine, workload } = this;
+    return episode.scene.withImage(plan, () => {
+      const recovered = machine.undoing(1, () => recover(machine, workload, 1));
+      if ('check' in recovered) throw notDeterministic(`a recovery in ${workload.name} failed only when run again`);
+      return machine.afterCrashes(1, () => use(this.sequelTo(recovered.state, episode.operationIndex, text)));
+    });
+  }
+
+  /** The operations after which the live state may be the one that a crash left. None if they are too many. */
+  statesLeftBy({ operationIndex: index }: Episode, returned: boolean, verdict: Verdict): number[] {
+    if (verdict !== 'allowed') return [verdict === 'before' ? index - 1 : index];
+    const indexes = indexesFrom(this.run.lastDurable(returned ? index : index - 1), index);
+    return indexes.length > MAX_STATES_LEFT ? [] : indexes;
+  }
+
+  /** Runs the workload up to an operation, remounts cleanly, and goes on. Undefined if the target faults. */
+  withoutCrash<Result>(
+    index: number,
+    next: readonly Operation[],
+    use: (run: WorkloadRun) => Result,
+  ): Result | undefined {
+    const { machine, workload } = this;
+    const before = workload.operations.slice(0, index);
+    const remount = before.at(-1)?.kind === 'unmount' ? REMOUNT.slice(1) : REMOUNT;
+    this.seekBase();
+    return machine.undoing(1, () => {
+      const operations = [...before.map((one) => ({ ...one, mayFail: true })), ...remount, ...next];
+      const run = new WorkloadRun(machine, { ...workload, operations }).finish();
+      try {
+        return run.failure ? undefined : use(run);
+      } catch (error) {
+        if (error instanceof TargetFault) return undefined;
+        throw error;
+      }
+    });
+  }
+
+  private seekBase(): void {
+    this.scene.timeline.seek(this.scene.trace.inherited);
+  }
+
+  /** Puts a plan's image through the checks. */
+  test(episode: Episode, plan: Plan, returned: boolean, hooks: TestHooks = {}): Failure | undefined {
+    const { machine, workload, live } = this;
+    const { operationIndex } = episode;
+    const crashes = episode.crashes + 1;
+    const context = this.run.contextOf(operationIndex, episode.returned ?? returned, (index) => live.states.get(index));
+    let state: unknown;
+    let lived: { sequel: Workload; outcomes: readonly Outcome[] } | undefined;
+    const onAllowed: TestHooks['onAllowed'] = (recovered, verdict) => {
+      state = recovered.state;
+      hooks.onAllowed?.(recovered, verdict);
+    };
+    const failure = episode.scene.withImage(plan, () => {
+      const first = testImage(machine, { ...hooks, crashes, workload, context, onAllowed });
+      if (first || workload.after || hooks.wantsSequel?.() === false) return first;
+      const sequel = this.sequelTo(state, operationIndex);
+      const { failure, outcomes } = testSequel(machine, sequel, crashes);
+      lived = { sequel, outcomes };
+      return failure;
+    });
+    if (episode.inFormat) return failure?.isRefusal ? undefined : failure;
+    // The runs to compare with need the base, which lies under the image of a recovery's episode.
+    if (failure || episode.crashes > 0 || workload.smallDevice || !lived?.outcomes.includes(UNSUPPORTED))
+      return failure;
+    const { sequel, outcomes } = lived;
+    const outcomesOf = (run: WorkloadRun): Outcome[] =>
+      run.outcomes.slice(run.operations.length - sequel.operations.length);
+    const controls = this.statesLeftBy(episode, returned, 'allowed').map(
+      (index) => this.withoutCrash(index, sequel.operations, outcomesOf) ?? [],
+    );
+    return findDeclined(machine, sequel, outcomes, controls);
   }
 
   close(): void {

@@ -39,6 +39,7 @@ export class WorkloadRun {
   failure: LiveFailure | undefined;
   /** Whether a call failed, rightly, and so ended the workload. */
   stopped = false;
+  private readonly start: number;
   private readonly ends: number[] = [];
   private readonly lastDurables: number[] = [];
   private session: Session<Operation> | undefined;
@@ -49,6 +50,7 @@ export class WorkloadRun {
     readonly reference?: ReferenceModel<Operation, unknown>,
   ) {
     this.operations = [FIRST_MOUNT, ...workload.operations];
+    this.start = machine.device.trace.count;
   }
 
   /** The index of the last operation that returned, or -1. */
@@ -120,7 +122,7 @@ export class WorkloadRun {
   }
 
   spanOf(index: number): Span {
-    return { start: this.ends[index - 1] ?? 0, end: this.ends[index] ?? this.machine.level(0).trace.count };
+    return { start: this.ends[index - 1] ?? this.start, end: this.ends[index] ?? this.machine.level(0).trace.count };
   }
 
   /** The last operation up to `index` that is durable. */

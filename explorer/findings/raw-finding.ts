@@ -14,6 +14,8 @@ export interface RawFinding extends Finding {
 /** How deep in recovery a finding's crashes go. */
 export function recoveryDepthOf(finding: Pick<Finding, 'check' | 'reproduction'>): number {
   const crashes = finding.reproduction?.crashes.length ?? 0;
+  // Room is measured beside the recoveries.
+  if (finding.check === 'leak') return 1;
   // An unflushed store lies in the recovery from the last crash, and any other finding in the trace that it cuts off.
   return finding.check === 'unflushed-store' ? crashes : Math.max(0, crashes - 1);
 }

@@ -28,6 +28,11 @@ export interface PlannedState extends Plan {
   readonly isOwnPlan: boolean;
 }
 
+/** A plan that the planner did not choose, to be tested like one. */
+export function asPlanned(plan: Plan, returned: boolean): PlannedState {
+  return { ...plan, returned, hash: 0, chosen: [], isOwnPlan: false };
+}
+
 export interface Planning {
   /** Distinct in their image or in `returned`, in order of time. */
   readonly states: readonly PlannedState[];
@@ -38,6 +43,15 @@ export interface Planning {
 
 export function usesMechanisms(strategy: Strategy): boolean {
   return strategy === 'mech-2cp' || strategy === 'mech-exhaustive';
+}
+
+export function isExhaustive(strategy: Strategy): boolean {
+  return strategy === 'exhaustive' || strategy === 'mech-exhaustive';
+}
+
+/** For the checks that cost too much to be made on every combination of stores. */
+export function withTwoPlans(settings: PlanSettings): PlanSettings {
+  return { ...settings, strategy: usesMechanisms(settings.strategy) ? 'mech-2cp' : '2cp', pairs: false };
 }
 
 function countIn(histogram: number[], value: number): void {
@@ -144,8 +158,11 @@ class Planner implements Planning {
     if (pairs && !this.addUpTo(maxStates, point, pairPlans(point, critical, seed))) {
       this.meetBound(`a crash point had more than ${maxStates} plans for pairs of stores (--max-states)`);
     }
-    const isExhaustive = strategy === 'exhaustive' || strategy === 'mech-exhaustive';
-    if (isExhaustive && critical.length > 0 && !this.addUpTo(maxStates, point, this.combinations(point, critical))) {
+    if (
+      isExhaustive(strategy) &&
+      critical.length > 0 &&
+      !this.addUpTo(maxStates, point, this.combinations(point, critical))
+    ) {
       this.meetBound(`a crash point had more than ${maxStates} reachable states (--max-states)`);
     }
   }

@@ -8,7 +8,7 @@ const STEPS_PER_KEY = 3;
 /**
  * What a recovery has that another may lack. Recoveries are strings of the same few repairs, so whole ones differ far
  * more often than their crashes do. Each key is therefore a run of a few steps, a step being the events up to an ordering
- * point; with `whole`, there is one key for all of them. A recovery that changes nothing has none.
+ * point; with `whole`, there is also a key for all of them together. A recovery that changes nothing has none.
  */
 export function recoveryKeys(model: Persistency, paths: CallPaths, whole: boolean): string[] {
   const { trace } = model;
@@ -25,6 +25,6 @@ export function recoveryKeys(model: Persistency, paths: CallPaths, whole: boolea
     changes = 0;
   }
   if (!changesAnything) return [];
-  if (whole) return [steps.join(' ')];
-  return [...new Set(steps.map((_, last) => steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' ')))];
+  const runs = steps.map((_, last) => steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' '));
+  return [...new Set(whole ? [...runs, `all ${steps.join(' ')}`] : runs)];
 }

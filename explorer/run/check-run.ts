@@ -4,9 +4,10 @@ import type { Setup } from '../execution/setup.js';
 import { Acceptance } from '../findings/acceptance.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import { type Chunking, chunksOf } from './chunks.js';
+import { coverageOf } from './coverage.js';
 import type { Description, Executor } from './jobs/job.js';
 import { Ledger } from './ledger.js';
-import { coverageOf, Presenter } from './presenter.js';
+import { Presenter } from './presenter.js';
 import { type ChunkResult, type ScheduleOptions, schedule } from './scheduler.js';
 import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from './shards/shard-log.js';
 
@@ -128,14 +129,15 @@ export class CheckRun {
 
   private shardLog(presenter: Presenter): ShardLog {
     const { chunks = [] } = this.chunking ?? {};
-    const { findings = [], reached = [] } = this.description ?? {};
+    const { findings = [], reached = [], formatStates, mechanisms, notes } = this.description ?? {};
     const locate = (finding: RawFinding): RawFinding => presenter.locate(finding);
     return {
       workloadDigest: workloadDigestOf(chunks),
       chunkCount: chunks.length,
       accepted: this.request.accepted,
-      sites: presenter.pmSites,
-      format: { findings: findings.map(locate), reached },
+      sites: presenter.sites,
+      branches: presenter.branches,
+      format: { findings: findings.map(locate), reached, formatStates, mechanisms, notes },
       chunks: this.chunkResults.map(({ survey, explorations }) => ({
         survey: survey && {
           ...survey,
@@ -152,7 +154,7 @@ export class CheckRun {
     const { shard } = this.request;
     const notes = shard
       ? [`this is shard ${shard.index}/${shard.count}; afterimage merge gives the whole run's report`]
-      : [];
+      : ledger.notes;
     return {
       version: REPORT_VERSION,
       target: this.description?.name ?? this.request.target,
@@ -160,7 +162,7 @@ export class CheckRun {
       settings: this.settings,
       summary: ledger.summary(interrupted, durationMs),
       findings: findings.map((finding) => presenter.finding(finding, this.acceptance)),
-      coverage: coverageOf(presenter.pmSites, ledger.reached),
+      coverage: coverageOf(presenter, ledger),
       distribution: ledger.distribution,
       notes: [...(this.chunking?.notes ?? []), ...notes],
       ...(shard && { shard: { ...shard, version: SHARD_LOG_VERSION, log: encodeShardLog(this.shardLog(presenter)) } }),

@@ -5,11 +5,17 @@ import type { Domain } from '../contract/domain.js';
 import { suggest } from '../contract/suggest.js';
 import { domainNamed } from '../domains/registry.js';
 import type { Chunk, Description } from './jobs/job.js';
-import { readWorkloadFiles } from './workload-files.js';
+import { readWorkloadFiles, type WorkloadFiles } from './workload-files.js';
 
 const MAX_RANDOM_WORKLOADS = 10_000_000;
 /** Fixed, since it bounds the feedback between random workloads: `random:N` is then the start of any longer run. */
 const RANDOM_CHUNK = 200;
+
+/** How much a suite and a file explore before they skip any duplicate: see `Chunk.allowance`. */
+const SUITE_ALLOWANCE = 4000;
+const FILE_ALLOWANCE = 1_000_000;
+/** The workloads of a larger file or folder are checked together, as a suite's are. */
+const MAX_SEPARATE_WORKLOADS = 64;
 
 export interface Chunking {
   readonly chunks: readonly Chunk[];
@@ -17,46 +23,71 @@ export interface Chunking {
   readonly notes: readonly string[];
 }
 
+/** Workloads among which duplicates are told. */
 interface Source {
   readonly count: number;
   readonly chunkSize: number;
+  /** That of the chunk which starts at `from`. It must not shrink when the source grows. */
+  allowance(from: number, count: number): number;
   readonly notes?: readonly string[];
   slice(from: number, count: number): Chunk['source'];
 }
 
 /** Enough chunks to keep workers busy, each large enough to be worth a message. */
 function chunkSizeFor(count: number): number {
-  return Math.min(512, Math.max(8, Math.ceil(count / 48)));
+  return Math.min(512, Math.max(64, Math.ceil(count / 48)));
 }
 
-function sourceOf(name: string, domain: Domain, description: Description, cwd: string): Source {
+function spreadOver(count: number, slice: Source['slice'], notes?: readonly string[]): Source {
+  const allowance = (_: number, part: number): number => Math.ceil((SUITE_ALLOWANCE * part) / count);
+  return { count, chunkSize: chunkSizeFor(count), allowance, notes, slice };
+}
+
+function fileSources({ workloads, notes }: WorkloadFiles, name: string): Source[] {
+  const slice = (from: number, count: number): Chunk['source'] => ({
+    kind: 'files',
+    workloads: workloads.slice(from, from + count),
+  });
+  if (workloads.length > MAX_SEPARATE_WORKLOADS) {
+    const note = `the workloads of ${name} are too many to be checked one by one, so duplicates are skipped across them`;
+    return [spreadOver(workloads.length, slice, [...notes, note])];
+  }
+  return workloads.map((_, index) => ({
+    count: 1,
+    chunkSize: 1,
+    allowance: () => FILE_ALLOWANCE,
+    notes: index === 0 ? notes : [],
+    slice: () => slice(index, 1),
+  }));
+}
+
+function sourcesOf(name: string, domain: Domain, description: Description, cwd: string): Source[] {
   if (name.startsWith('random:')) {
     const count = /^random:\d+$/.test(name) ? Number(name.slice('random:'.length)) : 0;
     if (count < 1 || count > MAX_RANDOM_WORKLOADS) {
       throw new InputError(`workload "${name}" needs a count from 1 to ${MAX_RANDOM_WORKLOADS}, as in random:1000`);
     }
-    return { count, chunkSize: RANDOM_CHUNK, slice: (from) => ({ kind: 'random', from }) };
+    const allowance = (from: number): number => (from === 0 ? SUITE_ALLOWANCE : 0);
+    return [{ count, chunkSize: RANDOM_CHUNK, allowance, slice: (from) => ({ kind: 'random', from }) }];
   }
   const suite = domain.suite(name, {
     methods: new Set(description.methods),
     smallDeviceSize: description.smallDeviceSize,
   });
+  if (suite?.parts && suite.count > 0) {
+    return suite.parts.flatMap((part) => sourcesOf(part, domain, description, cwd)).filter(({ count }) => count > 0);
+  }
   if (suite) {
     const notes = suite.count === 0 ? [`${name} has no workload that this target can run`] : [];
     const slice = (from: number): Chunk['source'] => ({ kind: 'suite', suite: name, from });
-    return { count: suite.count, chunkSize: chunkSizeFor(suite.count), notes, slice };
+    return [spreadOver(suite.count, slice, notes)];
   }
   const path = resolve(cwd, name);
   if (!existsSync(path)) {
     const known = [...domain.suiteNames, 'random:N'];
     throw new InputError(`unknown workload "${name}", which is no file or folder either; ${suggest(name, known)}`);
   }
-  const { workloads, notes } = readWorkloadFiles(domain, path, name);
-  const slice = (from: number, count: number): Chunk['source'] => ({
-    kind: 'files',
-    workloads: workloads.slice(from, from + count),
-  });
-  return { count: workloads.length, chunkSize: chunkSizeFor(workloads.length), notes, slice };
+  return fileSources(readWorkloadFiles(domain, path, name), name);
 }
 
 /** Cuts the named suites, files and folders into chunks. */
@@ -66,12 +97,19 @@ export function chunksOf(names: readonly string[], description: Description, cwd
   const chunks: Chunk[] = [];
   const notes: string[] = [];
   let workloads = 0;
-  for (const name of new Set(names)) {
-    const source = sourceOf(name, domain, description, cwd);
+  const sources = [...new Set(names)].flatMap((name) => sourcesOf(name, domain, description, cwd));
+  for (const [position, source] of sources.entries()) {
     notes.push(...(source.notes ?? []));
     for (let from = 0; from < source.count; from += source.chunkSize) {
       const count = Math.min(source.chunkSize, source.count - from);
-      chunks.push({ index: chunks.length, firstWorkload: workloads + from, count, source: source.slice(from, count) });
+      chunks.push({
+        index: chunks.length,
+        firstWorkload: workloads + from,
+        count,
+        scope: `${position} `,
+        allowance: source.allowance(from, count),
+        source: source.slice(from, count),
+      });
     }
     workloads += source.count;
   }

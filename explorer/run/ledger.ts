@@ -1,12 +1,23 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { Distribution, Summary } from '../contract/report.js';
+import { addBranches, type BranchSet } from '../execution/branch-watch.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import { FindingBook } from './finding-book.js';
-import { type Description, type Exploration, MAX_RUNAWAYS, type Survey } from './jobs/job.js';
+import { type Branches, type Exploration, MAX_RUNAWAYS, type Prelude, type Survey } from './jobs/job.js';
 import { Novelty } from './jobs/novelty.js';
 import type { ChunkResult } from './scheduler.js';
 
-type Counts = { -readonly [Key in keyof Summary as Summary[Key] extends number ? Key : never]: number };
+type Counts = { -readonly [Key in keyof Summary as Summary[Key] extends number | undefined ? Key : never]-?: number };
+
+/** A warning is often the first sign of a bug that a later operation shows, so a run goes on this far past one. */
+const STATES_PAST_A_WARNING = 5000;
+const BAILED = 'it stopped at the first finding that fails it (--bail)';
+const COUNT_OF = {
+  recovery: 'recoveryStates',
+  sequel: 'sequelStates',
+  leak: 'leakStates',
+  operation: 'crashStates',
+} as const;
 
 function addHistogram(total: number[], part: readonly number[]): void {
   for (const [value, count] of part.entries()) total[value] = (total[value] ?? 0) + count;
@@ -27,6 +38,10 @@ export class Ledger {
     mechanismStates: 0,
     finalStates: 0,
     recoveryStates: 0,
+    sequelStates: 0,
+    spotStates: 0,
+    formatStates: 0,
+    leakStates: 0,
     endedEarly: 0,
   };
   readonly unsupported: Record<string, number> = {};
@@ -35,6 +50,12 @@ export class Ledger {
   readonly incomplete: Set<string> = new Set();
   /** Set when no further chunk should be added. */
   stopped = false;
+  readonly branches: { readonly [Key in keyof Branches]: BranchSet } = { taken: [], mounted: [] };
+  private readonly remarks = new Set<string>();
+  /** The declarations that no explored trace has had an instance of, by their positions. */
+  private unmatched = new Map<number, string>();
+  /** How many states had been tested at the first warning that fails the run. */
+  private warnedAt: number | undefined;
   private writingOperations = 0;
   private runaways = 0;
   private readonly novelty = new Novelty();
@@ -49,7 +70,19 @@ export class Ledger {
     return this.counts.crashStates + this.counts.recoveryStates;
   }
 
-  addFormat({ findings, reached }: Pick<Description, 'findings' | 'reached'>): void {
+  /** What a pass must not keep quiet about. */
+  get notes(): string[] {
+    const names = this.stopped ? [] : [...new Set(this.unmatched.values())];
+    return [
+      ...this.remarks,
+      ...names.map((name) => `the declaration "${name}" never matched a store, so it checked nothing`),
+    ];
+  }
+
+  addFormat({ findings, reached, formatStates = 0, mechanisms = [], notes = [] }: Prelude): void {
+    this.counts.formatStates += formatStates;
+    this.unmatched = new Map(mechanisms.entries());
+    for (const note of notes) this.remarks.add(note);
     for (const site of reached) this.reached.add(site);
     this.addFindings(findings);
   }
@@ -58,7 +91,9 @@ export class Ledger {
     for (const finding of findings) {
       if (this.stopped) return;
       this.book.add({ ...finding, statesUntilFound: this.statesTested + finding.statesUntilFound });
-      if (this.endsRun?.(finding)) this.stop('it stopped at the first finding that fails it (--bail)');
+      if (!this.endsRun?.(finding)) continue;
+      if (finding.severity === 'warning') this.warnedAt ??= this.statesTested;
+      else this.stop(BAILED);
     }
   }
 
@@ -71,15 +106,17 @@ export class Ledger {
     };
     const counted = new Set<string>();
     for (const exploration of explorations) {
-      const { kind, order, workloadIndex } = exploration.task;
-      addSightingsUpTo(kind === 'recovery' ? Number.POSITIVE_INFINITY : workloadIndex);
+      const { order, workloadIndex } = exploration.task;
+      const hasParent = order.length > 2;
+      addSightingsUpTo(hasParent ? Number.POSITIVE_INFINITY : workloadIndex);
       if (this.stopped) return;
-      if (kind === 'recovery' && !counted.has(`${order.slice(0, -1)}`)) continue;
+      if (hasParent && !counted.has(`${order.slice(0, -1)}`)) continue;
       if (!this.novelty.admits(exploration.task, `${order.length} `)) continue;
       counted.add(`${order}`);
       this.addExploration(exploration);
     }
     addSightingsUpTo(Number.POSITIVE_INFINITY);
+    if (this.statesTested >= (this.warnedAt ?? Number.POSITIVE_INFINITY) + STATES_PAST_A_WARNING) this.stop(BAILED);
     if (this.runaways >= MAX_RUNAWAYS && this.mayGiveUp())
       this.stop(`it stopped after ${MAX_RUNAWAYS} calls into the target that never ended`);
   }
@@ -108,11 +145,19 @@ export class Ledger {
     this.incomplete.add(reason);
   }
 
+  private addBranches(branches: Branches | undefined): void {
+    addBranches(this.branches.taken, branches?.taken);
+    addBranches(this.branches.mounted, branches?.mounted);
+  }
+
   private addSurvey(survey: Survey): void {
     const { counts } = this;
     counts.workloads += survey.workloads;
     counts.operations += survey.operations;
     counts.finalStates += survey.finalStates;
+    counts.spotStates += survey.spotStates ?? 0;
+    this.addBranches(survey.branches);
+    for (const note of survey.notes ?? []) this.remarks.add(note);
     counts.endedEarly += survey.endedEarly;
     this.writingOperations += survey.writingOperations;
     this.runaways += survey.runaways;
@@ -123,10 +168,12 @@ export class Ledger {
   private addExploration(exploration: Exploration): void {
     const { counts } = this;
     this.addFindings(exploration.findings);
-    if (exploration.task.kind === 'recovery') counts.recoveryStates += exploration.states;
-    else if (exploration.task.kind === 'operation') {
+    const { kind } = exploration.task;
+    if (kind !== 'final') counts[COUNT_OF[kind]] += exploration.states;
+    this.addBranches(exploration.branches);
+    for (const position of exploration.matched ?? []) this.unmatched.delete(position);
+    if (kind === 'operation') {
       counts.uniqueOperations++;
-      counts.crashStates += exploration.states;
       counts.mechanismStates += exploration.mechanismStates;
       addHistogram(this.distribution.inFlight, exploration.distribution.inFlight);
       addHistogram(this.distribution.unprotected, exploration.distribution.unprotected);

@@ -8,6 +8,7 @@ import { MODELS, SEVERITIES, STRATEGIES } from '../contract/report.js';
 import type { CheckRequest } from '../contract/request.js';
 import { suggest } from '../contract/suggest.js';
 import type { Setup } from '../execution/setup.js';
+import { isExhaustive } from '../plans/planner.js';
 import { findBug, findTarget } from './catalog.js';
 
 const MAX_SHARDS = 4096;
@@ -74,13 +75,14 @@ async function compileUnlessAborted(sources: Sources, signal: AbortSignal | unde
 export async function prepare(request: CheckRequest, signal?: AbortSignal): Promise<Setup> {
   const sources = sourcesOf(request);
   const bugOptions = sources.patchFile === undefined ? {} : readBugNote(sources.patchFile).options;
+  const strategy = request.strategy ?? 'mech-2cp';
   return {
     program: await compileUnlessAborted(sources, signal),
     entry: basename(sources.entry),
     options: { ...bugOptions, ...request.options },
     model: request.model,
-    strategy: request.strategy ?? 'mech-2cp',
-    dedupe: request.dedupe ?? true,
+    strategy,
+    dedupe: request.dedupe ?? !isExhaustive(strategy),
     pairs: request.pairs ?? false,
     recoveryDepth: request.recoveryDepth ?? 1,
     maxStates: request.maxStates ?? 1024,

@@ -1,8 +1,10 @@
+import type { Branch } from '../../instrument/program.js';
 import type { Site, SourceFile } from '../../tracer/site.js';
-import type { Coverage, Finding, Frame, Location } from '../contract/report.js';
+import type { Finding, Frame, Location } from '../contract/report.js';
 import { displayPath } from '../execution/guard.js';
 import type { Acceptance } from '../findings/acceptance.js';
 import type { RawFinding } from '../findings/raw-finding.js';
+import type { BranchSite, PmSite } from './coverage.js';
 import { isPmSite } from './jobs/coverage.js';
 
 const LINES_AROUND = 2;
@@ -12,12 +14,8 @@ const MAX_LINE_LENGTH = 400;
 export interface Listing {
   readonly root: string;
   readonly sites: readonly Site[];
+  readonly branches?: readonly Branch[];
   readonly files: readonly SourceFile[];
-}
-
-export interface PmSite extends Frame {
-  readonly number: number;
-  readonly kind: string;
 }
 
 /** Gives raw findings the paths and code frames that a report has. */
@@ -64,14 +62,15 @@ export class Presenter {
     return JSON.parse(JSON.stringify({ ...finding, accepted: acceptance.accepts(raw) || undefined }));
   }
 
-  get pmSites(): PmSite[] {
+  get branches(): BranchSite[] {
+    return [...(this.listing.branches ?? []).entries()]
+      .filter(([, { kind }]) => kind === 'block')
+      .map(([number, branch]) => ({ number, entry: branch.entry, ...this.frame(branch) }));
+  }
+
+  get sites(): PmSite[] {
     return [...this.listing.sites.entries()]
       .filter(([, site]) => isPmSite(site))
       .map(([number, site]) => ({ number, ...this.frame(site), kind: site.kind }));
   }
-}
-
-export function coverageOf(sites: readonly PmSite[], reached: ReadonlySet<number>): Coverage {
-  const unreached = sites.filter(({ number }) => !reached.has(number)).map(({ number: _, ...site }) => site);
-  return { sites: sites.length, reached: sites.length - unreached.length, unreached };
 }

@@ -3,7 +3,7 @@ import type { Chunk, Executor, Exploration, Survey, Task } from './jobs/job.js';
 import { Novelty } from './jobs/novelty.js';
 import { ownsChunk, ownsTask } from './shards/shard.js';
 
-/** All that one chunk gave. `explorations` has the operations and final states first, then each depth of recovery. */
+/** All that one chunk gave. `explorations` has the operations and final states first, then what each depth led to. */
 export interface ChunkResult {
   /** None in a shard that does not own the chunk. */
   readonly survey?: Survey;
@@ -56,13 +56,14 @@ export async function* schedule(
   chunks: readonly Chunk[],
   options: ScheduleOptions,
 ): AsyncGenerator<ChunkResult> {
-  const turnstiles = Array.from({ length: options.recoveryDepth + 1 }, () => ({
+  const turnstiles = Array.from({ length: Math.max(options.recoveryDepth, 1) + 1 }, () => ({
     gate: new Turnstile(),
     seen: new Novelty(options.known),
   }));
   const { shard } = options;
-  // A shard cannot know whether a recovery is the run's first of its kind, so none may hide what lies below another.
-  const scopeOf = ({ order }: Task): string => (shard && order.length > 3 ? `${order.slice(0, -1)} ` : '');
+  // A shard cannot know whether a recovery or a duplicate is the run's first of its kind, so what lies below one hides nothing.
+  const scopeOf = ({ order, spot }: Task): string =>
+    shard && order.length > (spot ? 2 : 3) ? `${order.slice(0, -1)} ` : '';
 
   async function runChunk(chunk: Chunk): Promise<ChunkResult> {
     const turns = turnstiles.map(({ gate, seen }) => ({ seen, ...gate.takeTurn() }));

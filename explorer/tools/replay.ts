@@ -29,7 +29,9 @@ function isKnownAs({ id, formerIds }: Finding, wanted: string): boolean {
 
 /** Once the source has changed, event numbers mean nothing, so the finding is looked for in its operation afresh. */
 function findAgain(bench: Workbench, workload: Workload, finding: Finding, at: Reproduction): RawFinding | undefined {
-  const findings = examine(bench, workload, at.operationIndex, recoveryDepthOf(finding));
+  const findings = at.inFormat
+    ? describe(bench).findings
+    : examine(bench, workload, at.operationIndex, recoveryDepthOf(finding));
   const same = findings.filter((other) => isKnownAs(other, finding.id));
   const bugs = finding.severity === 'bug' ? findings.filter(({ severity }) => severity === 'bug') : [];
   const candidates = [...same, ...bugs];

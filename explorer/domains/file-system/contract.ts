@@ -132,6 +132,8 @@ export interface FileGuarantee {
    * `ignored`: mtime and ctime are not covered. Default: `exact`.
    */
   readonly times?: 'exact' | 'recovery' | 'ignored';
+  /** Whether a crash may cost room for good. Default: only under `structure`. */
+  readonly leaks?: boolean;
 }
 
 export type FileSystemDefinition<Options> = TargetDefinition<FileSystem, FileOperationInfo, FileGuarantee, Options>;

@@ -8,6 +8,8 @@ import { observe } from './observe.js';
 import type { FileOperation } from './operation.js';
 import { probe } from './probe.js';
 import { render } from './render.js';
+import { room } from './room.js';
+import { sequel, sequelModel } from './sequel.js';
 import { FileSession } from './session.js';
 import type { FileSystemState } from './state.js';
 import { aceSuite } from './workloads/ace.js';
@@ -21,7 +23,10 @@ const SUITES = new Map<string, SuiteMaker>([
   ['ace:seq1', () => aceSuite(1)],
   ['ace:seq2', () => aceSuite(2)],
   ['ace:seq3', () => aceSuite(3)],
-  ['extended', (capabilities) => extendedSuite(capabilities)],
+  [
+    'extended',
+    (capabilities) => ({ ...extendedSuite(capabilities), parts: FAMILY_NAMES.map((name) => `extended:${name}`) }),
+  ],
   ...FAMILY_NAMES.map((name): [string, SuiteMaker] => [
     `extended:${name}`,
     (capabilities) => extendedSuite(capabilities, name),
@@ -50,9 +55,13 @@ export const fileSystemDomain: Domain<FileSystem, FileOperation, FileSystemState
   print,
   describe,
   session: (system) => new FileSession(system),
-  referenceModel: (workload) => new FileReferenceModel(workload.smallDevice === true),
+  referenceModel: ({ after, smallDevice = false }) =>
+    after ? sequelModel(smallDevice) : new FileReferenceModel(smallDevice),
   observe,
   render,
   judge,
   probe,
+  sequel,
+  room,
+  allowsLeaks: ({ atomicity, leaks }) => leaks ?? atomicity === 'structure',
 };

@@ -33,6 +33,8 @@ export interface KeyValueOperationInfo {
 export interface KeyValueGuarantee {
   /** Whether this operation and all before it survive a crash once it has returned. */
   readonly durable: boolean;
+  /** Whether a crash may cost room for good. Default: false. */
+  readonly leaks?: boolean;
 }
 
 /** Defines a key-value store to check. A target's file exports the result by default. */

@@ -5,6 +5,8 @@ import { observe } from './observe.js';
 import type { KeyValueOperation } from './operation.js';
 import { probe } from './probe.js';
 import { ReferenceMap } from './reference-map.js';
+import { room } from './room.js';
+import { sequel } from './sequel.js';
 import { KeyValueSession } from './session.js';
 import { type KeyValueState, render } from './state.js';
 import { looksLikeWorkload, parse } from './text/parse.js';
@@ -18,7 +20,10 @@ type NamedSuite = [name: string, make: (capabilities: Capabilities) => Suite<Key
 
 const SUITES = new Map([
   ...[1, 2, 3, 4].map((length): NamedSuite => [`bounded:seq${length}`, (target) => boundedSuite(length, target)]),
-  ['extended', (target) => extendedSuite(target)] as NamedSuite,
+  [
+    'extended',
+    (target) => ({ ...extendedSuite(target), parts: [...FAMILIES.keys()].map((name) => `extended:${name}`) }),
+  ] as NamedSuite,
   ...[...FAMILIES.keys()].map(
     (family): NamedSuite => [`extended:${family}`, (target) => extendedSuite(target, family)],
   ),
@@ -39,9 +44,11 @@ export const keyValueDomain: Domain<KeyValueStore, KeyValueOperation, KeyValueSt
   print,
   describe,
   session: (store) => new KeyValueSession(store),
-  referenceModel: () => new ReferenceMap(),
+  referenceModel: ({ after }) => new ReferenceMap((after?.state as KeyValueState | undefined)?.pairs),
   observe,
   render,
   judge,
   probe,
+  sequel,
+  room,
 };

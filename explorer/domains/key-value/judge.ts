@@ -9,9 +9,12 @@ import { describeValue } from './value.js';
 export type Crash = CrashContext<KeyValueOperation, KeyValueState, KeyValueGuarantee>;
 
 export function validateGuarantee(value: unknown): KeyValueGuarantee {
-  const { durable, ...rest } = Object(value);
-  if (typeof durable === 'boolean' && Object.keys(rest).length === 0) return { durable };
-  throw new InputError(`a key-value guarantee is { durable: true } or { durable: false }, not ${inspect(value)}`);
+  const { durable, leaks = false, ...rest } = Object(value);
+  const isSound = typeof durable === 'boolean' && typeof leaks === 'boolean' && Object.keys(rest).length === 0;
+  if (isSound) return value as KeyValueGuarantee;
+  throw new InputError(
+    `a key-value guarantee is { durable: true } or { durable: false }, perhaps with leaks: true, not ${inspect(value)}`,
+  );
 }
 
 /** `allowed` is newest first. A key that no allowed state explains says more than one that is merely out of step. */

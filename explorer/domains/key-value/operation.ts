@@ -26,11 +26,11 @@ export type KeyValueWorkload = Workload<KeyValueOperation>;
 
 const knownKeys = new WeakMap<KeyValueWorkload, readonly number[]>();
 
-/** The keys that a workload writes, each once. */
+/** The keys that a workload writes, and the one that it is a sequel to, each once. */
 export function keysOf(workload: KeyValueWorkload): readonly number[] {
   let keys = knownKeys.get(workload);
   if (!keys) {
-    const written = new Set<number>();
+    const written = new Set<number>(workload.after && keysOf(workload.after.workload));
     for (const operation of workload.operations) {
       if (operation.kind === 'put' || operation.kind === 'delete') written.add(operation.key);
     }

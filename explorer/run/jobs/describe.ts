@@ -7,11 +7,13 @@ import { type Origin, traceRuleFinding, traceRuleFindings } from '../../findings
 import { Scene } from '../../plans/scene.js';
 import { profileOf } from '../../tools/mutation/profile.js';
 import { addReached } from './coverage.js';
+import { exploreFormat } from './explore-format.js';
+import { whyNoLeakCheck } from './explore-leaks.js';
 import type { Description } from './job.js';
 
 const FORMAT: Origin = { operation: 'format', reproduction: () => undefined };
 
-/** Formatting is never crashed, and workloads start from all that it stored, so a store left in flight must show here. */
+/** What format's trace shows alone. */
 function formatFindings(bench: Workbench, scene: Scene): RawFinding[] {
   const { facts, model, tagged, trace } = scene;
   const hits = applyTraceRules(tagged, { start: 0, end: trace.count }, 0);
@@ -34,6 +36,13 @@ export function describe(bench: Workbench): Description {
   const scene = bench.asDefinition(() => new Scene(formatModel.analyse(), timeline, { mechanisms }));
   const findings = formatFindings(bench, scene);
   timeline.seek(trace.count);
+  const crashed = exploreFormat(bench);
+  const noLeakCheck = whyNoLeakCheck(bench);
+  const notes = [
+    ...crashed.notes,
+    ...(noLeakCheck === undefined ? [] : [`leaks were not looked for: ${noLeakCheck}`]),
+    ...(capabilities.methods.has('owns') ? [] : ['unprotected-store was not checked, as the system has no owns()']),
+  ];
   return {
     name: target.name,
     domain: target.domain.name,
@@ -42,7 +51,10 @@ export function describe(bench: Workbench): Description {
     defaultWorkloads: target.workloads,
     methods: [...capabilities.methods],
     smallDeviceSize: capabilities.smallDeviceSize,
-    findings,
+    findings: [...crashed.findings, ...findings],
+    formatStates: crashed.states,
+    mechanisms: target.mechanisms.map(({ name }) => name),
+    notes,
     reached: [...addReached(new Set(), runtime.paths, trace)],
     profile: bench.setup.profiles ? profileOf(scene, { start: 0, end: trace.count }, runtime.paths) : undefined,
   };

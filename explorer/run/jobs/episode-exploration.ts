@@ -1,8 +1,9 @@
 import { applyTraceRules } from '../../../checker/trace-rules.js';
 import type { CrashState } from '../../contract/report.js';
+import { addBranchesOf, type BranchSet } from '../../execution/branch-watch.js';
 import type { Failure } from '../../execution/failure.js';
-import type { ImageTest } from '../../execution/image-test.js';
-import { type Episode, notDeterministic, type Stage } from '../../execution/stage.js';
+import { probe } from '../../execution/recover.js';
+import { type Episode, notDeterministic, type Stage, type TestHooks } from '../../execution/stage.js';
 import { findContradiction, isValueChecked } from '../../execution/unprotected-store.js';
 import { CrashFindings } from '../../findings/crash-finding.js';
 import { CrashVerdicts } from '../../findings/crash-verdicts.js';
@@ -19,6 +20,7 @@ import { recoveryKeys } from '../../plans/recovery-keys.js';
 import { addReached } from './coverage.js';
 import { maxRunawaysOf } from './job.js';
 import { Novelty } from './novelty.js';
+import { RecoveryClasses } from './recovery-classes.js';
 
 /** A recovery that wrote something, and a crash that leads to it. */
 export interface RecoverySeen {
@@ -41,16 +43,21 @@ export class EpisodeExploration {
   readonly reached: Set<number> = new Set();
   /** Those that had something that no earlier one of this episode had. */
   readonly recoveries: RecoverySeen[] = [];
+  readonly classes: RecoveryClasses = new RecoveryClasses();
+  /** The branches that the mounts of its images took. */
+  readonly mounted: BranchSet = [];
   private readonly novelty = new Novelty();
   private readonly broken: BrokenInvariant[];
   private readonly crashFindings: CrashFindings;
   private readonly verdicts: CrashVerdicts;
   private readonly warnings = new Map<number, RawFinding>();
 
+  /** If it is thorough, every image gets a sequel, and not only the first of each class. */
   constructor(
     private readonly stage: Stage,
     private readonly episode: Episode,
     private readonly origin: Origin,
+    private readonly isThorough = false,
   ) {
     const { scene, span } = episode;
     addReached(this.reached, stage.bench.runtime.paths, scene.trace, span.start, span.end);
@@ -83,22 +90,30 @@ export class EpisodeExploration {
     const { stage, episode } = this;
     const { scene, span } = episode;
     const { setup, target } = stage.bench;
+    const isFirstCrash = episode.crashes === 0 && !episode.inFormat && !stage.workload.after;
     const checked =
-      episode.crashes > 0
-        ? []
-        : state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields));
+      isFirstCrash && stage.bench.capabilities.methods.has('owns')
+        ? state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields))
+        : [];
     const contradictions: Contradiction[] = [];
     let keys: readonly string[] = [];
-    const hooks: Partial<ImageTest> = {
-      onRecovered: () => {
-        addReached(this.reached, stage.bench.runtime.paths, stage.machine.device.trace);
-        if (episode.crashes >= setup.recoveryDepth) return;
-        keys = recoveryKeys(
-          stage.machine.level(episode.crashes + 1).analyse(),
-          stage.bench.runtime.paths,
-          !setup.dedupe,
-        );
+    let isNewClass = false;
+    const hooks: TestHooks = {
+      onRecovered: ({ features }) => {
+        const { paths } = stage.bench.runtime;
+        addReached(this.reached, paths, stage.machine.device.trace);
+        addBranchesOf(this.mounted, features);
+        if (episode.crashes >= setup.recoveryDepth || episode.inFormat || stage.workload.after) return;
+        keys = recoveryKeys(stage.machine.level(episode.crashes + 1).analyse(), paths, this.isThorough);
       },
+      onAllowed: ({ features }, verdict) => {
+        isNewClass = this.classes.add(state, verdict, features, stage.machine.device.trace);
+      },
+      // After a second crash, the write check is made once for each way in which recovery goes.
+      use:
+        stage.workload.after &&
+        ((recovered) => (isNewClass ? probe(stage.machine, recovered, stage.workload, 1) : undefined)),
+      wantsSequel: () => isNewClass || this.isThorough,
     };
     if (checked.length > 0) {
       hooks.onAtomicState = (image) => {
@@ -139,7 +154,7 @@ export class EpisodeExploration {
     const { scene, span, operationIndex } = this.episode;
     if (this.episode.crashes > 0) return this.unflushedInRecovery();
     const isDurable = run.lastDurable(operationIndex) === operationIndex;
-    const since = operationIndex === 0 ? 0 : run.spanOf(run.lastDurable(operationIndex - 1)).end;
+    const since = operationIndex === 0 ? span.start : run.spanOf(run.lastDurable(operationIndex - 1)).end;
     const hits = applyTraceRules(scene.tagged, span, isDurable ? since : undefined);
     return [
       ...this.broken.map((broken) => invariantFinding(bench.writer, scene.facts, broken, this.origin)),
@@ -147,7 +162,7 @@ export class EpisodeExploration {
     ];
   }
 
-  /** The operations that follow a recovery build on what it stored, and no workload goes on from there. */
+  /** The operations that follow a recovery build on what it stored. */
   private unflushedInRecovery(): RawFinding[] {
     const { bench } = this.stage;
     const { scene, span } = this.episode;

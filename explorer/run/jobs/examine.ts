@@ -16,7 +16,7 @@ export function examine(
   operationIndex: number,
   recoveryDepth: number,
 ): RawFinding[] {
-  const surveyor = new Surveyor(bench, false);
+  const surveyor = new Surveyor(bench, { dedupe: false });
   surveyor.add(workload, 0, () => ({ name: workload.name, text: '' }));
   const findings = surveyor.sightings.map(({ finding }) => finding);
   let tasks = surveyor.tasks.filter((task) => task.kind === 'final' || task.operationIndex === operationIndex);

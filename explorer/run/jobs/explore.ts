@@ -1,90 +1,115 @@
 import type { Workload } from '../../contract/domain.js';
+import { addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
 import { type Episode, notDeterministic, Stage } from '../../execution/stage.js';
 import type { Workbench } from '../../execution/workbench.js';
 import { earliestFailure, liveFinding, originOf } from '../../findings/live-finding.js';
-import { type Planning, planStates } from '../../plans/planner.js';
+import { planOf } from '../../plans/crash-state.js';
+import { asPlanned, type Planning, planStates } from '../../plans/planner.js';
 import { contentHash } from '../../plans/signature.js';
 import { effectsOf, profileOf } from '../../tools/mutation/profile.js';
 import { EpisodeExploration } from './episode-exploration.js';
+import { exploreLeaks } from './explore-leaks.js';
+import { exploreSequel } from './explore-sequel.js';
+import { followUpsOf } from './follow-ups.js';
 import { type Exploration, maxRunawaysOf, type Task } from './job.js';
 
 export interface Explored {
   readonly exploration: Exploration;
-  /** The recoveries that it saw. */
+  /** What it leads to. */
   readonly tasks: Task[];
 }
 
 const NOTHING_PLANNED: Planning = { states: [], bounds: [], distribution: { inFlight: [], unprotected: [] } };
 
-function planFinalState({ scene, span }: Episode): Planning {
-  const point = scene.pointAt(span.end);
-  const state = { point, kept: point.nothingKept(), returned: true, hash: 0, chosen: [], isOwnPlan: false };
-  return { ...NOTHING_PLANNED, states: [state] };
+function explored(
+  { kind, keys, order, workloadIndex }: Task,
+  result: Partial<Exploration>,
+  tasks: Task[] = [],
+): Explored {
+  const { bounds, distribution } = NOTHING_PLANNED;
+  const nothing = { states: 0, mechanismStates: 0, bounds, distribution, findings: [], reached: [], runaways: 0 };
+  return { exploration: { task: { kind, keys, order, workloadIndex }, ...nothing, ...result }, tasks };
+}
+
+function matchedIn({ bench }: Stage, { scene }: Episode): number[] {
+  const matched = new Set(scene.tagged.instances.map(({ mechanism }) => mechanism));
+  return bench.target.mechanisms.flatMap((mechanism, position) => (matched.has(mechanism) ? [position] : []));
 }
 
 function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Planning): Explored {
   const { bench } = stage;
-  const { kind, keys, order, workloadIndex, operationIndex, outer } = task;
-  const exploration = new EpisodeExploration(stage, episode, originOf(bench, stage.workload, operationIndex, outer));
+  const { kind, operationIndex, outer } = task;
+  const watch = new BranchWatch(bench.runtime.hits);
+  const exploration = new EpisodeExploration(
+    stage,
+    episode,
+    originOf(bench, stage.workload, operationIndex, outer),
+    task.isThorough,
+  );
   exploration.testAll(planning.states);
   const findings = [...exploration.stateFindings(), ...(kind === 'final' ? [] : exploration.traceFindings())];
   if (kind === 'final' && planning.states.length > 0 && findings.length === 0) {
     throw notDeterministic(`the crash at the end of ${stage.workload.name} failed only the first time`);
   }
   const tested = planning.states.slice(0, exploration.tested);
-  return {
-    exploration: {
-      task: { kind, keys, order, workloadIndex },
-      states: tested.length,
-      mechanismStates: tested.filter((state) => state.isOwnPlan).length,
-      bounds: planning.bounds,
-      distribution: planning.distribution,
-      findings,
-      reached: [...exploration.reached],
-      profile: bench.setup.profiles
-        ? {
-            where: { workload: task.workload, operationIndex, recoveryDepth: episode.crashes },
-            uses: profileOf(episode.scene, episode.span, bench.runtime.paths),
-            effects: effectsOf(bench.runtime.mutant, operationIndex),
-          }
-        : undefined,
-      runaways: exploration.runaways,
-    },
-    tasks: exploration.recoveries.map(({ crash, returned, keys: recoveryKeys }, position) => ({
-      ...task,
-      kind: 'recovery',
-      keys: recoveryKeys,
-      order: [...order, position],
-      outer: { crashes: [...(outer?.crashes ?? []), crash], returned },
-    })),
+  const taken: BranchSet = [];
+  addBranchesOf(taken, watch.features());
+  const result = {
+    states: tested.length,
+    mechanismStates: tested.filter((state) => state.isOwnPlan).length,
+    bounds: planning.bounds,
+    distribution: planning.distribution,
+    findings,
+    reached: [...exploration.reached],
+    branches: { taken, mounted: exploration.mounted },
+    matched: matchedIn(stage, episode),
+    profile: bench.setup.profiles
+      ? {
+          where: { workload: task.workload, operationIndex, recoveryDepth: episode.crashes },
+          uses: profileOf(episode.scene, episode.span, bench.runtime.paths),
+          effects: effectsOf(bench.runtime.mutant, operationIndex),
+        }
+      : undefined,
+    runaways: exploration.runaways,
   };
+  return explored(task, result, followUpsOf(stage, episode, task, exploration));
+}
+
+function planFor({ bench }: Stage, { scene, span, crashes }: Episode, { kind, spot }: Task): Planning {
+  if (kind === 'final') {
+    const point = scene.pointAt(span.end);
+    return { ...NOTHING_PLANNED, states: [asPlanned({ point, kept: point.nothingKept() }, true)] };
+  }
+  const planning = planStates(scene, span, bench.setup);
+  if (crashes === 0)
+    return spot ? { ...planning, states: [...planning.states, asPlanned(planOf(scene, spot), false)] } : planning;
+  // A crash in recovery is held to one expectation, whether or not the mount had returned.
+  const seen = new Set<number>();
+  return { ...planning, states: planning.states.filter(({ hash }) => !seen.has(hash) && seen.add(hash)) };
 }
 
 function exploreTask(stage: Stage, task: Task, givenUp: boolean): Explored {
-  const { operationIndex, outer } = task;
+  const { operationIndex, outer: { crashes, returned } = { crashes: [], returned: false } } = task;
   const operation = stage.episodeOf(operationIndex);
   if (operationIndex > stage.run.last || contentHash(stage.scene.trace, operation.span) !== task.content) {
     throw notDeterministic(`operation ${operationIndex} of ${stage.workload.name} stored other bytes when run again`);
   }
   if (givenUp || !stage.canCrash(operationIndex)) return exploreEpisode(stage, operation, task, NOTHING_PLANNED);
-  if (task.kind === 'final') return exploreEpisode(stage, operation, task, planFinalState(operation));
-  return stage.inRecovery(operation, outer?.crashes ?? [], outer?.returned ?? false, (episode) => {
-    const planning = planStates(episode.scene, episode.span, stage.bench.setup);
-    // A crash in recovery is held to one expectation, whether or not the mount had returned.
-    const seen = new Set<number>();
-    const states = planning.states.filter(({ hash }) => episode.crashes === 0 || (!seen.has(hash) && seen.add(hash)));
-    return exploreEpisode(stage, episode, task, { ...planning, states });
-  });
+  if (task.kind === 'sequel')
+    return explored(task, exploreSequel(stage, operation, crashes[0], returned, task.isThorough));
+  return stage.inRecovery(operation, crashes, returned, (episode) =>
+    exploreEpisode(stage, episode, task, planFor(stage, episode, task)),
+  );
 }
 
-/** Explores tasks of one workload. */
-export function exploreWorkload(bench: Workbench, workload: Workload, tasks: readonly Task[]): Explored[] {
+function exploreOnStage(bench: Workbench, workload: Workload, tasks: readonly Task[]): Explored[] {
+  if (tasks.length === 0) return [];
   const indexes = tasks.map((task) => task.operationIndex);
   const stage = new Stage(
     bench,
     workload,
     indexes,
-    tasks.every(({ kind }) => kind === 'recovery'),
+    tasks.every(({ outer }) => outer !== undefined),
   );
   let runaways = 0;
   const results = tasks.map((task) => {
@@ -104,4 +129,17 @@ export function exploreWorkload(bench: Workbench, workload: Workload, tasks: rea
       ? { ...result, exploration: { ...exploration, findings: [finding, ...exploration.findings] } }
       : result;
   });
+}
+
+/** Explores tasks of one workload. The results are in their order. */
+export function exploreWorkload(bench: Workbench, workload: Workload, tasks: readonly Task[]): Explored[] {
+  // Room is measured on a stage of its own.
+  const staged = exploreOnStage(
+    bench,
+    workload,
+    tasks.filter(({ kind }) => kind !== 'leak'),
+  );
+  return tasks.flatMap((task) =>
+    task.kind === 'leak' ? explored(task, exploreLeaks(bench, workload, task.operationIndex)) : staged.splice(0, 1),
+  );
 }

@@ -8,7 +8,19 @@ import type { RawFinding } from '../../findings/raw-finding.js';
 import type { RecordRequest, Tried, TryRequest } from '../../tools/inspect/job-types.js';
 import type { SiteUse } from '../../tools/mutation/profile.js';
 
-export interface Description {
+/** What is known before any workload runs. The optional parts are not in shard logs of version 1. */
+export interface Prelude {
+  /** What formatting shows, and the sites that it reaches. */
+  readonly findings: readonly RawFinding[];
+  readonly reached: readonly number[];
+  readonly formatStates?: number;
+  /** The names of the declarations. */
+  readonly mechanisms?: readonly string[];
+  /** The checks that cannot be made on this target. */
+  readonly notes?: readonly string[];
+}
+
+export interface Description extends Prelude {
   readonly name: string;
   readonly domain: string;
   readonly options: OptionValues;
@@ -16,9 +28,6 @@ export interface Description {
   readonly defaultWorkloads: readonly string[];
   readonly methods: readonly string[];
   readonly smallDeviceSize: number;
-  /** What formatting shows, and the PM sites that it reaches. */
-  readonly findings: readonly RawFinding[];
-  readonly reached: readonly number[];
   readonly profile?: readonly SiteUse[];
 }
 
@@ -28,6 +37,10 @@ export interface Chunk {
   /** The position in the whole run of the chunk's first workload. */
   readonly firstWorkload: number;
   readonly count: number;
+  /** Duplicates are told only among chunks of one scope, so that no suite or file can hide what another would show. */
+  readonly scope: string;
+  /** How much it explores before any operation counts as a duplicate. An operation costs its events, squared. */
+  readonly allowance: number;
   /** Only find its operations: another shard makes the checks that every workload gets. */
   readonly traceOnly?: boolean;
   readonly source:
@@ -36,19 +49,32 @@ export interface Chunk {
     | { readonly kind: 'files'; readonly workloads: readonly WorkloadRef[] };
 }
 
+/**
+ * - `final`: the crash at a workload's end, which becomes a task only when it fails
+ * - `recovery`: crashes within the recovery from a crash
+ * - `sequel`: crashes in operations that follow such a recovery
+ * - `leak`: the room that an operation's crashes leave
+ */
+export const TASK_KINDS = ['operation', 'final', 'recovery', 'sequel', 'leak'] as const;
+
 /** Something to explore, unless earlier tasks had all of its keys. */
 export interface Task {
-  /** `final` is the crash at a workload's end, which becomes a task only when it fails. */
-  readonly kind: 'operation' | 'final' | 'recovery';
+  readonly kind: (typeof TASK_KINDS)[number];
+  /** Each starts with `scope`. */
   readonly keys: readonly string[];
-  /** Its workload and its place in that, and then for each recovery its place among those that its parent saw. */
+  readonly scope: string;
+  /** Whether nothing that it leads to is skipped as merely similar to something else. */
+  readonly isThorough?: boolean;
+  /** For a duplicate: the crash that showed it to be worth exploring after all. */
+  readonly spot?: CrashState;
+  /** Its workload and its place in that, and then for each task that leads to it its place among that one's. */
   readonly order: readonly number[];
   readonly workloadIndex: number;
   readonly workload: WorkloadRef;
   readonly operationIndex: number;
   /** The hash of the operation's stores, which running it again must give again. */
   readonly content: number;
-  /** For a recovery: the crashes that lead to it, and whether the operation had returned by the first. */
+  /** For a recovery or a sequel: the crashes that lead to it, and whether the operation had returned by the first. */
   readonly outer?: { readonly crashes: readonly CrashState[]; readonly returned: boolean };
 }
 
@@ -58,6 +84,12 @@ export interface Sighting {
   readonly finding: RawFinding;
 }
 
+/** Those that any call took, and those that the mounts of crash images took, each as a `BranchSet`. */
+export interface Branches {
+  readonly taken: readonly number[];
+  readonly mounted: readonly number[];
+}
+
 /** What running each workload of a chunk once shows. */
 export interface Survey {
   readonly workloads: number;
@@ -65,7 +97,10 @@ export interface Survey {
   /** Operations, the first mount aside, that stored something. */
   readonly writingOperations: number;
   readonly finalStates: number;
+  readonly spotStates?: number;
   readonly endedEarly: number;
+  readonly branches?: Branches;
+  readonly notes?: readonly string[];
   readonly unsupported: Readonly<Record<string, number>>;
   readonly sightings: readonly Sighting[];
   /** Calls into the target that did not end by themselves. */
@@ -80,6 +115,9 @@ export interface Exploration {
   readonly distribution: Distribution;
   readonly findings: readonly RawFinding[];
   readonly reached: readonly number[];
+  readonly branches?: Branches;
+  /** The positions of the declarations that its trace has instances of. */
+  readonly matched?: readonly number[];
   readonly runaways: number;
   readonly profile?: { readonly where: Case; readonly uses: readonly SiteUse[]; readonly effects: readonly number[] };
 }

@@ -21,7 +21,7 @@ function refAt({ source }: Chunk, offset: number): WorkloadRef | undefined {
 
 function survey(bench: Workbench, chunk: Chunk): Jobs['survey']['output'] {
   const { domain, setup } = bench;
-  const surveyor = new Surveyor(bench, setup.dedupe);
+  const surveyor = new Surveyor(bench, { ...chunk, dedupe: setup.dedupe });
   // Feedback stays within the chunk, so that a seed gives the same workloads with any number of workers.
   const fruitful: Workload[] = [];
   const drawRandom = (number: number): Workload => {
@@ -31,12 +31,12 @@ function survey(bench: Workbench, chunk: Chunk): Jobs['survey']['output'] {
   };
   const firstWorkloads: Workload[] = [];
   const run = (): void => {
-    for (let offset = 0; offset < chunk.count && surveyor.runaways < maxRunawaysOf(setup); offset++) {
+    for (let offset = 0; offset < chunk.count && surveyor.counts.runaways < maxRunawaysOf(setup); offset++) {
       const ref = refAt(chunk, offset);
       const workload = ref
         ? bench.workloadOf(ref)
         : drawRandom(('from' in chunk.source ? chunk.source.from : 0) + offset);
-      const { variety } = surveyor;
+      const { variety } = surveyor.keys;
       if (firstWorkloads.length < 64) firstWorkloads.push(workload);
       surveyor.add(
         workload,
@@ -44,14 +44,11 @@ function survey(bench: Workbench, chunk: Chunk): Jobs['survey']['output'] {
         () => ref ?? { name: workload.name, text: domain.print(workload) },
         chunk.traceOnly,
       );
-      if (!ref && surveyor.variety > variety) fruitful.push(workload);
+      if (!ref && surveyor.keys.variety > variety) fruitful.push(workload);
     }
   };
   requiringFullTrace(bench, () => firstWorkloads, run);
-  const { workloads, operations, writingOperations, finalStates, endedEarly, unsupported, sightings, runaways } =
-    surveyor;
-  const counts = { workloads, operations, writingOperations, finalStates, endedEarly, runaways };
-  return { survey: { ...counts, unsupported, sightings }, tasks: surveyor.tasks };
+  return { survey: surveyor.survey, tasks: surveyor.tasks };
 }
 
 /** The tasks of one workload must be next to each other. */

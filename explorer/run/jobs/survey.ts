@@ -1,105 +1,133 @@
-import { InputError } from '../../../annotations/input-error.js';
-import { CrashImages } from '../../../tracer/pm/crash-image.js';
-import { CrashPoint } from '../../../tracer/pm/crash-point.js';
-import { InFlightCursor } from '../../../tracer/pm/in-flight.js';
+import { mix } from '../../../tracer/hash.js';
 import type { Timeline } from '../../../tracer/pm/timeline.js';
+import { Random } from '../../../tracer/random.js';
 import { UNSUPPORTED, type Workload } from '../../contract/domain.js';
 import type { CheckName } from '../../contract/report.js';
-import type { Failure } from '../../execution/failure.js';
+import { addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
 import { TargetFault } from '../../execution/guard.js';
-import { type Recovered, recover, stateFailure } from '../../execution/image-test.js';
-import { indexesFrom, observeLiveStates } from '../../execution/live-states.js';
+import { observeLiveStates } from '../../execution/live-states.js';
 import type { Workbench, WorkloadRef } from '../../execution/workbench.js';
 import { type LiveFailure, WorkloadRun } from '../../execution/workload-run.js';
 import { earliestFailure, liveFinding } from '../../findings/live-finding.js';
-import { contentHash, Signatures } from '../../plans/signature.js';
-import type { Sighting, Task } from './job.js';
+import { crashStateOf } from '../../plans/crash-state.js';
+import { contentHash } from '../../plans/signature.js';
+import { drawPlan } from '../../plans/spot-plan.js';
+import type { Sighting, Survey, Task } from './job.js';
+import { Novelty } from './novelty.js';
+import { type KeyedOperation, OperationKeys } from './operation-keys.js';
+import { SurveyCrashes, type TriedCrash } from './survey-crashes.js';
+
+/** One final image in this many gets the `write` check, which costs as much as all the rest of a short workload. */
+const FINAL_IMAGES_PER_USE = 8;
+const OPERATIONS_PER_SPOT = 16;
+const MAX_SPOTS = 16;
+
+export interface SurveyOptions extends Partial<Pick<Task, 'scope'>> {
+  /** Without it, every operation becomes a task. */
+  readonly dedupe: boolean;
+  /** As a chunk's. Default: none. */
+  readonly allowance?: number;
+  /** No operation before this one becomes a task. */
+  readonly firstExplored?: number;
+}
+
+type TaskPart = Pick<Task, 'kind' | 'keys' | 'operationIndex' | 'spot' | 'isThorough'>;
+type Report = (failure: LiveFailure, check?: CheckName) => void;
 
 /** Runs workloads once each: finds the operations worth exploring, and makes the checks that every workload gets. */
 export class Surveyor {
   readonly tasks: Task[] = [];
-  readonly unsupported: Record<string, number> = {};
-  workloads = 0;
-  operations = 0;
-  writingOperations = 0;
-  finalStates = 0;
-  endedEarly = 0;
-  runaways = 0;
+  readonly counts = {
+    workloads: 0,
+    operations: 0,
+    writingOperations: 0,
+    finalStates: 0,
+    spotStates: 0,
+    endedEarly: 0,
+    runaways: 0,
+  };
+  readonly keys: OperationKeys;
+  private readonly unsupported: Record<string, number> = {};
+  private readonly branches = { taken: [] as BranchSet, mounted: [] as BranchSet };
+  private readonly notes = new Set<string>();
   private readonly sightingsById = new Map<string, Sighting>();
-  private readonly seen = new Set<number>();
-  private readonly failedFinals = new Set<string>();
+  private readonly crashKeys = new Novelty();
+  private readonly spotFeatures = new Set<number>();
 
-  /** With `dedupe` off, every operation becomes a task. None before `firstExplored` does. */
   constructor(
     private readonly bench: Workbench,
-    private readonly dedupe: boolean,
-    private readonly firstExplored = 0,
-  ) {}
+    private readonly options: SurveyOptions,
+  ) {
+    this.keys = new OperationKeys(bench, options.dedupe, options.allowance ?? 0);
+  }
 
   get sightings(): Sighting[] {
     return [...this.sightingsById.values()];
   }
 
-  /** How many different operations it has seen. */
-  get variety(): number {
-    return this.seen.size;
+  get survey(): Survey {
+    const { counts, unsupported, sightings, branches } = this;
+    return { ...counts, unsupported, sightings, branches, notes: [...this.notes] };
   }
 
   add(workload: Workload, workloadIndex: number, refOf: () => WorkloadRef, traceOnly = false): void {
-    const { bench } = this;
+    const { bench, options } = this;
     const machine = bench.machineFor(workload);
     bench.heartbeat.setWorkload(workload.name);
-    machine.record(0);
+    const watch = new BranchWatch(bench.runtime.hits);
+    const trace = machine.record(0);
     const run = new WorkloadRun(machine, workload, bench.domain.referenceModel(workload)).finish();
     const timeline = machine.timelineOf(0);
-    const model = machine.level(0).analyse();
-    let ref: WorkloadRef | undefined;
-    const addTask = (kind: Task['kind'], key: string, operationIndex: number): void => {
-      ref ??= refOf();
-      const content = contentHash(model.trace, run.spanOf(operationIndex));
-      const order = [workloadIndex, kind === 'final' ? operationIndex + 1 : operationIndex];
-      this.tasks.push({ kind, keys: [key], order, workloadIndex, workload: ref, operationIndex, content });
-    };
-
-    const signatures = new Signatures(model, bench.runtime.paths);
-    let signature = 0;
-    for (let index = 0; index <= run.last; index++) {
-      const { kind } = run.operations[index];
-      const span = run.spanOf(index);
-      if (run.outcomes[index] === UNSUPPORTED) {
-        this.unsupported[kind] = (this.unsupported[kind] ?? 0) + 1;
-        continue;
-      }
-      this.operations++;
-      if (index > 0 && model.firstPiece[span.end] > model.firstPiece[span.start]) this.writingOperations++;
-      signature = signatures.of(span, kind, run.outcomes[index]);
-      if (index < this.firstExplored) continue;
-      if (!this.dedupe) addTask('operation', `${workloadIndex}.${index}`, index);
-      else if (!this.seen.has(signature)) addTask('operation', signature.toString(36), index);
-      this.seen.add(signature);
-    }
+    machine.level(0).analyse();
+    const operations = this.keys.of(run, workloadIndex).filter(({ index }) => index >= (options.firstExplored ?? 0));
+    const parts = operations
+      .filter(({ keys }) => keys.length > 0)
+      .map(({ index, keys, isThorough }): TaskPart => ({ kind: 'operation', keys, operationIndex: index, isThorough }));
     if (traceOnly) {
-      if (run.failure?.cause instanceof TargetFault && run.failure.cause.kind === 'fuel') this.runaways++;
+      if (run.failure?.cause instanceof TargetFault && run.failure.cause.kind === 'fuel') this.counts.runaways++;
       machine.rewind(timeline);
-      return;
+    } else {
+      this.count(run);
+      const report: Report = (failure, check) => this.sight(workload, workloadIndex, failure, check);
+      parts.push(...this.crash(run, timeline, operations, report));
+      if (!run.failure) this.checkRemounts(run, report);
+      addBranchesOf(this.branches.taken, watch.features());
     }
-    this.workloads++;
-    if (run.stopped && run.last < run.operations.length - 1) this.endedEarly++;
+    if (parts.length === 0) return;
+    const { scope = '' } = options;
+    const ref = refOf();
+    const placeOf = ({ kind, operationIndex }: TaskPart): number => operationIndex + Number(kind === 'final');
+    for (const part of parts.sort((a, b) => placeOf(a) - placeOf(b))) {
+      const content = contentHash(trace, run.spanOf(part.operationIndex));
+      const keys = part.keys.map((key) => scope + key);
+      this.tasks.push({
+        ...part,
+        keys,
+        scope,
+        order: [workloadIndex, placeOf(part)],
+        workloadIndex,
+        workload: ref,
+        content,
+      });
+    }
+  }
 
-    const report = (failure: LiveFailure, check?: CheckName): void =>
-      this.sight(workload, workloadIndex, failure, check);
-    const finalFailure = this.checkEnd(run, timeline, report);
-    const key = finalFailure && `final ${signature.toString(36)} ${finalFailure.check} ${finalFailure.aspect}`;
-    if (finalFailure?.isRunaway) this.runaways++;
-    if (key !== undefined && !this.failedFinals.has(key)) {
-      this.failedFinals.add(key);
-      addTask('final', key, run.last);
+  private count(run: WorkloadRun): void {
+    const { counts, unsupported } = this;
+    const { firstPiece } = run.machine.level(0);
+    counts.workloads++;
+    if (run.stopped && run.last < run.operations.length - 1) counts.endedEarly++;
+    for (const [index, outcome] of run.outcomes.entries()) {
+      const { kind } = run.operations[index];
+      const { start, end } = run.spanOf(index);
+      if (outcome === UNSUPPORTED) unsupported[kind] = (unsupported[kind] ?? 0) + 1;
+      else counts.operations++;
+      if (outcome !== UNSUPPORTED && index > 0 && firstPiece[end] > firstPiece[start]) counts.writingOperations++;
     }
-    if (!run.failure) this.checkRemounts(run, report);
   }
 
   private sight(workload: Workload, workloadIndex: number, failure: LiveFailure, check?: CheckName): void {
-    if (failure.cause instanceof TargetFault && failure.cause.kind === 'fuel') this.runaways++;
+    if (failure.cause instanceof TargetFault && failure.cause.kind === 'fuel') this.counts.runaways++;
     const finding = liveFinding(this.bench, workload, failure, check);
     const key = `${finding.id} ${finding.routes}`;
     const known = this.sightingsById.get(key);
@@ -109,66 +137,89 @@ export class Surveyor {
     this.sightingsById.set(key, sighting);
   }
 
-  /** Compares the live end state with the reference model's, and with what a crash then leaves. Rewinds level 0. */
-  private checkEnd(run: WorkloadRun, timeline: Timeline, report: (failure: LiveFailure) => void): Failure | undefined {
-    const { machine, workload, last } = run;
+  /** Looks at the live end state, and crashes the end and a few duplicates. Rewinds level 0. */
+  private crash(
+    run: WorkloadRun,
+    timeline: Timeline,
+    operations: readonly KeyedOperation[],
+    report: Report,
+  ): TaskPart[] {
+    const { machine, workload } = run;
     const states = new Map<number, unknown>();
     const wrongState = run.failure ? undefined : this.lookAtEnd(run, states);
-    const looked = !run.failure && !wrongState?.whileLooking;
-    const recovered = looked ? this.crashAtEnd(run, timeline) : undefined;
+    const crashes = new SurveyCrashes(run, timeline, states);
+    const tried: TriedCrash[] = [];
+    if (!run.failure && !wrongState?.whileLooking) {
+      // Seeded by what the workload does, so that its name and its place in the run play no part.
+      const content = contentHash(timeline.trace, run.spanOf(run.last));
+      const random = new Random(this.bench.setup.seed, mix(content, run.last));
+      const isUsed = random.below(FINAL_IMAGES_PER_USE) === 0 || operations.at(-1)?.isThorough === true;
+      tried.push(
+        crashes.atEnd(isUsed),
+        ...this.spots(run, operations, random).map(([index, plan]) => crashes.try(index, plan, false)),
+      );
+      this.counts.finalStates++;
+      this.counts.spotStates += tried.length - 1;
+    }
     machine.rewind(timeline);
     if (run.failure) report(run.failure);
     if (wrongState) report(earliestFailure(this.bench, workload, wrongState));
-    if (!recovered || 'check' in recovered) return recovered;
+    return crashes.judge(tried).flatMap((failure, position): TaskPart[] => {
+      const { index, plan, returned, features, mountFeatures } = tried[position];
+      addBranchesOf(this.branches.mounted, mountFeatures);
+      if (failure?.isRunaway) this.counts.runaways++;
+      const kind = returned ? 'final' : 'operation';
+      const { signature } = operations.findLast((one) => one.index <= index) ?? {};
+      const unseen = features.filter((feature) => !this.spotFeatures.has(feature));
+      for (const feature of unseen) this.spotFeatures.add(feature);
+      const keys = failure
+        ? [`failed ${kind} ${signature} ${failure.check} ${failure.aspect}`]
+        : unseen.map((feature) => `met ${feature}`);
+      if (!this.crashKeys.admits({ keys })) return [];
+      return [{ kind, keys, operationIndex: index, spot: returned ? undefined : crashStateOf(plan) }];
+    });
+  }
 
-    const stateAfter = (index: number): unknown => {
-      if (!states.has(index)) {
-        const wanted = indexesFrom(run.lastDurable(last), last);
-        for (const [other, state] of observeLiveStates(machine, workload, wanted).states) states.set(other, state);
-      }
-      if (!states.has(index))
-        throw new InputError(`the target is not deterministic: ${workload.name} ran otherwise again`);
-      return states.get(index);
-    };
-    const verdict = this.bench.domain.judge(recovered.state, run.contextOf(last, true, stateAfter));
-    return typeof verdict === 'object' ? stateFailure(verdict, true) : undefined;
+  /** A duplicate whose crash fails, or makes recovery do something new, is explored after all. */
+  private spots(
+    run: WorkloadRun,
+    operations: readonly KeyedOperation[],
+    random: Random,
+  ): [number, TriedCrash['plan']][] {
+    const model = run.machine.level(0);
+    const stores = (index: number): boolean =>
+      model.firstPiece[run.spanOf(index).end] > model.firstPiece[run.spanOf(index).start];
+    const duplicates = operations
+      .filter(({ keys, index }) => keys.length === 0 && stores(index))
+      .map(({ index }) => index);
+    const count = Math.min(Math.ceil(duplicates.length / OPERATIONS_PER_SPOT), MAX_SPOTS);
+    // Workloads differ most at their ends.
+    const draw = (): number => Math.max(random.pick(duplicates), random.pick(duplicates));
+    return [...new Set(Array.from({ length: count }, draw))].flatMap((index) => {
+      const plan = drawPlan(model, run.spanOf(index), random);
+      return plan ? [[index, plan]] : [];
+    });
   }
 
   private lookAtEnd(run: WorkloadRun, states: Map<number, unknown>): LiveFailure | undefined {
     const { machine, last } = run;
     if (!run.system) return undefined;
-    // On a level of its own, so that what looking writes is not in the crash image.
-    machine.record(1);
     try {
-      states.set(last, run.observe());
+      // On a level of its own, so that what looking writes is not in the crash image.
+      states.set(
+        last,
+        machine.undoing(1, () => run.observe()),
+      );
       const cause = run.reference?.compare(states.get(last));
       return cause && { index: last, cause };
     } catch (error) {
       if (error instanceof TargetFault) return { index: last, cause: error, whileLooking: true };
       throw error;
-    } finally {
-      machine.rewind(machine.timelineOf(1));
     }
-  }
-
-  private crashAtEnd({ machine, workload }: WorkloadRun, timeline: Timeline): Recovered | Failure {
-    const model = machine.level(0);
-    const pieces = new InFlightCursor(model).at(timeline.time);
-    const images = pieces.length > 0 ? new CrashImages(model, timeline) : undefined;
-    if (images) {
-      const point = new CrashPoint(model, timeline.time, pieces);
-      images.show(point, point.nothingKept());
-    }
-    this.finalStates++;
-    machine.record(1);
-    const recovered = recover(machine, workload, 1);
-    machine.rewind(machine.timelineOf(1));
-    images?.hide();
-    return recovered;
   }
 
   /** A clean unmount and a mount must change nothing, not even what the reference model does not know. */
-  private checkRemounts(run: WorkloadRun, report: (failure: LiveFailure, check?: CheckName) => void): void {
+  private checkRemounts(run: WorkloadRun, report: Report): void {
     const mounts: number[] = [];
     for (let index = 1; index <= run.last; index++) if (run.operations[index].kind === 'mount') mounts.push(index);
     if (mounts.length === 0) return;

@@ -4,8 +4,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../annotations/input-error.js';
 import type { Finding } from '../../contract/report.js';
 import { Acceptance } from '../../findings/acceptance.js';
+import { coverageOf } from '../coverage.js';
 import { Ledger } from '../ledger.js';
-import { coverageOf } from '../presenter.js';
 import { ownsChunk } from './shard.js';
 import { outlastsRunaways, type ShardLog, type ShardReport, sightingsIn } from './shard-log.js';
 
@@ -42,7 +42,7 @@ function* bailedProblems({ log, report }: ShardReport, ledger: Ledger): Generato
   const logged = new Set(sightingsIn(log).map(({ id }) => id));
   for (const { id } of report.findings) if (!logged.has(id)) yield `its report has finding ${id}, and its log does not`;
   for (const [name, inLog] of Object.entries(ledger.counts)) {
-    const inReport = report.summary[name as keyof Ledger['counts']];
+    const inReport = report.summary[name as keyof Ledger['counts']] ?? 0;
     if (inLog < inReport) yield `its report has ${name} ${inReport}, and its log only ${inLog}`;
   }
 }
@@ -60,7 +60,7 @@ function* wholeProblems({ log, report }: ShardReport, ledger: Ledger): Generator
     // A shard of another release may have fields that this one does not count, or lack some that it does.
     ...Object.entries(summary).flatMap(([name, value]) => (name in added ? [[name, value, added[name]] as const] : [])),
     ['distribution', report.distribution, ledger.distribution],
-    ['coverage', report.coverage, coverageOf(log.sites, ledger.reached)],
+    ['coverage', report.coverage, coverageOf(log, ledger)],
   ];
   for (const [name, inReport, inLog] of pairs) {
     if (isDeepStrictEqual(inReport, inLog)) continue;
@@ -102,7 +102,7 @@ export function requireAgreement(shards: readonly ShardReport[]): void {
     }
     for (const { task } of log.chunks.flatMap(({ explorations }) => explorations)) {
       if (task.kind !== 'operation') continue;
-      const key = task.keys.join(', ');
+      const key = task.order.join('.');
       const other = explorers.get(key) ?? file;
       if (other !== file) throw new InputError(`${other} or ${file} is damaged: both logs have operation ${key}`);
       explorers.set(key, file);

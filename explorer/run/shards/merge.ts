@@ -1,9 +1,9 @@
 import { InputError } from '../../../annotations/input-error.js';
 import { type Finding, type Report, SEVERITIES } from '../../contract/report.js';
 import { Acceptance } from '../../findings/acceptance.js';
+import { coverageOf } from '../coverage.js';
 import type { Exploration } from '../jobs/job.js';
 import { Ledger } from '../ledger.js';
-import { coverageOf } from '../presenter.js';
 import { requireAgreement, requireSound } from './consistency.js';
 import { outlastsRunaways, type ShardReport, sightingsIn } from './shard-log.js';
 
@@ -116,8 +116,8 @@ export function mergeShards(given: readonly ShardReport[], tell: Tell, accepted?
     ...head,
     summary: ledger.summary(interrupted, durationMs),
     findings,
-    coverage: coverageOf(shards[0].log.sites, ledger.reached),
+    coverage: coverageOf(shards[0].log, ledger),
     distribution: ledger.distribution,
-    notes: head.notes.filter((note) => !note.startsWith('this is shard ')),
+    notes: [...head.notes.filter((note) => !note.startsWith('this is shard ')), ...ledger.notes],
   };
 }

@@ -3,11 +3,11 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { InputError } from '../../../annotations/input-error.js';
 import type { Report, ShardPart } from '../../contract/report.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
-import type { Chunk } from '../jobs/job.js';
-import type { PmSite } from '../presenter.js';
+import type { BranchSite, PmSite } from '../coverage.js';
+import type { Chunk, Prelude } from '../jobs/job.js';
 import type { ChunkResult } from '../scheduler.js';
 
-export const SHARD_LOG_VERSION = 1;
+export const SHARD_LOG_VERSION = 2;
 const MAX_LOG_BYTES = 2 ** 29 - 64;
 
 /** What a shard's ledger was given, so that a merge can give it all to one ledger. Findings are as reports show them. */
@@ -16,7 +16,9 @@ export interface ShardLog {
   readonly workloadDigest: string;
   readonly chunkCount: number;
   readonly sites: readonly PmSite[];
-  readonly format: { readonly findings: readonly RawFinding[]; readonly reached: readonly number[] };
+  /** Not in version 1. */
+  readonly branches?: readonly BranchSite[];
+  readonly format: Prelude;
   readonly chunks: readonly ChunkResult[];
   /** The request's, if it ran under a baseline. */
   readonly accepted?: readonly string[];

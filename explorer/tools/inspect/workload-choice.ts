@@ -10,7 +10,8 @@ export const FEW_WORKLOADS = 100;
 function requestsOf({ check }: Finding, at: Reproduction): RecordRequest[] {
   const { operationIndex, returned, event } = at;
   const workload = { name: at.workloadName, text: at.workload };
-  const crashes = at.crashes.map(savedCrashFrom);
+  // Neither the format nor a sequel is a trace of the workload's.
+  const crashes = at.crashes.slice(0, at.inFormat ? 0 : at.sequel ? 1 : undefined).map(savedCrashFrom);
   // A recovery that fails has no end to be traced to.
   const depths = check === 'recovery' ? Math.max(crashes.length, 1) : crashes.length + 1;
   return Array.from({ length: depths }, (_, depth) => {
@@ -67,7 +68,7 @@ export class WorkloadChoice {
 
   private noteTasks(tasks: readonly Task[]): void {
     for (const { kind, workloadIndex, workload, operationIndex } of tasks) {
-      if (kind === 'recovery') continue;
+      if (kind !== 'operation' && kind !== 'final') continue;
       const entry = this.byIndex.get(workloadIndex) ?? { workload, explored: [] };
       entry.explored.push(operationIndex);
       this.byIndex.set(workloadIndex, entry);

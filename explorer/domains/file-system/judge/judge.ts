@@ -12,6 +12,7 @@ const CHOICES: Readonly<Record<keyof FileGuarantee, readonly unknown[]>> = {
   atomicity: ['operation', 'metadata', 'file', 'structure'],
   durable: [true, false],
   times: ['exact', 'recovery', 'ignored', undefined],
+  leaks: [true, false, undefined],
 };
 
 export function validateGuarantee(value: unknown): FileGuarantee {
@@ -21,7 +22,7 @@ export function validateGuarantee(value: unknown): FileGuarantee {
   const fields = value as Record<string, unknown>;
   for (const name in fields) {
     if (!Object.hasOwn(CHOICES, name)) {
-      throw new InputError(`A guarantee has atomicity, durable and times, but no ${inspect(name)}.`);
+      throw new InputError(`A guarantee has atomicity, durable, times and leaks, but no ${inspect(name)}.`);
     }
   }
   for (const name in CHOICES) {

@@ -12,7 +12,7 @@ import { type Listing, list } from './listing.js';
 import { checkDirectoryLinks, checkInodeNumbers, checkListings, countsDirectoryLinks } from './numbering.js';
 import { Posix } from './posix.js';
 
-function wrongOutcome(operation: FileOperation, expected: Outcome, found: Outcome): Mismatch {
+export function wrongOutcome(operation: FileOperation, expected: Outcome, found: Outcome): Mismatch {
   const verb = (outcome: Outcome): string => (outcome === OK ? 'succeeds' : `fails with ${outcome}`);
   const noun = (outcome: Outcome): string => (outcome === OK ? 'success' : outcome);
   const hint = expected === OK ? hintFor(found) : '';

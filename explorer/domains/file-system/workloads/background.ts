@@ -29,7 +29,7 @@ export function weaveBackground(operations: readonly FileOperation[], random: Ra
 /** The steps depend on a workload's name alone, so it is the same in whichever suite it is run. */
 export function withBackground(suite: Suite<FileOperation>): Suite<FileOperation> {
   return {
-    count: suite.count,
+    ...suite,
     at(index) {
       const workload = suite.at(index);
       if (workload.operations.some(({ kind }) => kind === 'background')) return workload;

@@ -1,0 +1,63 @@
+import { type Capabilities, type Interruption, OK, type ReferenceModel, UNSUPPORTED } from '../../contract/domain.js';
+import { wrongOutcome } from './model/reference-model.js';
+import { type FileOperation, isOffered, OPEN_FLAGS, PAGE_BYTES } from './operation.js';
+import { MAX_SEED } from './payload.js';
+import { type Entry, type FileSystemState, parentPath, type Tree } from './state.js';
+import { Script } from './workloads/script.js';
+
+/** Into a second page, so that the write both overwrites and allocates. */
+const WRITE_BYTES = PAGE_BYTES + 100;
+const OVERWRITTEN_BYTES = 10;
+
+/** A recovered tree may be one that no calls lead to, so only results are held to a rule: each call succeeds. */
+export function sequelModel(onSmallDevice: boolean): ReferenceModel<FileOperation, FileSystemState> {
+  let isOpen = false;
+  return {
+    apply(operation, outcome) {
+      if (operation.kind === 'open') isOpen = outcome === OK;
+      const isExcused = outcome === 'ENOSPC' ? onSmallDevice : outcome === 'EBADF' && !isOpen;
+      return outcome === OK || outcome === UNSUPPORTED || isExcused ? undefined : wrongOutcome(operation, OK, outcome);
+    },
+    compare: () => undefined,
+  };
+}
+
+function pathsOf(operation: FileOperation | undefined): string[] {
+  if (!operation) return [];
+  if ('from' in operation) return [operation.to, operation.from];
+  return 'path' in operation ? [operation.path] : 'slot' in operation ? [operation.slot] : [];
+}
+
+function unusedName(tree: Tree, path: string): string {
+  return tree.some((entry) => entry.path === path) ? unusedName(tree, `${path}_`) : path;
+}
+
+function writeToEnd(script: Script, { path, size = 0 }: Entry): void {
+  script.open(path, OPEN_FLAGS.O_RDWR);
+  script.pwrite(path, Math.max(0, size - OVERWRITTEN_BYTES), WRITE_BYTES, MAX_SEED).close(path);
+}
+
+/** Writes to the file that the crash met, and makes, moves and removes names beside it. */
+export function sequel(
+  { tree }: FileSystemState,
+  { workload, index }: Interruption<FileOperation>,
+  { methods }: Capabilities,
+): FileOperation[] {
+  const touched = pathsOf(workload.operations[index - 1]);
+  const files = tree.filter(({ kind }) => kind === 'file');
+  const file = files.find(({ path }) => touched.includes(path)) ?? files.at(0);
+  const home = tree.find(({ kind, path }) => kind === 'directory' && touched.some((one) => parentPath(one) === path));
+  const created = unusedName(tree, `${home?.path.replace(/\/$/, '') ?? ''}/next`);
+  const script = new Script();
+  // Each step stands alone, so that one which is declined or finds no room takes no other with it.
+  script.trying(() => {
+    if (file) writeToEnd(script, file);
+    script.create(created);
+    if (file && methods.has('rename')) script.rename(file.path, unusedName(tree, '/moved'));
+    else script.mkdir(unusedName(tree, '/made'));
+    const other = files.find((entry) => entry !== file);
+    if (other) script.unlink(other.path);
+    script.background();
+  });
+  return script.operations.filter(({ kind }) => isOffered(kind, methods));
+}

@@ -1,0 +1,79 @@
+// The `leak` check: a recovered system must hold as much as one that came to the same state without a crash.
+import type { Room } from '../contract/domain.js';
+import type { MountedSystem } from '../contract/target.js';
+import type { Plan } from '../plans/scene.js';
+import { recoveryTime } from './clock.js';
+import type { Failure } from './failure.js';
+import type { Verdict } from './image-test.js';
+import { indexesFrom } from './live-states.js';
+import { orFailure } from './recover.js';
+import type { Episode, Stage } from './stage.js';
+
+/** Each measurement fills the small device. */
+export const MAX_FILLED_BYTES: number = 4 * 2 ** 20;
+
+function describeRoom(room: Room): string {
+  return `room for ${Object.entries(room)
+    .map(([unit, amount]) => `${amount} ${unit}`)
+    .join(' and ')}`;
+}
+
+/** Measures the crashes of one operation, on a stage whose workload runs on the small device. */
+export class RoomTest {
+  private readonly withoutCrash = new Map<number, Room | undefined>();
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly episode: Episode,
+  ) {}
+
+  private measure(system: MountedSystem, state: unknown): Room | undefined {
+    const { bench, machine } = this.stage;
+    return machine.call(recoveryTime(1) + 1, () => bench.domain.room?.(system, state, bench.capabilities));
+  }
+
+  /** Undefined if it cannot be measured. */
+  roomAfter(index: number): Room | undefined {
+    if (!this.withoutCrash.has(index)) {
+      const room = this.stage.withoutCrash(index, [], (run) => run.system && this.measure(run.system, run.observe()));
+      this.withoutCrash.set(index, room);
+    }
+    return this.withoutCrash.get(index);
+  }
+
+  /** Whether the guarantee of an operation that the crash may undo allows leaks. */
+  get isExcused(): boolean {
+    const { run, bench } = this.stage;
+    const { operationIndex } = this.episode;
+    return indexesFrom(Math.min(run.lastDurable(operationIndex - 1) + 1, operationIndex), operationIndex)
+      .map((index) => bench.target.guaranteeOf(run.operations[index]))
+      .some((guarantee) => bench.domain.allowsLeaks?.(guarantee) ?? guarantee.leaks);
+  }
+
+  /** Only a leak is a failure here, or a fault that filling meets: the other checks have had their turn. */
+  test(plan: Plan, returned: boolean): Failure | undefined {
+    const { stage, episode } = this;
+    let measured: { verdict: Verdict; room: Room | undefined } | Failure | undefined;
+    stage.test(episode, plan, returned, {
+      wantsSequel: () => false,
+      use: ({ system, state }, verdict) => {
+        measured = orFailure('filling the recovered system', () => ({ verdict, room: this.measure(system, state) }));
+        return undefined;
+      },
+    });
+    if (!measured) return undefined;
+    const verdict = 'check' in measured ? 'allowed' : measured.verdict;
+    const rooms = stage.statesLeftBy(episode, returned, verdict).map((index) => this.roomAfter(index));
+    if (rooms.length === 0 || !rooms.every((room) => room !== undefined)) return undefined;
+    if ('check' in measured) return measured.isRunaway ? undefined : measured;
+    const { room: found } = measured;
+    // What is counted later is counted in what the earlier leaves, so it says something only if those are equal.
+    const isLess = (room: Room): boolean => {
+      const unit = Object.keys(room).find((one) => room[one] !== found?.[one]);
+      return found !== undefined && unit !== undefined && found[unit] < room[unit];
+    };
+    if (!found || !rooms.every(isLess)) return undefined;
+    const message = 'a recovered system, once emptied, holds less than it would have without the crash';
+    return { check: 'leak', aspect: 'room', message, expected: describeRoom(rooms[0]), found: describeRoom(found) };
+  }
+}

@@ -1,0 +1,84 @@
+import type { CrashState, Reproduction } from '../../contract/report.js';
+import { indexesFrom } from '../../execution/live-states.js';
+import { type Episode, Stage } from '../../execution/stage.js';
+import { originOf } from '../../findings/live-finding.js';
+import type { RawFinding } from '../../findings/raw-finding.js';
+import { planOf } from '../../plans/crash-state.js';
+import { asPlanned, planStates, withTwoPlans } from '../../plans/planner.js';
+import { EpisodeExploration } from './episode-exploration.js';
+import { type Exploration, MAX_RUNAWAYS } from './job.js';
+
+type Result = Pick<Exploration, 'states' | 'findings' | 'runaways'>;
+
+/** What the first crash left behind shows in most states of an operation if in any, so a few stand for all. */
+const STATES_PER_OPERATION = 4;
+const STATES_PER_OPERATION_IF_THOROUGH = 16;
+
+/** Up to `limit` of them at even steps, the last among them. */
+function spread<Item>(items: readonly Item[], limit: number): readonly Item[] {
+  if (items.length <= limit) return items;
+  return Array.from({ length: limit }, (_, step) => items[Math.ceil(((step + 1) * items.length) / limit) - 1]);
+}
+
+/** Crashes each operation of a sequel. The findings are as if it were a workload of its own. */
+function crashAgain(stage: Stage, limit: number): Result {
+  const { bench, workload } = stage;
+  const result = { states: 0, findings: [] as RawFinding[], runaways: 0 };
+  for (
+    let index = 1;
+    stage.canCrash(index) && result.findings.length === 0 && result.runaways < MAX_RUNAWAYS;
+    index++
+  ) {
+    const episode = stage.episodeOf(index);
+    if (episode.scene.facts.storesBetween(episode.span.start, episode.span.end).length === 0) continue;
+    const exploration = new EpisodeExploration(stage, episode, originOf(bench, workload, index));
+    exploration.testAll(spread(planStates(episode.scene, episode.span, withTwoPlans(bench.setup)).states, limit));
+    result.states += exploration.tested;
+    result.runaways += exploration.runaways;
+    result.findings.push(...exploration.stateFindings());
+  }
+  return result;
+}
+
+function withFirstCrash(finding: RawFinding, first: Omit<Reproduction, 'returned'>, returned: boolean): RawFinding {
+  if (!finding.reproduction) return finding;
+  const { workload, operationIndex, operationText, crashes } = finding.reproduction;
+  const sequel = { workload, operationIndex, operationText, returned: finding.reproduction.returned };
+  return {
+    ...finding,
+    message: `after a recovery, more operations and a second crash, ${finding.message}`,
+    reproduction: { ...first, returned, crashes: [...first.crashes, ...crashes], sequel },
+  };
+}
+
+/** Goes on from the recovery from one crash, and crashes that life too. */
+export function exploreSequel(
+  stage: Stage,
+  episode: Episode,
+  crash: CrashState,
+  returned: boolean,
+  isThorough = false,
+): Result {
+  const { bench, workload } = stage;
+  const { scene, operationIndex } = episode;
+  const plan = planOf(scene, crash);
+  // What goes wrong without the second crash is the first one's doing alone.
+  const once = new EpisodeExploration(stage, episode, originOf(bench, workload, operationIndex), true);
+  once.testAll([asPlanned(plan, returned)]);
+  const findings = once.stateFindings();
+  if (findings.length > 0) return { states: 0, findings, runaways: once.runaways };
+
+  const result = stage.inSequel(episode, plan, undefined, (sequel) => {
+    const inner = new Stage(bench, sequel, indexesFrom(0, sequel.operations.length));
+    const crashed = crashAgain(inner, isThorough ? STATES_PER_OPERATION_IF_THOROUGH : STATES_PER_OPERATION);
+    inner.close();
+    return crashed;
+  });
+  const first =
+    result.findings.length > 0 &&
+    originOf(bench, workload, operationIndex, { crashes: [crash], returned }).reproduction();
+  if (!first) return result;
+  const place = returned ? [] : bench.writer.locate(scene.facts, crash.time, 'crash');
+  const located = result.findings.map((finding) => ({ ...finding, locations: [...finding.locations, ...place] }));
+  return { ...result, findings: located.map((finding) => withFirstCrash(finding, first, returned)) };
+}

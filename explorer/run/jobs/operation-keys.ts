@@ -1,0 +1,69 @@
+import { mix } from '../../../tracer/hash.js';
+import { UNSUPPORTED } from '../../contract/domain.js';
+import type { Workbench } from '../../execution/workbench.js';
+import type { WorkloadRun } from '../../execution/workload-run.js';
+import { contentHash, Signatures } from '../../plans/signature.js';
+import { StoreFeatures } from '../../plans/store-features.js';
+
+export interface KeyedOperation {
+  readonly index: number;
+  readonly signature: string;
+  /** None for a duplicate of an earlier operation of the survey. */
+  readonly keys: readonly string[];
+  /** Whether it is explored whatever came before it. */
+  readonly isThorough: boolean;
+}
+
+/** Tells the operations that are worth exploring from duplicates. */
+export class OperationKeys {
+  private readonly signatures = new Set<number>();
+  private readonly prefixes = new Set<number>();
+  private readonly features: StoreFeatures;
+
+  /** No operation is a duplicate until `allowance` is used up, unless all that led to it is the same. */
+  constructor(
+    private readonly bench: Workbench,
+    private readonly dedupe: boolean,
+    private allowance: number,
+  ) {
+    this.features = new StoreFeatures(bench.runtime.paths, bench.setup.program.sites.length);
+  }
+
+  /** How many different operations it has seen. */
+  get variety(): number {
+    return this.signatures.size;
+  }
+
+  /** The first operation that is too dear ends the allowance. */
+  private pay(cost: number, prefix: number): boolean {
+    this.prefixes.add(prefix);
+    this.allowance -= cost;
+    return this.allowance >= 0;
+  }
+
+  /** Level 0 must be the run's, and analysed. */
+  of(run: WorkloadRun, workloadIndex: number): KeyedOperation[] {
+    const model = run.machine.level(0);
+    const signatures = new Signatures(model, this.bench.runtime.paths);
+    const keyed: KeyedOperation[] = [];
+    let prefix = run.workload.smallDevice ? 1 : 0;
+    for (let index = 0; index <= run.last; index++) {
+      if (run.outcomes[index] === UNSUPPORTED) continue;
+      const { kind } = run.operations[index];
+      const span = run.spanOf(index);
+      const hash = signatures.of(span, kind, run.outcomes[index]);
+      const signature = hash.toString(36);
+      const features = this.dedupe ? this.features.newIn(model, span, kind) : [];
+      // Both its crash states and the cost of each grow with its length.
+      const cost = (span.end - span.start) ** 2;
+      if (this.allowance > 0) prefix = mix(mix(prefix, hash), contentHash(model.trace, span));
+      const isPaidFor = this.allowance > 0 && !this.prefixes.has(prefix) && this.pay(cost, prefix);
+      const isThorough = !this.dedupe || isPaidFor;
+      const isNew = isThorough || features.length > 0 || !this.signatures.has(hash);
+      const keys = [...(isThorough ? [`${workloadIndex}.${index}`] : []), signature, ...features];
+      keyed.push({ index, signature, keys: isNew ? keys : [], isThorough });
+      this.signatures.add(hash);
+    }
+    return keyed;
+  }
+}

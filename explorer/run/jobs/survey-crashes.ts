@@ -1,0 +1,88 @@
+// The few crashes that every workload gets, whether or not its operations are explored.
+import { InputError } from '../../../annotations/input-error.js';
+import { CrashImages } from '../../../tracer/pm/crash-image.js';
+import { CrashPoint } from '../../../tracer/pm/crash-point.js';
+import { InFlightCursor } from '../../../tracer/pm/in-flight.js';
+import type { Timeline } from '../../../tracer/pm/timeline.js';
+import { BranchWatch } from '../../execution/branch-watch.js';
+import type { Failure } from '../../execution/failure.js';
+import { indexesFrom, observeLiveStates } from '../../execution/live-states.js';
+import { audit, probe, recover, stateFailure } from '../../execution/recover.js';
+import type { WorkloadRun } from '../../execution/workload-run.js';
+import type { Plan } from '../../plans/scene.js';
+
+/** A crash whose image has been mounted, and is yet to be judged. */
+export interface TriedCrash {
+  readonly index: number;
+  readonly plan: Plan;
+  readonly returned: boolean;
+  /** None if the mount or the look failed. */
+  readonly state?: unknown;
+  readonly failure?: Failure;
+  /** The branches that the mount took, and those of the mount and the look together. */
+  readonly mountFeatures: readonly number[];
+  readonly features: readonly number[];
+}
+
+/** Crashes a run whose stores are in memory. Judging takes live states, and so waits until the run is undone. */
+export class SurveyCrashes {
+  private readonly images: CrashImages;
+
+  /** `states` are the live ones that are known already. */
+  constructor(
+    private readonly run: WorkloadRun,
+    timeline: Timeline,
+    private readonly states: Map<number, unknown>,
+  ) {
+    this.images = new CrashImages(run.machine.level(0), timeline);
+  }
+
+  /** All that is in flight at the end is lost. */
+  atEnd(isUsed: boolean): TriedCrash {
+    const { model } = this.images;
+    const point = new CrashPoint(model, model.trace.count, new InFlightCursor(model).at(model.trace.count));
+    return this.try(this.run.last, { point, kept: point.nothingKept() }, true, isUsed);
+  }
+
+  /** With `isUsed`, the image gets the `write` check too. */
+  try(index: number, plan: Plan, returned: boolean, isUsed = false): TriedCrash {
+    const { machine, workload } = this.run;
+    const crash = { index, plan, returned };
+    this.images.show(plan.point, plan.kept);
+    const tried = machine.undoing(1, (): TriedCrash => {
+      const watch = new BranchWatch(machine.runtime.hits);
+      const recovered = recover(machine, workload, 1);
+      if ('check' in recovered) return { ...crash, failure: recovered, mountFeatures: [], features: [] };
+      const features = returned ? [] : watch.features();
+      const failure = audit(machine, recovered, 1) ?? (isUsed ? probe(machine, recovered, workload, 1) : undefined);
+      return { ...crash, state: recovered.state, failure, mountFeatures: recovered.features, features };
+    });
+    this.images.hide();
+    return tried;
+  }
+
+  private lookAfter(indexes: readonly number[]): void {
+    const missing = indexes.filter((index) => !this.states.has(index));
+    if (missing.length === 0) return;
+    for (const [index, state] of observeLiveStates(this.run.machine, this.run.workload, missing).states)
+      this.states.set(index, state);
+  }
+
+  /** The device must be at its base. */
+  judge(crashes: readonly TriedCrash[]): (Failure | undefined)[] {
+    const { run, states } = this;
+    const within = crashes.filter(({ returned, state }) => !returned && state !== undefined);
+    this.lookAfter(within.flatMap(({ index }) => indexesFrom(run.lastDurable(index - 1), index)));
+    const stateAfter = (index: number): unknown => {
+      if (!states.has(index)) this.lookAfter(indexesFrom(run.lastDurable(run.last), run.last));
+      if (states.has(index)) return states.get(index);
+      throw new InputError(`the target is not deterministic: ${run.workload.name} ran otherwise again`);
+    };
+    return crashes.map(({ index, returned, state, failure }) => {
+      // A live state that cannot be read is a finding of its own, which exploring the operation makes.
+      if (state === undefined || (!returned && !states.has(index))) return failure;
+      const verdict = run.machine.target.domain.judge(state, run.contextOf(index, returned, stateAfter));
+      return typeof verdict === 'object' ? stateFailure(verdict, returned) : failure;
+    });
+  }
+}
