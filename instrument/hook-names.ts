@@ -4,6 +4,7 @@ export const HOOK = {
   meter: '$$meter',
   hits: '$$hits',
   leave: '$$leave',
+  awaitAt: '$$awaitAt',
   first: '$$first',
   chainStart: '$$chainStart',
   chainEnd: '$$chainEnd',

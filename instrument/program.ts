@@ -43,6 +43,8 @@ export interface Program {
   /** The npm packages that the target asked to have instrumented. */
   readonly packages: readonly string[];
   readonly moduleState: ModuleState;
+  /** False if it surely has no promises and no timers, so that calls into it need no event loop. */
+  readonly mayWait: boolean;
   /** Whether it was bundled without tracing and fuel. */
   readonly plain: boolean;
   /** A CommonJS module, whose free variables are the hooks. */

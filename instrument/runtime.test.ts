@@ -83,7 +83,7 @@ describe('a running target', () => {
     expect(Date.now()).toBeGreaterThan(1e12);
   });
 
-  test('has timers that never fire', async () => {
+  test('has timers that never fire in real time', async () => {
     const fired = sandbox.call('later');
     await new Promise((resolve) => setTimeout(resolve, 5));
     expect(fired).toEqual([]);

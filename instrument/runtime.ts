@@ -8,12 +8,13 @@ import { Random } from '../tracer/random.js';
 import { HOOK } from './hook-names.js';
 import { displayPath, displayPlace } from './place.js';
 import type { Program } from './program.js';
+import { VirtualTime } from './run/async/time.js';
 import { DeviceMemory } from './run/device-memory.js';
 import { LateRequire } from './run/late-require.js';
 import { StateWatcher } from './run/module-state.js';
 import { MutantSwitch } from './run/mutant-switch.js';
 import { clearParkedState, hasParkedState } from './run/overlay.js';
-import { type Frame, type ModuleFunction, Script } from './run/script.js';
+import { deepError, type Frame, type ModuleFunction, Script } from './run/script.js';
 import { createSurroundings } from './run/surroundings.js';
 import { createTraceHooks } from './run/trace-hooks.js';
 
@@ -21,9 +22,11 @@ export type { Frame };
 
 /** Something that fails the call under way, even if the target catches the exception that comes with it. */
 export interface Fault {
-  readonly kind: 'fuel' | 'exit' | 'logged' | 'refused';
+  readonly kind: 'fuel' | 'exit' | 'logged' | 'refused' | 'stuck' | 'uncaught' | 'unhandled';
   readonly message: string;
   readonly path: number;
+  /** What was thrown and not caught, or rejected with and not handled. */
+  readonly error?: unknown;
 }
 
 /** The most that V8 counts in a small integer. */
@@ -39,6 +42,7 @@ export class Runtime {
   readonly paths: CallPaths;
   /** How often each of the program's branches has been taken, loading aside. The counts wrap round. */
   readonly hits: Int32Array;
+  readonly time: VirtualTime;
   /** The first since `enter`. */
   fault: Fault | undefined = undefined;
   /** Why the target cannot be checked. It stays until it is taken, as it may arise outside any call. */
@@ -53,8 +57,8 @@ export class Runtime {
   private readonly script: Script;
   private readonly state: StateWatcher;
   private readonly evaluate: ModuleFunction;
-  /** Another runtime may take off what loading put on the host's globals. */
-  private loadingParksState = false;
+  /** Another runtime may take off what loading put on the host's globals, and what it scheduled is one mount's. */
+  private loadingLeavesState = false;
   private exports: Record<string, unknown> | undefined = undefined;
 
   /** `api` is what the target gets when it imports `afterimage`. */
@@ -67,10 +71,22 @@ export class Runtime {
     this.hits = new Int32Array(program.branches.length);
     this.memory = new DeviceMemory(program.sites.length);
     const tracing = createTraceHooks(this.paths, this.memory);
-    const refuse = (reason: string): never => this.refuse(reason);
+    this.time = new VirtualTime({
+      paths: this.paths,
+      meter: this.meter,
+      hasFailed: () => this.fault !== undefined,
+      fail: (kind, message, where, error) => {
+        this.fault ??= { kind, message, path: where, error };
+      },
+      refuse: (reason, origin) => this.refuse(reason, origin),
+    });
+    const refuse = (reason: string): never => {
+      throw this.refuse(reason);
+    };
     const surroundings = createSurroundings({
       debug,
-      now: () => this.nowMs,
+      time: this.time,
+      now: () => this.nowMs + this.time.aheadMs,
       random: () => (this.random ??= new Random(this.seed)),
       exit: (call) => this.stop('exit', `the target called ${call}`, this.paths.current),
       logError: (message) => this.logError(message),
@@ -89,6 +105,7 @@ export class Runtime {
       paths: this.paths,
       meter: this.meter,
       hits: this.hits,
+      awaitAt: this.time.promises.awaitAt,
       mutant: this.mutant,
       state: this.state,
       importMeta: { entry: importMetaOf(entry), of: (file: string) => importMetaOf(inRoot(file)) },
@@ -139,13 +156,14 @@ export class Runtime {
    * nothing has changed, so whatever came from an earlier call must be out of use by now.
    */
   freshExports(): Record<string, unknown> {
-    if (this.exports && !this.loadingParksState && !hasParkedState() && this.state.isUnchanged()) return this.exports;
+    if (this.exports && !this.loadingLeavesState && !hasParkedState() && this.state.isUnchanged()) return this.exports;
     const { meter, paths, nowMs, seed, random, fault } = this;
     const [fuel, current, hits] = [meter.fuel, paths.current, this.hits.slice()];
     this.enter(LOADING_FUEL, 0, 0);
     try {
-      this.exports = this.load();
-      this.loadingParksState = hasParkedState();
+      const { scheduled } = this.time.scheduler;
+      this.exports = this.program.mayWait ? this.time.watch(() => this.load()) : this.load();
+      this.loadingLeavesState = hasParkedState() || this.time.scheduler.scheduled !== scheduled;
       return this.exports;
     } finally {
       this.enter(fuel, nowMs, seed);
@@ -156,9 +174,15 @@ export class Runtime {
     }
   }
 
-  /** Where in the target's own source an error was thrown, innermost first. */
+  /** Where in the target's own source an error was thrown, and the awaits that it came up through, innermost first. */
   framesOf(error: unknown): Frame[] {
-    return this.script.framesOf(error);
+    const frames = this.script.framesOf(error);
+    for (const site of this.time.scheduler.awaitsOf.get(error as object) ?? []) {
+      const { file, line, column, function: name } = this.program.sites[site];
+      if (!frames.some((frame) => frame.file === file && frame.line === line))
+        frames.push({ file, line, column, function: name });
+    }
+    return frames;
   }
 
   private load(): Record<string, unknown> {
@@ -192,11 +216,14 @@ export class Runtime {
     return frame ? displayPlace(path.resolve(root, frame.file), frame.line, frame.column) : displayPath(root);
   }
 
-  private refuse(reason: string): never {
-    const frame = this.script.currentFrames()[0] ?? this.program.sites[this.paths.sitesOf(this.paths.current)[0]];
+  private refuse(reason: string, origin?: Error): InputError {
+    const frame =
+      this.framesOf(origin)[0] ??
+      this.framesOf(deepError())[0] ??
+      this.program.sites[this.paths.sitesOf(this.paths.current)[0]];
     this.refusal ??= new InputError(`${this.placeOf(frame)}: ${reason}`);
     this.fault ??= { kind: 'refused', message: reason, path: this.paths.current };
-    throw this.refusal;
+    return this.refusal;
   }
 
   private runOut(site: number): never {

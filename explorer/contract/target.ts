@@ -37,6 +37,27 @@ export interface MountedSystem {
   audit?(): void;
 }
 
+type Awaitable<Value> = Value | PromiseLike<Value>;
+
+type Nothing = ReturnType<() => void>;
+
+type AsyncResult<Result> =
+  Result extends Iterable<infer Item>
+    ? Result extends { readonly length: number }
+      ? Result
+      : Result | AsyncIterable<Item>
+    : Async<Result>;
+
+type AsyncMember<Member> = Member extends (...args: infer Args) => infer Result
+  ? (...args: Args) => [Result] extends [Nothing] ? void : Awaitable<AsyncResult<Result>>
+  : Member;
+
+/** A system any of whose methods may be async. A domain sees only the synchronous one: the engine does the waiting. */
+export type Async<System> = { [Key in keyof System]: AsyncMember<System[Key]> };
+
+/** What `mount` may return. In an object literal, `this` has the methods as the domain declares them. */
+export type Mounted<System> = Awaitable<Async<System> & ThisType<System>>;
+
 /** A value, or a function of the options that gives it. */
 export type Configurable<Options, Value> = Value | ((options: Options) => Value);
 
@@ -64,9 +85,9 @@ export interface TargetDefinition<System, Operation, Guarantee, Options> {
   readonly exemptions?: Configurable<Options, readonly Exemption[]>;
   /** What holds if a crash meets this operation. Default: it is atomic, and durable on return. */
   guarantee?(operation: Operation, options: Options): Guarantee;
-  /** Makes an empty system on a device of zeros. */
+  /** Makes an empty system on a device of zeros. It may be async. */
   format(pm: Pm, environment: Environment<Options>): void;
-  /** Mounts the device, recovering it first if need be. */
+  /** Mounts the device, recovering it first if need be. It may be async. */
   mount(pm: Pm, environment: Environment<Options>): System;
 }
 

@@ -29,7 +29,7 @@ export { type Struct, struct, union, type View } from '../../annotations/struct.
 export { undoJournal } from '../../annotations/undo-journal.js';
 export type { AnyView, FieldType } from '../../annotations/view.js';
 export { createDevice } from '../../tracer/pm/device.js';
-export type { Environment, Target } from '../contract/target.js';
+export type { Async, Environment, Target } from '../contract/target.js';
 export {
   type DirectoryEntry,
   defineFileSystem,

@@ -4,7 +4,7 @@ import type { Program } from '../../instrument/program.js';
 import type { Fault, Runtime } from '../../instrument/runtime.js';
 import type { Frame } from '../contract/report.js';
 
-/** The target threw, logged an error, ran out of fuel or tried to end the process. */
+/** The target threw, logged an error, ran out of fuel, waited for ever or tried to end the process. */
 export class TargetFault {
   constructor(
     readonly kind: Fault['kind'] | 'threw' | 'overflow',
@@ -56,12 +56,35 @@ function textOf(thrown: unknown): string {
   }
 }
 
+function withPlace(program: Program, runtime: Runtime, error: InputError): InputError {
+  return new InputError(placeOf(program, runtime.framesOf(error)[0]) + error.message);
+}
+
+/** A sentence for each place at which the mount that was last called has left a promise or a timer pending. */
+export function describePendingWork(program: Program, runtime: Runtime, when: string): string[] {
+  const sentences = new Map<string, string>();
+  for (const { what, path } of runtime.time.pendingWork) {
+    const [frame] = framesOfPath(program, runtime, path);
+    const place = frame ? `at ${displayPath(program.root, frame.file)}:${frame.line}` : 'in a package';
+    if (!sentences.has(place)) sentences.set(place, `${what} ${place} was still pending when ${when}`);
+  }
+  return [...sentences.values()];
+}
+
 /** What to throw for a call into the target that went wrong. The runtime's own record outranks what was thrown. */
 export function faultOf(program: Program, runtime: Runtime, thrown: unknown): TargetFault | InputError {
   const refusal = runtime.takeRefusal();
   if (refusal) return refusal;
   const { fault } = runtime;
+  if (fault?.kind === 'uncaught' || fault?.kind === 'unhandled') {
+    const { error, path } = fault;
+    if (isInputError(error)) return withPlace(program, runtime, error);
+    return new TargetFault(fault.kind, `${fault.message}: ${textOf(error)}`, () => {
+      const frames = runtime.framesOf(error);
+      return frames.length > 0 ? frames : framesOfPath(program, runtime, path);
+    });
+  }
   if (fault) return new TargetFault(fault.kind, fault.message, () => framesOfPath(program, runtime, fault.path));
-  if (isInputError(thrown)) return new InputError(placeOf(program, runtime.framesOf(thrown)[0]) + thrown.message);
+  if (isInputError(thrown)) return withPlace(program, runtime, thrown);
   return new TargetFault('threw', textOf(thrown), () => runtime.framesOf(thrown));
 }

@@ -14,7 +14,7 @@ import { Trace } from '../../tracer/trace.js';
 import type { Environment, MountedSystem, Target } from '../contract/target.js';
 import { FORMAT_TIME, RECOVERY_STEP } from './clock.js';
 import type { ConfiguredTarget } from './configured-target.js';
-import { faultOf, framesOfPath, placeOf, TargetFault } from './guard.js';
+import { describePendingWork, faultOf, framesOfPath, placeOf, TargetFault } from './guard.js';
 import type { Heartbeat } from './heartbeat.js';
 import type { Setup } from './setup.js';
 
@@ -47,6 +47,7 @@ export class Machine {
   /** The crashes that came before the memory that level 0 starts from. */
   private earlierCrashes = 0;
   private now = FORMAT_TIME;
+  private leftByFormat: string[] = [];
 
   constructor(
     readonly setup: Setup,
@@ -80,7 +81,10 @@ export class Machine {
   private format(): void {
     this.device.recordsViews = true;
     try {
-      this.call(FORMAT_TIME, () => this.definition().format(this.device, this.environment));
+      this.runtime.time.forget();
+      this.start(FORMAT_TIME, 'format');
+      this.leftByFormat = describePendingWork(this.setup.program, this.runtime, 'format returned');
+      this.runtime.time.forget();
     } catch (error) {
       if (!(error instanceof TargetFault)) throw error;
       throw new InputError(`${placeOf(this.setup.program, error.frames()[0])}format ${error.description}`);
@@ -159,7 +163,10 @@ export class Machine {
     this.device.trace.append(EventKind.Return, 0, 0, 0);
   }
 
-  /** Runs target code at a given time. Throws a TargetFault if that goes wrong. */
+  /**
+   * Runs target code at a given time. Throws a TargetFault if that goes wrong. What a mount has left pending may run
+   * first if the time is later than that of its last call. At the same time, the call counts as a look at its state.
+   */
   call<Result>(time: number, action: () => Result): Result {
     const { runtime, device } = this;
     const now = time + this.earlierCrashes * RECOVERY_STEP;
@@ -170,7 +177,9 @@ export class Machine {
     this.heartbeat.enter();
     let thrown: unknown;
     try {
-      const result = action();
+      const result = this.setup.program.mayWait
+        ? runtime.time.during(now * 1000, this.setup.seed + now, action)
+        : action();
       if (runtime.fault === undefined && device.overflow === undefined) return result;
     } catch (error) {
       thrown = error;
@@ -197,9 +206,24 @@ export class Machine {
 
   /** Mounts with none of the volatile state of any earlier mount. */
   mount(now: number): MountedSystem {
+    return this.start(now, 'mount') as MountedSystem;
+  }
+
+  /** Sentences on the promises and timers that `format`, and the mount that was last called, have left pending. */
+  pendingWork(): string[] {
+    const { program } = this.setup;
+    return program.mayWait
+      ? [...this.leftByFormat, ...describePendingWork(program, this.runtime, 'a workload ended')]
+      : [];
+  }
+
+  private start(now: number, method: 'format' | 'mount'): unknown {
+    const { time, mutant } = this.runtime;
     return this.call(now, () => {
-      const definition = this.definition();
-      return this.runtime.mutant.within(RUN_BY.mount, () => definition.mount(this.device, this.environment));
+      const settle = this.setup.program.mayWait ? time.start(this.target.domain) : undefined;
+      const target = this.definition();
+      const open = (): unknown => target[method](this.device, this.environment);
+      return mutant.within(method === 'mount' ? RUN_BY.mount : RUN_BY.use, settle ? () => settle(open) : open);
     });
   }
 }

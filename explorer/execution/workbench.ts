@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import { InputError, isInputError } from '../../annotations/input-error.js';
 import { Runtime } from '../../instrument/runtime.js';
 import type { Capabilities, Domain, Suite, Workload } from '../contract/domain.js';
@@ -106,11 +105,7 @@ export class Workbench {
     machine.record(0);
     try {
       const system: unknown = machine.mount(operationTime(0));
-      if (system instanceof Promise)
-        throw new InputError(`${this.file}: mount returns a promise, but must be synchronous`);
       const methods = typeof system === 'object' && system !== null ? methodsOf(system) : new Set<string>();
-      const waiting = this.domain.methods.find((name) => types.isAsyncFunction(Reflect.get(system as object, name)));
-      if (waiting) throw new InputError(`${this.file}: ${waiting} is async, but a target's calls must be synchronous`);
       const missing = this.domain.requiredMethods.filter((name) => !methods.has(name));
       if (missing.length > 0) throw new InputError(`${this.file}: what mount returns has no ${missing.join(', ')}`);
       return methods;

@@ -67,7 +67,7 @@ async function compileUnlessAborted(sources: Sources, signal: AbortSignal | unde
     if (signal) await setTimeout(SIGNAL_DELAY_MS);
     if (!signal?.aborted) throw error;
     const nothing = { sites: [], branches: [], files: [], functions: [], packages: [], code: '', sourceMap: '' };
-    return { ...nothing, digest: '', root: dirname(sources.entry), moduleState: 'data', plain: false };
+    return { ...nothing, digest: '', root: dirname(sources.entry), moduleState: 'data', plain: false, mayWait: false };
   }
 }
 

@@ -7,6 +7,7 @@ import { rewrite } from '../pass/rewrite.js';
 import { displayPath, sourcePath } from '../place.js';
 import type { Insertion, Program, Splice } from '../program.js';
 import { bundle } from './bundle.js';
+import { mayWait } from './may-wait.js';
 import { findNamedPackages, isOwnFile, packageOf, requireInstalled } from './packages.js';
 import { applyBugPatch, applyInsertions } from './source-edits.js';
 import { checkTarget } from './type-check.js';
@@ -61,5 +62,6 @@ export async function buildProgram(
   const { code, sourceMap } = await bundle(entry, target, (file) => texts.get(file) ?? load(file));
   const files = units.map((unit) => ({ path: unit.path, text: unit.source.text }));
   const digest = hashOf(code, JSON.stringify([files, plain]));
-  return { digest, root, sites, branches, files, functions, packages, moduleState, plain, code, sourceMap };
+  const program = { digest, root, sites, branches, files, functions, packages, moduleState, plain, code, sourceMap };
+  return { ...program, mayWait: mayWait(code) };
 }

@@ -67,7 +67,8 @@ export async function bundle(entry: string, target: CheckedTarget, load: Load): 
     format: 'cjs',
     platform: 'node',
     target: 'node20',
-    supported: { 'dynamic-import': false },
+    // Async functions become generators and uses of `Promise`, which the runtime can replace with its own.
+    supported: { 'dynamic-import': false, 'async-await': false, 'async-generator': false, 'for-await': false },
     define: { 'import.meta': `${HOOK.importMeta}.entry` },
     tsconfigRaw: languageOptions(target.program.getCompilerOptions()),
     sourcemap: 'external',

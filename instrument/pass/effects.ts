@@ -52,6 +52,12 @@ const INERT_INTERFACES = new Set(['Pm', 'Struct', 'Layout', 'ArrayView']);
 const INDIRECT_CALLS = new Set(['call', 'apply', 'bind']);
 const RESUMING_CALLS = new Set(['next', 'return', 'throw']);
 const FAULTING_CALLS = new Set(['console.error', 'process.exit', 'process.abort', 'process.kill', 'exit', 'abort']);
+/** These have a site whatever their callbacks do, which names them if they are left pending. */
+const SCHEDULING_CALLS = new Set([
+  ...['Promise', 'withResolvers', 'then', 'catch', 'finally'],
+  ...['setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask', 'nextTick'],
+]);
+const SCHEDULING_MODULES = /\/(timers|(timers|fs)\/promises)\.d\.ts$/;
 const RANDOM_FILLS = new Set(['getRandomValues', 'randomFillSync']);
 const ATOMIC_CALLS = new Set(ATOMIC_WRITERS.map((name) => `Atomics.${name}`));
 
@@ -89,6 +95,8 @@ function calleesOf(node: ts.Expression, types: Types): (FunctionNode | string)[]
 function builtinCall(call: Call, name: string | undefined, types: Types): Verdict | undefined {
   if (FAULTING_CALLS.has(qualifiedName(calleeOf(call)) ?? name ?? '')) return UNKNOWN_CALL;
   if (name !== undefined && (INDIRECT_CALLS.has(name) || RESUMING_CALLS.has(name))) return UNKNOWN_CALL;
+  const module = types.declarationsOf(calleeOf(call))[0].getSourceFile().fileName;
+  if (SCHEDULING_CALLS.has(name ?? '') || SCHEDULING_MODULES.test(module)) return UNKNOWN_CALL;
   const callbacks = argumentsOf(call).filter((argument) => types.mayBeFunction(argument));
   if (callbacks.length === 0 || qualifiedName(calleeOf(call))?.startsWith('Math.')) return undefined;
   const callees = callbacks.map((callback) => calleesOf(unwrapped(callback), types));

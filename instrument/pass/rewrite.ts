@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import type { Site } from '../../tracer/site.js';
 import { HOOK } from '../hook-names.js';
 import type { Branch, FunctionSpan, ModuleState, Splice } from '../program.js';
+import { addAwaitHooks } from './awaits.js';
 import { addBranchCounters } from './branches.js';
 import { Edits } from './edits.js';
 import { type Effect, effectOf } from './effects.js';
@@ -68,6 +69,7 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
   for (const { unit, types, effects } of files) {
     const edits = new Edits(unit.source);
     for (const splice of options.splices ?? []) if (splice.file === unit.path) edits.splice(splice);
+    if (!options.plain) addAwaitHooks(unit, edits, table);
     if (!options.plain) addBranchCounters(unit, edits, branches);
     states.add(options.opaque ? 'opaque' : watchState(unit, types, edits));
     if (!options.plain) {

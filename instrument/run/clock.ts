@@ -13,12 +13,6 @@ export function createPerformance(now: () => number): typeof performance {
   return overlay(performance, { now, timeOrigin: 0 }, { bindMethods: true });
 }
 
-/** The clock stands still while a target runs, so its timers never fire. Real ones would, between two checks. */
-export function createTimers(): object {
-  const stopped = (): NodeJS.Timeout => setTimeout(() => {}).close();
-  return { setTimeout: stopped, setInterval: stopped, setImmediate: stopped };
-}
-
 /** The members of `process` that tell the time. */
 export function createProcessClock(now: () => number): Pick<NodeJS.Process, 'hrtime' | 'uptime'> {
   const bigint = (): bigint => BigInt(Math.floor(now())) * 1_000_000n;

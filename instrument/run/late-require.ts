@@ -3,6 +3,7 @@ import nodeModule, { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import { compileFunction } from 'node:vm';
 import { displayPath } from '../place.js';
+import { unwatched } from './async/native-work.js';
 import { overlay } from './overlay.js';
 import type { Refuse } from './read-only-files.js';
 import type { Surroundings } from './surroundings.js';
@@ -37,7 +38,7 @@ export class LateRequire {
   builtin(name: string): unknown {
     const bare = name.replace(/^node:/, '');
     if (bare === 'module') return this.module;
-    return this.surroundings.modules.get(bare) ?? createRequire(import.meta.url)(name);
+    return this.surroundings.modules.get(bare) ?? unwatched(() => createRequire(import.meta.url)(name));
   }
 
   private load(file: string): unknown {

@@ -18,6 +18,15 @@ export type ModuleFunction = (module: { exports: Record<string, unknown> }) => v
 
 const DEEP_STACK = 200;
 
+/** An error whose stack has the target's own frames, however deep in a package the call is. */
+export function deepError(): Error {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = DEEP_STACK;
+  const error = new Error();
+  Error.stackTraceLimit = limit;
+  return error;
+}
+
 interface RawSourceMap {
   readonly sources: readonly string[];
   readonly mappings: string;
@@ -83,15 +92,6 @@ export class Script {
     const original = originalPositionFor(this.map, { line, column: column - 1 });
     if (original.source === null) return undefined;
     return this.frameAt(decodeURIComponent(original.source), original.line, original.column + 1);
-  }
-
-  /** The target's own frames on the stack, however deep in a package the call is. */
-  currentFrames(): Frame[] {
-    const limit = Error.stackTraceLimit;
-    Error.stackTraceLimit = DEEP_STACK;
-    const error = new Error();
-    Error.stackTraceLimit = limit;
-    return this.framesOf(error);
   }
 
   framesOf(error: unknown): Frame[] {

@@ -1,22 +1,20 @@
 import nodeCrypto from 'node:crypto';
 import type { Random } from '../../tracer/random.js';
-import { elementSize } from './native-writers.js';
+import { callbackForms, calledBack, type Later, promised } from './async/sync-twins.js';
+import { elementSize, type Native } from './native-writers.js';
 import { overlay } from './overlay.js';
 
-type Callback = (error: null, value: unknown) => void;
 type Copy = (destination: Uint8Array, source: Uint8Array) => void;
 
-/** Node's convention: with a callback as the last argument, the result goes to it later. */
-function withCallback<Args extends unknown[]>(make: (...args: Args) => unknown): (...args: unknown[]) => unknown {
-  return (...args) => {
-    const callback = typeof args.at(-1) === 'function' ? (args.pop() as Callback) : undefined;
-    const value = make(...(args as Args));
-    return callback ? queueMicrotask(() => callback(null, value)) : value;
-  };
+function digest(algorithm: unknown, data: unknown): ArrayBuffer {
+  const name = typeof algorithm === 'string' ? algorithm : (algorithm as { name: string }).name;
+  const bytes = data instanceof ArrayBuffer ? new Uint8Array(data) : (data as Uint8Array);
+  return new Uint8Array(nodeCrypto.createHash(name).update(bytes).digest()).buffer;
 }
 
 /** `node:crypto`, with randomness that follows the seed. It is written by `copy`, since it may go to the device. */
-export function createCrypto(random: () => Random, copy: Copy): typeof nodeCrypto {
+export function createCrypto(random: () => Random, copy: Copy, later: Later): typeof nodeCrypto {
+  const withCallback = (make: unknown): Native => calledBack(later, make as Native);
   const randomBytes = (size: number): Buffer => {
     const bytes = Buffer.alloc(size);
     for (let index = 0; index < size; index++) bytes[index] = random().nextU32();
@@ -38,8 +36,13 @@ export function createCrypto(random: () => Random, copy: Copy): typeof nodeCrypt
   };
   const randomInt = (first: number, second?: number): number =>
     second === undefined ? random().below(first) : first + random().below(second - first);
-  const shared = { randomUUID, getRandomValues: (into: ArrayBufferView) => randomFillSync(into) };
+  const subtle = overlay(nodeCrypto.subtle, { digest: promised(later, digest) }, { bindMethods: true });
+  const shared = { subtle, randomUUID, getRandomValues: (into: ArrayBufferView) => randomFillSync(into) };
   return overlay(nodeCrypto, {
+    ...callbackForms(later, nodeCrypto),
+    generateKeyPair: calledBack(later, nodeCrypto.generateKeyPairSync as Native, (keys) =>
+      Object.values(keys as object),
+    ),
     ...shared,
     randomFillSync,
     randomFill: withCallback(randomFillSync),

@@ -2,11 +2,15 @@ import { Console } from 'node:console';
 import { isBuiltin } from 'node:module';
 import perfHooks from 'node:perf_hooks';
 import { Writable } from 'node:stream';
-import timers from 'node:timers';
+import nodeTimers from 'node:timers';
+import nodeTimerPromises from 'node:timers/promises';
 import { format } from 'node:util';
 import type { Random } from '../../tracer/random.js';
 import { ATOMIC_WRITERS } from '../hook-names.js';
-import { createDate, createPerformance, createProcessClock, createTimers } from './clock.js';
+import { unwatched } from './async/native-work.js';
+import { createWaitingModules } from './async/node-modules.js';
+import type { VirtualTime } from './async/time.js';
+import { createDate, createPerformance, createProcessClock } from './clock.js';
 import { type Native, TYPED_ARRAY } from './native-writers.js';
 import { createProcessStarters } from './other-processes.js';
 import { overlay } from './overlay.js';
@@ -15,6 +19,7 @@ import { createCrypto } from './seeded-crypto.js';
 
 export interface Outside {
   readonly debug: boolean;
+  readonly time: VirtualTime;
   now(): number;
   random(): Random;
   exit(call: string): never;
@@ -32,8 +37,21 @@ export interface Surroundings {
   readonly modules: ReadonlyMap<string, unknown>;
 }
 
+const LISTENING = ['on', 'once', 'addListener', 'prependListener', 'prependOnceListener', 'off', 'removeListener'];
+
+/** Standard output belongs to the report. Printing schedules nothing of its own, so that debugging changes no order. */
+function createOutput({ debug, time }: Outside): Writable {
+  const write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    if (debug) unwatched(() => process.stderr.write(chunk));
+    const callback = rest.find((argument) => typeof argument === 'function');
+    if (callback) time.timers.nextTick(callback);
+    return true;
+  };
+  return Object.assign(new Writable({ write: (_chunk, _encoding, done) => done() }), { write });
+}
+
 function createConsole(outside: Outside, output: Writable): Console {
-  const real = new Console(output);
+  const real = new Console({ stdout: output, ignoreErrors: false });
   const silent = Object.fromEntries(Object.keys(real).map((name) => [name, () => {}]));
   const error = (...args: unknown[]): void => {
     outside.logError(format(...args));
@@ -43,7 +61,11 @@ function createConsole(outside: Outside, output: Writable): Console {
 }
 
 function createProcess(outside: Outside, output: Writable): NodeJS.Process {
-  return overlay(process, {
+  // A crash runs no exit hook, and a real signal is not the target's.
+  const deaf = Object.fromEntries(LISTENING.map((name) => [name, () => own]));
+  const own: NodeJS.Process = overlay(process, {
+    ...deaf,
+    nextTick: outside.time.timers.nextTick,
     ...createProcessClock(outside.now),
     exit: (code?: number) => outside.exit(`process.exit(${code ?? ''})`),
     abort: () => outside.exit('process.abort()'),
@@ -54,6 +76,7 @@ function createProcess(outside: Outside, output: Writable): NodeJS.Process {
     stdout: output,
     stderr: output,
   });
+  return own;
 }
 
 /** Inheriting from the original, unlike an overlay, lets the optimiser still inline its functions. */
@@ -62,13 +85,16 @@ function extending(original: object, replacements: object): object {
 }
 
 export function createSurroundings(outside: Outside): Surroundings {
-  // Standard output belongs to the report.
-  const output = outside.debug ? process.stderr : new Writable({ write: (_chunk, _encoding, done) => done() });
+  const { scheduler, promises, timers } = outside.time;
+  const later = { scheduler, Promise: promises.Promise };
+  const output = createOutput(outside);
   const set = outside.traced(TYPED_ARRAY.set) as Native;
-  const nodeCrypto = createCrypto(outside.random, (destination, source) => set.call(destination, source));
+  const nodeCrypto = createCrypto(outside.random, (destination, source) => set.call(destination, source), later);
   const atomics = Object.fromEntries(ATOMIC_WRITERS.map((name) => [name, outside.traced(Atomics[name])]));
   const globals: Record<string, unknown> = {
-    ...createTimers(),
+    ...timers.functions,
+    queueMicrotask: timers.queueMicrotask,
+    Promise: later.Promise,
     Date: createDate(outside.now),
     performance: createPerformance(outside.now),
     Math: extending(Math, { random: () => outside.random().fraction() }),
@@ -79,13 +105,16 @@ export function createSurroundings(outside: Outside): Surroundings {
   };
   globals.globalThis = overlay(globalThis, globals);
   globals.global = globals.globalThis;
-  const files = createReadOnlyFiles(outside.refuse, output);
+  const files = createReadOnlyFiles(outside.refuse, output, later);
+  const timerPromises = overlay(nodeTimerPromises, timers.promises);
   const modules = new Map([
     ...createProcessStarters(outside.refuse),
     ['fs', files],
     ['fs/promises', files.promises],
     ['crypto', nodeCrypto],
-    ['timers', overlay(timers, createTimers())],
+    ...createWaitingModules(later),
+    ['timers', overlay(nodeTimers, { ...timers.functions, promises: timerPromises })],
+    ['timers/promises', timerPromises],
     ['console', globals.console],
     ['process', globals.process],
     ['perf_hooks', overlay(perfHooks, { performance: globals.performance })],

@@ -1,5 +1,6 @@
 import {
   defineTarget,
+  type Mounted,
   type MountedSystem,
   type OptionValues,
   type Target,
@@ -136,7 +137,12 @@ export interface FileGuarantee {
   readonly leaks?: boolean;
 }
 
-export type FileSystemDefinition<Options> = TargetDefinition<FileSystem, FileOperationInfo, FileGuarantee, Options>;
+export type FileSystemDefinition<Options> = TargetDefinition<
+  Mounted<FileSystem>,
+  FileOperationInfo,
+  FileGuarantee,
+  Options
+>;
 
 /** Defines a file system to check. A target's file exports the result by default. */
 export function defineFileSystem<Options extends OptionValues = Record<never, never>>(

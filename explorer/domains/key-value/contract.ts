@@ -1,5 +1,6 @@
 import {
   defineTarget,
+  type Mounted,
   type MountedSystem,
   type OptionValues,
   type Target,
@@ -39,7 +40,7 @@ export interface KeyValueGuarantee {
 
 /** Defines a key-value store to check. A target's file exports the result by default. */
 export function defineKeyValueStore<Options extends OptionValues = Record<never, never>>(
-  definition: TargetDefinition<KeyValueStore, KeyValueOperationInfo, KeyValueGuarantee, Options>,
+  definition: TargetDefinition<Mounted<KeyValueStore>, KeyValueOperationInfo, KeyValueGuarantee, Options>,
 ): Target {
   return defineTarget('key-value', definition);
 }

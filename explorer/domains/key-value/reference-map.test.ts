@@ -45,7 +45,3 @@ test('a write may be unsupported, or find the small device full, if it changes n
   const halfDone = (map) => ({ put: (key, value) => map.set(key, value) && failing('ENOSPC')().put() });
   expect(firstComplaint('smalldevice; put 1', halfDone)).toBe('key 1 should be absent');
 });
-
-test('a call that is asynchronous is refused', () => {
-  expect(() => firstComplaint('put 1', () => ({ async put() {} }))).toThrow('put returns a promise');
-});

@@ -17,9 +17,7 @@ export class KeyValueSession implements Session<KeyValueOperation> {
     this.result = undefined;
     if (kind !== 'mount' && kind !== 'unmount' && !this.store[kind]) return UNSUPPORTED;
     try {
-      if (this.call(operation) instanceof Promise) {
-        throw new TypeError(`${kind} returns a promise, but must be synchronous`);
-      }
+      this.call(operation);
       return OK;
     } catch (error) {
       const errno = errnoOf(error);

@@ -1,0 +1,91 @@
+import { Caller } from './caller.js';
+import { EventLoop } from './event-loop.js';
+import { watchNativeWork } from './native-work.js';
+import type { PendingWork } from './pending-work.js';
+import { createPromises, type Promises } from './promise.js';
+import { type Host, Scheduler } from './scheduler.js';
+import { type Methods, settledSystem } from './settled-system.js';
+import { createTimers, type Timers } from './timers.js';
+
+/** A program's promises and timers, and the way in which a synchronous engine calls code that uses them. */
+export class VirtualTime {
+  readonly scheduler: Scheduler;
+  readonly promises: Promises;
+  readonly timers: Timers;
+  /** That of the mount which the engine's call has reached, if it has yet. */
+  private active: Caller | undefined;
+  private latest: Caller | undefined;
+  private nowMs = 0;
+  private seed = 0;
+
+  constructor(host: Host) {
+    this.scheduler = new Scheduler(host);
+    this.promises = createPromises(this.scheduler);
+    this.timers = createTimers(this.scheduler, this.promises.Promise);
+  }
+
+  /** How far waiting has put the date ahead of the time that the engine gave. */
+  get aheadMs(): number {
+    return this.active ? this.active.dateMs - this.nowMs : 0;
+  }
+
+  /** What the mount that was last called has left. */
+  get pendingWork(): PendingWork[] {
+    return this.latest?.pendingWork ?? [];
+  }
+
+  watch<Result>(action: () => Result): Result {
+    return watchNativeWork(this.scheduler, this.timers.nextTick, action);
+  }
+
+  /**
+   * One call of the engine's. For a mount, it is a new operation if it comes at a later time than the one before, and
+   * otherwise a look at the state.
+   */
+  during<Result>(nowMs: number, seed: number, action: () => Result): Result {
+    this.nowMs = nowMs;
+    this.seed = seed;
+    try {
+      return this.watch(action);
+    } finally {
+      this.active?.endLook();
+      this.active = undefined;
+      // What declarations and the like schedule belongs to no mount, and never runs.
+      this.scheduler.loop = new EventLoop();
+      this.scheduler.owner = undefined;
+      this.scheduler.stores = undefined;
+    }
+  }
+
+  /** Loads the modules and calls `open`, as a new process would: with none of the pending work of any other. */
+  start<Loaded>(load: () => Loaded, open: (loaded: Loaded) => unknown, domain: Methods): unknown {
+    const { latest, nowMs } = this;
+    // The date must not go back at a remount.
+    const dateMs = latest && latest.operationMs < nowMs ? Math.max(latest.dateMs, nowMs) : nowMs;
+    const caller = new Caller(this.scheduler, this.promises, nowMs, dateMs, this.seed);
+    this.activate(caller);
+    const loaded = load();
+    this.scheduler.drainMicrotasks();
+    const system = caller.call(() => open(loaded));
+    return settledSystem(system, domain, (call, action) => {
+      if (this.active !== caller) {
+        this.activate(caller);
+        if (this.nowMs > caller.operationMs) caller.startOperation(this.nowMs, this.seed, call);
+        else caller.startLook(this.seed);
+      }
+      return caller.call(action);
+    });
+  }
+
+  /** Makes the next mount independent of the last. */
+  forget(): void {
+    this.latest = undefined;
+  }
+
+  private activate(caller: Caller): void {
+    this.active?.endLook();
+    this.active = caller;
+    this.latest = caller;
+    this.scheduler.loop = caller.loop;
+  }
+}
