@@ -16,6 +16,8 @@ export interface Frame {
 
 export type ModuleFunction = (module: { exports: Record<string, unknown> }) => void;
 
+/** The bundler splits an async function in two, and the frame after its helper's is that of the outer half. */
+const ASYNC_WRAPPER = /^\s+at __async\d* .*\n.*$/gm;
 const DEEP_STACK = 200;
 
 /** An error whose stack has the target's own frames, however deep in a package the call is. */
@@ -96,6 +98,8 @@ export class Script {
 
   framesOf(error: unknown): Frame[] {
     const stack = (error as Partial<Error> | null | undefined)?.stack;
-    return typeof stack === 'string' ? stack.split('\n').flatMap((line) => this.frameOf(line) ?? []) : [];
+    if (typeof stack !== 'string') return [];
+    const lines = stack.replace(ASYNC_WRAPPER, '').split('\n');
+    return lines.flatMap((line) => this.frameOf(line) ?? []);
   }
 }
