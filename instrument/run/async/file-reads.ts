@@ -25,15 +25,18 @@ export function callbackReads(later: Later): Functions {
   const exists: Native = (file, callback) => {
     later.scheduler.complete((callback as Native).bind(undefined, fs.existsSync(file as string)));
   };
+  // Packages call it on an object of their own.
+  function ReadStream(this: unknown, file: unknown, options: unknown): unknown {
+    const given = typeof options === 'string' ? { encoding: options } : (options as object | undefined);
+    return (fs.ReadStream as unknown as Native).call(this, file, { fs: { ...calls, read: readBack }, ...given });
+  }
   Object.assign(calls.realpath, { native: calls.realpath });
   return {
     ...calls,
     read: Object.assign(readBack, { [promisify.custom]: promised(later, read) }),
     exists: Object.assign(exists, { [promisify.custom]: promised(later, fs.existsSync as Native) }),
-    createReadStream(file, options) {
-      const given = typeof options === 'string' ? { encoding: options } : (options as object | undefined);
-      return (fs.createReadStream as Native)(file, { fs: { ...calls, read: readBack }, ...given });
-    },
+    ReadStream: Object.assign(ReadStream, { prototype: fs.ReadStream.prototype }),
+    createReadStream: (file, options) => ReadStream(file, options),
   };
 }
 

@@ -4,7 +4,7 @@ import { watchNativeWork } from './native-work.js';
 import type { PendingWork } from './pending-work.js';
 import { createPromises, type Promises } from './promise.js';
 import { type Host, Scheduler } from './scheduler.js';
-import { type Methods, settledSystem } from './settled-system.js';
+import { type Methods, type Settle, settledSystem } from './settled-system.js';
 import { createTimers, type Timers } from './timers.js';
 
 /** A program's promises and timers, and the way in which a synchronous engine calls code that uses them. */
@@ -57,24 +57,28 @@ export class VirtualTime {
     }
   }
 
-  /** Loads the modules and calls `open`, as a new process would: with none of the pending work of any other. */
-  start<Loaded>(load: () => Loaded, open: (loaded: Loaded) => unknown, domain: Methods): unknown {
+  /**
+   * Begins a mount as a new process would, with none of the pending work of any other. Once the modules are loaded,
+   * the function that it returns makes the first call, and gives the system with its methods settled.
+   */
+  start(domain: Methods): (open: () => unknown) => unknown {
     const { latest, nowMs } = this;
     // The date must not go back at a remount.
     const dateMs = latest && latest.operationMs < nowMs ? Math.max(latest.dateMs, nowMs) : nowMs;
     const caller = new Caller(this.scheduler, this.promises, nowMs, dateMs, this.seed);
     this.activate(caller);
-    const loaded = load();
-    this.scheduler.drainMicrotasks();
-    const system = caller.call(() => open(loaded));
-    return settledSystem(system, domain, (call, action) => {
+    const settle: Settle = (call, action) => {
       if (this.active !== caller) {
         this.activate(caller);
         if (this.nowMs > caller.operationMs) caller.startOperation(this.nowMs, this.seed, call);
         else caller.startLook(this.seed);
       }
       return caller.call(action);
-    });
+    };
+    return (open) => {
+      this.scheduler.drainMicrotasks();
+      return settledSystem(caller.call(open), domain, settle);
+    };
   }
 
   /** Makes the next mount independent of the last. */
