@@ -148,6 +148,12 @@ describe('one fault', () => {
     expect(await idsIn('delete 1\nput 2\n')).toEqual(ids);
   });
 
+  test('is one finding, though its two stores can also be reordered', async () => {
+    const charge = 'a.value -= 1; b.value += 1; pm.flush(a); pm.persist(b);';
+    const found = problems(await checkLedger({ isDamaged: 'Math.abs(a.value + b.value)', charge }));
+    expect(found.map(({ locations }) => locations[0].role)).toEqual(['kept']);
+  });
+
   test('that lasts is one finding, though later operations inherit it', async () => {
     const report = await checkLedger({ isDamaged: SUM, charge: 'a.value -= 1; pm.persist(a);' });
     expect(problems(report).map(({ operation }) => operation)).toEqual(['put']);

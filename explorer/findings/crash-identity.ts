@@ -34,7 +34,7 @@ export class CrashIdentities {
     return {
       ...this.writer.identify(behind ? { key: this.faultOf(behind).key, route: `then ${fault.route}` } : fault),
       formerIds: [...new Set(formerIds)],
-      supersedes: behind ? [] : [...new Set(keys)].map((key) => this.writer.faultIdOf(key)),
+      supersedes: [...new Set(keys)].map((key) => this.writer.faultIdOf(key)),
       formerlySupersedes: [...new Set(former.flatMap((one) => this.provenWarnings(one, this.former)))],
     };
   }

@@ -40,11 +40,12 @@ export class FaultSearch {
   diagnose(plan: Plan, returned: boolean, failure: Failure): Diagnosis[] {
     const first = this.diagnoseWith(this.test, plan, returned, failure);
     const { kind } = first.cause;
+    if (kind === 'lost') return this.withinWindow(first);
     // The words of an exception, such as the sum that an audit found, tell more damage from the same damage.
     const comparesWords = kind === 'inherited' && failure.frames !== undefined && !failure.isRunaway;
     const isKnown = (other: Failure): boolean =>
       isSameSymptom(first.failure, other) && (!comparesWords || other.message === first.failure.message);
-    if (kind === 'lost' || isKnown(failure)) return [first];
+    if (isKnown(failure)) return [first];
     const unlessKnown: PlanTest = (other, otherReturned) => {
       const result = this.test(other, otherReturned);
       return result && isKnown(result) ? undefined : result;
@@ -53,6 +54,17 @@ export class FaultSearch {
     // Other damage in a later operation stands for itself. The rest may well be the first fault again.
     const isOwn = kind === 'inherited' && !isSameSymptom(first.failure, second.failure);
     return [first, isOwn ? second : { ...second, behind: first }];
+  }
+
+  /** Stores that had to be atomic also fail when they are torn or reordered, and no fence would mend that. */
+  private withinWindow(loss: Diagnosis): Diagnosis[] {
+    const last = loss.plan.point.time - 1;
+    if (loss.returned || last < this.span.start) return [loss];
+    const before = this.scene.prefixPlan(last);
+    const failure = this.test(before, false);
+    if (!failure || !isSameFamily(failure, loss.failure)) return [loss];
+    const window = this.diagnoseWith(this.test, before, false, failure);
+    return window.cause.kind === 'window' ? [window, { ...loss, behind: window }] : [loss];
   }
 
   private get changes(): number[] {
