@@ -48,7 +48,7 @@ function layered(...layers: readonly CheckSettings[]): CheckSettings {
 
 /** `fs`, `./fs` and `fs/target.ts` are one target. */
 function identityOf(target: string): string {
-  return path.resolve(path.basename(target) === 'target.ts' ? path.dirname(target) : target);
+  return path.resolve(/^target\.(ts|m?js)$/.test(path.basename(target)) ? path.dirname(target) : target);
 }
 
 function chosenTargets(config: Config, named: string | undefined): TargetConfig[] {

@@ -1,5 +1,5 @@
 import type { Random } from '../../tracer/random.js';
-import type { MountedSystem } from './target.js';
+import type { MountedSystem, OptionValues } from './target.js';
 
 /** One call on the system. The core itself mounts for the kind `mount`, and drops the system after `unmount`. */
 export interface Operation {
@@ -61,6 +61,8 @@ export interface ReferenceModel<Op extends Operation, State> {
   apply(operation: Op, outcome: Outcome, result?: unknown): Mismatch | undefined;
   /** Says if a live state differs from the model's. */
   compare(state: State): Mismatch | undefined;
+  /** What it let pass that the report should tell of. Workloads share these, so they should be few. */
+  readonly notes?: Iterable<string>;
 }
 
 export interface Guarantee {
@@ -100,6 +102,31 @@ export interface Interruption<Op extends Operation> {
   readonly index: number;
 }
 
+/** How a run of a sequel went. It ends where the run did. */
+export interface Course<State = unknown> {
+  readonly outcomes: readonly Outcome[];
+  readonly results: readonly unknown[];
+  /** Before the first operation and after each, in a domain that has `compareSequel`. */
+  readonly states: readonly State[];
+}
+
+/**
+ * How a run with no crash comes to a sequel: by a clean remount; `live`, straight from the last operation that stored
+ * anything; or `later`, which is the same with another clock and other random numbers.
+ */
+export type Approach = 'remounted' | 'live' | 'later';
+
+/** The course of a sequel with no crash, from each state that the crash could have left. */
+export type Controls<State = unknown> = (approach: Approach) => readonly Course<State>[];
+
+/** What a domain that is made from a target's definition is told of the run. */
+export interface DomainContext {
+  readonly options: OptionValues;
+  readonly seed: number;
+  /** Whether the target's own source made this error with `new`, and not JavaScript, the device or a package. */
+  isOwnError(error: unknown): boolean;
+}
+
 /** All that is particular to one kind of system, such as file systems. */
 export interface Domain<
   System extends MountedSystem = MountedSystem,
@@ -108,6 +135,8 @@ export interface Domain<
   G extends Guarantee = Guarantee,
 > {
   readonly name: string;
+  /** For a domain made from a target's definition: JSON from which `domainNamed` gets its suites and text format. */
+  readonly outline?: unknown;
   /** Methods without which a mounted system cannot be checked. */
   readonly requiredMethods: readonly string[];
   /** All that it may call. */
@@ -134,7 +163,8 @@ export interface Domain<
   /** One line, for people. */
   describe(operation: Op): string;
 
-  session(system: System): Session<Op>;
+  /** `reference` is the run's, if it has one, for a model that is the target's own code and must run as that does. */
+  session(system: System, reference?: ReferenceModel<Op, State>): Session<Op>;
   referenceModel(workload: Workload<Op>): ReferenceModel<Op, State>;
 
   /**
@@ -152,6 +182,16 @@ export interface Domain<
    * changing, and must all succeed, unless they may fail.
    */
   sequel(state: State, interrupted: Interruption<Op>, capabilities: Capabilities): readonly Op[];
+  /**
+   * For a domain with no model of its own: says if a sequel went otherwise than it does with no crash. Every image then
+   * gets a sequel. Default: no call may be declined that succeeds after a clean remount.
+   */
+  compareSequel?(
+    sequel: Workload<Op>,
+    lived: Course<State>,
+    controls: Controls<State>,
+    guarantee: G,
+  ): Mismatch | undefined;
   /** The `leak` check: empties a system on the small device and fills it. Undefined if it does not fill. */
   room?(system: System, state: State, capabilities: Capabilities): Room | undefined;
   /** Default: what the guarantee's `leaks` says. */

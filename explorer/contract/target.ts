@@ -1,4 +1,5 @@
 import type { Exemption } from '../../annotations/exemption.js';
+import { InputError } from '../../annotations/input-error.js';
 import type { Mechanism } from '../../annotations/mechanism.js';
 import type { Pm } from '../../annotations/pm.js';
 
@@ -65,6 +66,10 @@ export interface TargetDefinition<System, Operation, Guarantee, Options> {
   readonly name: string;
   readonly description?: string;
   readonly options?: { readonly [K in keyof Options]: OptionSpec<Options[K] & OptionValue> };
+  /** What the system keeps its data on. Only `pm`, the default, is supported so far. */
+  readonly medium?: 'pm' | 'files';
+  /** Not supported yet. */
+  readonly threads?: number;
   /** Bytes, a multiple of 64. */
   readonly deviceSize: Configurable<Options, number>;
   /** The size for workloads that fill the device. Smaller is quicker. Default: `deviceSize`. */
@@ -96,6 +101,14 @@ export interface Target extends TargetDefinition<MountedSystem, unknown, unknown
   readonly domain: string;
 }
 
+export function requireSupported(definition: object): void {
+  const { medium = 'pm', threads } = Object(definition);
+  if (medium === 'files') throw new InputError("medium: 'files' is not supported yet; only 'pm' is");
+  if (medium !== 'pm') throw new InputError("medium must be 'pm'");
+  if (threads !== undefined) throw new InputError('threads is not supported yet; operations run one at a time');
+}
+
 export function defineTarget(domain: string, definition: object): Target {
+  requireSupported(definition);
   return Object.freeze({ ...definition, domain }) as Target;
 }

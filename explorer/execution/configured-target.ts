@@ -4,11 +4,11 @@ import type { Mechanism } from '../../annotations/mechanism.js';
 import type { Field } from '../../annotations/view.js';
 import { isMechanism } from '../../checker/mechanisms.js';
 import type { Hardware } from '../../tracer/pm/persistency.js';
-import type { Domain, Guarantee, Operation } from '../contract/domain.js';
+import type { Domain, DomainContext, Guarantee, Operation } from '../contract/domain.js';
 import { MODELS, type ModelName } from '../contract/report.js';
 import { suggest } from '../contract/suggest.js';
 import type { Configurable, OptionSpec, OptionValue, OptionValues, Target } from '../contract/target.js';
-import { domainNamed } from '../domains/registry.js';
+import { domainOf } from '../domains/registry.js';
 import type { Setup } from './setup.js';
 
 const DEFAULT_FUEL = 10_000_000;
@@ -57,22 +57,22 @@ export class ConfiguredTarget {
   private readonly guarantees = new Map<string, Guarantee>();
 
   /** `file` is the target's, for messages. */
-  constructor(exported: unknown, setup: Setup, file: string) {
+  constructor(exported: unknown, setup: Setup, file: string, isOwnError: DomainContext['isOwnError']) {
     const require = (holds: boolean, message: string): void => {
       if (!holds) throw new InputError(`${file}: ${message}`);
     };
     const target = exported as Target;
-    const domain = domainNamed(target?.domain);
+    this.options = typeof target?.domain === 'string' ? resolveOptions(target, setup.options) : {};
+    const domain = target && domainOf(target, { options: this.options, seed: setup.seed, isOwnError });
     if (!domain)
       throw new InputError(
-        `${file}: its default export is not a target; export default defineFileSystem({...}) or defineKeyValueStore({...})`,
+        `${file}: its default export is not a target; export default defineFileSystem({...}), defineKeyValueStore({...}) or defineSystem({...})`,
       );
     require(typeof target.name === 'string' && target.name !== '', 'the target needs a name');
     require(typeof target.format === 'function' && typeof target.mount === 'function', 'it needs format and mount');
     this.target = target;
     this.name = target.name;
     this.domain = domain;
-    this.options = resolveOptions(target, setup.options);
     this.model = setup.model ?? target.model ?? 'x86';
     require(MODELS.includes(this.model), `model must be one of ${MODELS.join(', ')}`);
     this.hardware = { eadr: this.model === 'eadr', atomicWriteBytes: target.atomicWriteBytes ?? 8 };

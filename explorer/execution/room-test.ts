@@ -35,7 +35,7 @@ export class RoomTest {
   /** Undefined if it cannot be measured. */
   roomAfter(index: number): Room | undefined {
     if (!this.withoutCrash.has(index)) {
-      const room = this.stage.withoutCrash(index, [], (run) => run.system && this.measure(run.system, run.observe()));
+      const room = this.stage.controls.remounted(index, (run) => run.system && this.measure(run.system, run.observe()));
       this.withoutCrash.set(index, room);
     }
     return this.withoutCrash.get(index);

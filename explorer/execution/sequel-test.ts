@@ -1,5 +1,5 @@
 // Life after recovery: a recovered system goes on with a few operations, and is then remounted cleanly.
-import { OK, type Operation, type Outcome, UNSUPPORTED, type Workload } from '../contract/domain.js';
+import type { Course, Operation, Workload } from '../contract/domain.js';
 import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
@@ -18,8 +18,23 @@ function failureOf({ machine, operations }: WorkloadRun, { index, cause }: LiveF
   );
 }
 
-function liveOn(run: WorkloadRun, length: number): Failure | undefined {
-  while (run.last < length && run.step());
+/** A course that is filled in as it is run, so that what came before a fault is kept. */
+export type OpenCourse = { readonly [Part in keyof Course]: Course[Part][number][] };
+
+/** Runs up to operation `from`, and notes how those after it go, up to operation `to`. */
+export function follow(run: WorkloadRun, from: number, to: number, course: OpenCourse): void {
+  const looks = run.machine.target.domain.compareSequel !== undefined;
+  while (run.last < to && run.step()) {
+    if (run.last > from) {
+      course.outcomes.push(run.outcomes[run.last]);
+      course.results.push(run.result);
+    }
+    if (looks && run.last >= from) course.states.push(run.observe());
+  }
+}
+
+function liveOn(run: WorkloadRun, length: number, course: OpenCourse): Failure | undefined {
+  follow(run, 0, length, course);
   if (run.failure) return failureOf(run, run.failure, false);
   if (run.stopped) return undefined;
   const used = run.observe();
@@ -44,31 +59,16 @@ export function testSequel(
   machine: Machine,
   sequel: Workload,
   crashes: number,
-): { readonly failure: Failure | undefined; readonly outcomes: readonly Outcome[] } {
+): { readonly failure: Failure | undefined; readonly course: Course } {
   const workload = { ...sequel, operations: [...sequel.operations, ...REMOUNT] };
   return machine.afterCrashes(crashes, () =>
     machine.undoing(0, () => {
       const run = new WorkloadRun(machine, workload, machine.target.domain.referenceModel(workload));
+      const course = { outcomes: [], results: [], states: [] };
       const failure = orFailure('reading the system after recovery and more operations', () =>
-        liveOn(run, sequel.operations.length),
+        liveOn(run, sequel.operations.length, course),
       );
-      return { failure, outcomes: run.outcomes.slice(1) };
+      return { failure, course };
     }),
   );
-}
-
-/** `controls` are the outcomes of the same operations from each state that the crash could have left. */
-export function findDeclined(
-  { target }: Machine,
-  sequel: Workload,
-  outcomes: readonly Outcome[],
-  controls: readonly (readonly Outcome[])[],
-): Failure | undefined {
-  const declined = sequel.operations.find((_, index) => {
-    const others = controls.map((control) => control[index]);
-    return outcomes[index] === UNSUPPORTED && others.includes(OK) && !others.includes(UNSUPPORTED);
-  });
-  if (!declined) return undefined;
-  const message = `after recovery, ${target.domain.describe(declined)} is declined, though without a crash it succeeds`;
-  return { check: 'write', aspect: `declined ${declined.kind}`, message, expected: 'success', found: 'EOPNOTSUPP' };
 }

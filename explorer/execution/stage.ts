@@ -1,17 +1,17 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { Span } from '../../checker/trace-facts.js';
 import { Timeline } from '../../tracer/pm/timeline.js';
-import { type Capabilities, type Operation, type Outcome, UNSUPPORTED, type Workload } from '../contract/domain.js';
+import type { Capabilities, Course, Workload } from '../contract/domain.js';
 import type { CrashState } from '../contract/report.js';
 import { planOf } from '../plans/crash-state.js';
 import { type Plan, Scene } from '../plans/scene.js';
+import { ControlRuns } from './control-runs.js';
 import type { Failure } from './failure.js';
-import { TargetFault } from './guard.js';
 import { type ImageTest, testImage, type Verdict } from './image-test.js';
 import { indexesFrom, type LiveStates, observeLiveStates } from './live-states.js';
 import type { Machine } from './machine.js';
 import { recover } from './recover.js';
-import { findDeclined, REMOUNT, testSequel } from './sequel-test.js';
+import { testSequel } from './sequel-test.js';
 import type { Workbench } from './workbench.js';
 import { WorkloadRun } from './workload-run.js';
 
@@ -47,6 +47,7 @@ export class Stage {
   readonly run: WorkloadRun;
   readonly live: LiveStates;
   readonly scene: Scene;
+  readonly controls: ControlRuns;
   private readonly capabilities: Capabilities;
 
   /**
@@ -75,6 +76,7 @@ export class Stage {
     this.scene = forRecoveriesOnly
       ? new Scene(machine.level(0).analyse(), timeline)
       : this.sceneOf(0, timeline, (index) => run.lastDurable(index) === index);
+    this.controls = new ControlRuns(run, this.scene);
   }
 
   private sceneOf(depth: number, timeline: Scene['timeline'], isDurable: (index: number) => boolean): Scene {
@@ -104,6 +106,7 @@ export class Stage {
     if (crashes.length === 0) return use(episode);
     const { machine } = this;
     const depth = episode.crashes + 1;
+    if (depth === 1 && this.bench.domain.compareSequel) this.prepareControls(episode, returned);
     return episode.scene.withImage(planOf(episode.scene, crashes[0]), () => {
       const trace = machine.record(depth, true);
       const recovered = recover(machine, this.workload, depth);
@@ -174,26 +177,12 @@ export class Stage {
     return indexes.length > MAX_STATES_LEFT ? [] : indexes;
   }
 
-  /** Runs the workload up to an operation, remounts cleanly, and goes on. Undefined if the target faults. */
-  withoutCrash<Result>(
-    index: number,
-    next: readonly Operation[],
-    use: (run: WorkloadRun) => Result,
-  ): Result | undefined {
-    const { machine, workload } = this;
-    const before = workload.operations.slice(0, index);
-    const remount = before.at(-1)?.kind === 'unmount' ? REMOUNT.slice(1) : REMOUNT;
-    this.seekBase();
-    return machine.undoing(1, () => {
-      const operations = [...before.map((one) => ({ ...one, mayFail: true })), ...remount, ...next];
-      const run = new WorkloadRun(machine, { ...workload, operations }).finish();
-      try {
-        return run.failure ? undefined : use(run);
-      } catch (error) {
-        if (error instanceof TargetFault) return undefined;
-        throw error;
-      }
-    });
+  /** Runs with no crash need the base, which lies under the image of a recovery's episode, so they are made first. */
+  private prepareControls(episode: Episode, returned: boolean): void {
+    const indexes = this.statesLeftBy(episode, returned, 'allowed');
+    for (const index of indexes) {
+      this.controls.prepare(this.sequelTo(this.live.states.get(index), episode.operationIndex), indexes);
+    }
   }
 
   private seekBase(): void {
@@ -207,7 +196,7 @@ export class Stage {
     const crashes = episode.crashes + 1;
     const context = this.run.contextOf(operationIndex, episode.returned ?? returned, (index) => live.states.get(index));
     let state: unknown;
-    let lived: { sequel: Workload; outcomes: readonly Outcome[] } | undefined;
+    let lived: { sequel: Workload; course: Course } | undefined;
     const onAllowed: TestHooks['onAllowed'] = (recovered, verdict) => {
       state = recovered.state;
       hooks.onAllowed?.(recovered, verdict);
@@ -216,21 +205,14 @@ export class Stage {
       const first = testImage(machine, { ...hooks, crashes, workload, context, onAllowed });
       if (first || workload.after || hooks.wantsSequel?.() === false) return first;
       const sequel = this.sequelTo(state, operationIndex);
-      const { failure, outcomes } = testSequel(machine, sequel, crashes);
-      lived = { sequel, outcomes };
+      const { failure, course } = testSequel(machine, sequel, crashes);
+      lived = { sequel, course };
       return failure;
     });
     if (episode.inFormat) return failure?.isRefusal ? undefined : failure;
-    // The runs to compare with need the base, which lies under the image of a recovery's episode.
-    if (failure || episode.crashes > 0 || workload.smallDevice || !lived?.outcomes.includes(UNSUPPORTED))
-      return failure;
-    const { sequel, outcomes } = lived;
-    const outcomesOf = (run: WorkloadRun): Outcome[] =>
-      run.outcomes.slice(run.operations.length - sequel.operations.length);
-    const controls = this.statesLeftBy(episode, returned, 'allowed').map(
-      (index) => this.withoutCrash(index, sequel.operations, outcomesOf) ?? [],
-    );
-    return findDeclined(machine, sequel, outcomes, controls);
+    if (failure || !lived || workload.smallDevice) return failure;
+    const indexes = this.statesLeftBy(episode, context.returned, 'allowed');
+    return this.controls.compare(lived.sequel, lived.course, indexes, context.guarantee, episode.crashes === 0);
   }
 
   close(): void {

@@ -8,6 +8,7 @@ import { ConfiguredTarget } from './configured-target.js';
 import { displayPath, placeOf, TargetFault } from './guard.js';
 import { Heartbeat } from './heartbeat.js';
 import { Machine } from './machine.js';
+import { isOwnError } from './own-error.js';
 import type { Setup } from './setup.js';
 
 export interface WorkbenchOptions {
@@ -55,7 +56,9 @@ export class Workbench {
       this.runtime.mutant.active = setup.mutation && 'number' in setup.mutation ? setup.mutation.number : 0;
       this.target = this.asDefinition(() => {
         this.runtime.enter(1e9, 0, setup.seed);
-        return new ConfiguredTarget(this.runtime.freshExports().default, setup, this.file);
+        return new ConfiguredTarget(this.runtime.freshExports().default, setup, this.file, (error) =>
+          isOwnError(program, this.runtime, error),
+        );
       });
     } finally {
       this.heartbeat.leave();

@@ -58,6 +58,11 @@ export class WorkloadRun {
     return this.outcomes.length - 1;
   }
 
+  /** What the last operation returned, in a domain that keeps that. */
+  get result(): unknown {
+    return this.session?.result;
+  }
+
   finish(): this {
     while (this.step());
     return this;
@@ -87,7 +92,7 @@ export class WorkloadRun {
     const previous = this.lastDurables[index - 1] ?? 0;
     const isDurable = this.machine.target.guaranteeOf(operation).durable && (outcome === OK || previous === index - 1);
     this.lastDurables.push(isDurable ? index : previous);
-    const mismatch = this.reference?.apply(operation, outcome, this.session?.result);
+    const mismatch = this.reference?.apply(operation, outcome, this.result);
     if (mismatch) this.failure = { index, cause: mismatch };
     else this.stopped = outcome !== OK && outcome !== UNSUPPORTED && !operation.mayFail;
     return true;
@@ -103,7 +108,7 @@ export class WorkloadRun {
     }
     if (!session) {
       this.system = machine.mount(operationTime(index));
-      this.session = machine.target.domain.session(this.system);
+      this.session = machine.target.domain.session(this.system, this.reference);
       return OK;
     }
     const outcome = machine.call(operationTime(index), () => session.apply(operation));

@@ -7,6 +7,7 @@ import { suggest } from '../contract/suggest.js';
 import { readTextFile } from '../contract/text-file.js';
 
 const ENTRY = 'target.ts';
+const OTHER_ENTRIES = ['target.js', 'target.mjs'];
 const PATCH = '.patch';
 
 export interface BundledTarget {
@@ -63,8 +64,9 @@ export function findTarget(target: string, cwd: string): string {
     throw new InputError(`unknown target "${target}", which is no file or folder either; ${suggest(target, names)}`);
   }
   if (!statSync(path).isDirectory()) return path;
-  if (!existsSync(join(path, ENTRY))) throw new InputError(`the folder ${target} has no ${ENTRY}`);
-  return join(path, ENTRY);
+  const entry = [ENTRY, ...OTHER_ENTRIES].map((name) => join(path, name)).find((file) => existsSync(file));
+  if (!entry) throw new InputError(`the folder ${target} has no ${ENTRY}, nor ${OTHER_ENTRIES.join(' or ')}`);
+  return entry;
 }
 
 /** The path of a bug's patch, beside the target's file. */

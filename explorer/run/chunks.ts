@@ -92,7 +92,7 @@ function sourcesOf(name: string, domain: Domain, description: Description, cwd: 
 
 /** Cuts the named suites, files and folders into chunks. */
 export function chunksOf(names: readonly string[], description: Description, cwd: string): Chunking {
-  const domain = domainNamed(description.domain);
+  const domain = domainNamed(description.domain, description.outline);
   if (!domain) throw new InputError(`unknown domain "${description.domain}"`);
   const chunks: Chunk[] = [];
   const notes: string[] = [];

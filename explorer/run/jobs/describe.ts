@@ -46,6 +46,7 @@ export function describe(bench: Workbench): Description {
   return {
     name: target.name,
     domain: target.domain.name,
+    outline: target.domain.outline,
     options: target.options,
     model: target.model,
     defaultWorkloads: target.workloads,

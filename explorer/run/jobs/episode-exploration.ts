@@ -113,7 +113,7 @@ export class EpisodeExploration {
       use:
         stage.workload.after &&
         ((recovered) => (isNewClass ? probe(stage.machine, recovered, stage.workload, 1) : undefined)),
-      wantsSequel: () => isNewClass || this.isThorough,
+      wantsSequel: () => isNewClass || this.isThorough || target.domain.compareSequel !== undefined,
     };
     if (checked.length > 0) {
       hooks.onAtomicState = (image) => {

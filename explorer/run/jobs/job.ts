@@ -23,6 +23,8 @@ export interface Prelude {
 export interface Description extends Prelude {
   readonly name: string;
   readonly domain: string;
+  /** See `Domain.outline`. */
+  readonly outline?: unknown;
   readonly options: OptionValues;
   readonly model: ModelName;
   readonly defaultWorkloads: readonly string[];

@@ -116,6 +116,7 @@ export class Surveyor {
     const { counts, unsupported } = this;
     const { firstPiece } = run.machine.level(0);
     counts.workloads++;
+    for (const note of run.reference?.notes ?? []) this.notes.add(note);
     if (run.stopped && run.last < run.operations.length - 1) counts.endedEarly++;
     for (const [index, outcome] of run.outcomes.entries()) {
       const { kind } = run.operations[index];
