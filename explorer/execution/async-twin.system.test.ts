@@ -4,7 +4,7 @@ import { scratchFolder } from '../../cli/fixtures/run-cli.js';
 import { STARTER } from '../../cli/fixtures/starter.js';
 import { checkInProcess } from '../run/run-in-process.js';
 
-const SLOTS = readFileSync(new URL('../fixtures/slots/target.ts', import.meta.url), 'utf8');
+const SLOTS = readFileSync(new URL('../run/fixtures/slots/target.ts', import.meta.url), 'utf8');
 
 /** On the same lines: the methods become async, calls of them are awaited, and each flush waits for a timer. */
 function twinOf(source, methods) {

@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { sitesOf } from '../fixtures/check-slots.js';
+import { sitesOf } from '../run/fixtures/check-slots.js';
 import { checkInProcess } from '../run/run-in-process.js';
 
-const cwd = fileURLToPath(new URL('../fixtures/waiting', import.meta.url));
+const cwd = fileURLToPath(new URL('../run/fixtures/waiting', import.meta.url));
 const check = (fault) =>
   checkInProcess({ target: 'target.ts', cwd, workloads: ['workload.txt'], options: { fault }, fixes: false });
 const bugsOf = async (fault) => (await check(fault)).findings.filter(({ severity }) => severity === 'bug');

@@ -4,6 +4,12 @@ import type { ModelName } from '../contract/report.js';
 import type { OptionValue } from '../contract/target.js';
 import type { PlanSettings } from '../plans/planner.js';
 
+/** Where a request's source is. */
+export interface Sources {
+  readonly entry: string;
+  readonly patchFile?: string;
+}
+
 /** A fault to run with: a site that misbehaves, or the number of a mutant in the program's schema. */
 export type Mutation = Tampering | { readonly number: number };
 

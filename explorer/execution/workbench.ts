@@ -2,7 +2,6 @@ import { InputError, isInputError } from '../../annotations/input-error.js';
 import { Runtime } from '../../instrument/runtime.js';
 import type { Capabilities, Domain, Suite, Workload } from '../contract/domain.js';
 import * as api from '../domains/target-api.js';
-import { FindingWriter } from '../findings/finding-writer.js';
 import { operationTime } from './clock.js';
 import { ConfiguredTarget } from './configured-target.js';
 import { displayPath, placeOf, TargetFault } from './guard.js';
@@ -38,7 +37,6 @@ export class Workbench {
   readonly runtime: Runtime;
   readonly target: ConfiguredTarget;
   readonly domain: Domain;
-  readonly writer: FindingWriter;
   readonly heartbeat: Heartbeat;
   private readonly machinesBySize = new Map<number, Machine>();
   private readonly suites = new Map<string, Suite | undefined>();
@@ -64,7 +62,6 @@ export class Workbench {
       this.heartbeat.leave();
     }
     this.domain = this.target.domain;
-    this.writer = new FindingWriter(this.target.name, program.sites, this.runtime.paths);
   }
 
   private get file(): string {

@@ -4,6 +4,7 @@ import type { CallPaths } from '../../tracer/call-paths.js';
 import { isStore } from '../../tracer/events.js';
 import type { Site } from '../../tracer/site.js';
 import type { Frame, Location, LocationRole } from '../contract/report.js';
+import type { Workbench } from '../execution/workbench.js';
 import { ProgramOutline } from './program-outline.js';
 import { formatChange } from './values.js';
 
@@ -79,6 +80,15 @@ export class FindingWriter {
     };
     return locateFrames(frames, role).map((location) => ({ ...location, ...range, ...store }));
   }
+}
+
+const writers = new WeakMap<Workbench, FindingWriter>();
+
+export function writerOf(bench: Workbench): FindingWriter {
+  const { target, setup, runtime } = bench;
+  const writer = writers.get(bench) ?? new FindingWriter(target.name, setup.program.sites, runtime.paths);
+  writers.set(bench, writer);
+  return writer;
 }
 
 export function locateFrames([innermost, ...callers]: readonly Frame[], role: LocationRole): Location[] {

@@ -6,10 +6,8 @@ import { instrumentTarget } from '../../instrument/instrument.js';
 import { offsetOf } from '../../instrument/place.js';
 import type { Fix } from '../contract/report.js';
 import { displayPath } from '../execution/guard.js';
-import type { Setup } from '../execution/setup.js';
-import type { Case } from '../run/jobs/job.js';
-import type { Sources } from '../run/prepare.js';
-import type { RawFinding } from './raw-finding.js';
+import type { Setup, Sources } from '../execution/setup.js';
+import type { Case, RawFinding } from './raw-finding.js';
 
 /** Each costs a compile and a check. */
 const MAX_ATTEMPTS = 5;

@@ -6,7 +6,7 @@ import { indexesFrom, observeLiveStates } from '../execution/live-states.js';
 import { faultFailure } from '../execution/recover.js';
 import type { Workbench } from '../execution/workbench.js';
 import { type LiveFailure, WorkloadRun } from '../execution/workload-run.js';
-import { locateFrames } from './finding-writer.js';
+import { locateFrames, writerOf } from './finding-writer.js';
 import type { RawFinding } from './raw-finding.js';
 import { damageKey, symptomOf } from './symptom.js';
 import { type Origin, reproductionOf } from './trace-findings.js';
@@ -39,7 +39,7 @@ function locateOperation(bench: Workbench, workload: Workload, index: number): L
   const timeline = machine.timelineOf(1);
   const facts = new TraceFacts(machine.level(1).analyse(), timeline);
   const [store] = facts.storesBetween(run.spanOf(index).start, facts.trace.count);
-  const locations = store === undefined ? [] : bench.writer.locate(facts, store, 'site');
+  const locations = store === undefined ? [] : writerOf(bench).locate(facts, store, 'site');
   machine.rewind(timeline);
   return locations;
 }
@@ -78,8 +78,8 @@ export function liveFinding(bench: Workbench, workload: Workload, failure: LiveF
     const route = `${[...new Set(callers)].join(' < ')} in ${origin.operation}`.trim();
     return {
       ...common,
-      ...bench.writer.identify({ key, route }),
-      formerIds: [bench.writer.idOf(faultCheck, symptom)],
+      ...writerOf(bench).identify({ key, route }),
+      formerIds: [writerOf(bench).idOf(faultCheck, symptom)],
       check: faultCheck,
       message: fault.message,
       locations: locateFrames(cause.frames(), 'thrown'),
@@ -92,10 +92,12 @@ export function liveFinding(bench: Workbench, workload: Workload, failure: LiveF
   const errors = `${words.expected} for ${words.found}`.match(/\bE[A-Z]{2,}\b/g) ?? [];
   const route = [[...new Set(path)].join(' < '), 'in', origin.operation, ...errors].join(' ').trim();
   const key = check ? damageKey(check, aspect) : `wrong ${aspect} ${origin.operation}`;
-  const formerId = check ? bench.writer.idOf(check, aspect) : bench.writer.idOf('operation', aspect, origin.operation);
+  const formerId = check
+    ? writerOf(bench).idOf(check, aspect)
+    : writerOf(bench).idOf('operation', aspect, origin.operation);
   return {
     ...common,
-    ...bench.writer.identify({ key, route }),
+    ...writerOf(bench).identify({ key, route }),
     formerIds: [formerId],
     check: check ?? 'operation',
     ...words,

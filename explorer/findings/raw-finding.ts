@@ -1,5 +1,6 @@
 import type { MissingOrder } from '../../instrument/edit/repairs.js';
 import type { Finding } from '../contract/report.js';
+import type { WorkloadRef } from '../execution/workbench.js';
 
 /** One sighting of a finding, as a job reports it: its files are `SourceFile.path`s and it has no code frames. */
 export interface RawFinding extends Finding {
@@ -9,6 +10,13 @@ export interface RawFinding extends Finding {
   readonly formerlySupersedes?: readonly string[];
   /** For a finding that a flush or fence might mend. */
   readonly missingOrder?: MissingOrder;
+}
+
+/** One operation of one workload, and how deep to crash its recoveries. */
+export interface Case {
+  readonly workload: WorkloadRef;
+  readonly operationIndex: number;
+  readonly recoveryDepth: number;
 }
 
 /** How deep in recovery a finding's crashes go. */

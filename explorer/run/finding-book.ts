@@ -1,7 +1,6 @@
 import { SEVERITIES } from '../contract/report.js';
 import { Acceptance, supersededRoutes } from '../findings/acceptance.js';
-import { type RawFinding, recoveryDepthOf } from '../findings/raw-finding.js';
-import type { Case } from './jobs/job.js';
+import { type Case, type RawFinding, recoveryDepthOf } from '../findings/raw-finding.js';
 
 /** How many of a finding's sightings a fix is verified on. */
 const MAX_CASES = 12;

@@ -7,7 +7,7 @@ import type { Program } from '../../instrument/program.js';
 import { MODELS, SEVERITIES, STRATEGIES } from '../contract/report.js';
 import type { CheckRequest } from '../contract/request.js';
 import { suggest } from '../contract/suggest.js';
-import type { Setup } from '../execution/setup.js';
+import type { Setup, Sources } from '../execution/setup.js';
 import { isExhaustive } from '../plans/planner.js';
 import { findBug, findTarget } from './catalog.js';
 
@@ -15,12 +15,6 @@ const MAX_SHARDS = 4096;
 const MAX_JOBS = 256;
 const MAX_RECOVERY_DEPTH = 8;
 const SIGNAL_DELAY_MS = 20;
-
-/** Where a request's source is. */
-export interface Sources {
-  readonly entry: string;
-  readonly patchFile?: string;
-}
 
 function requireChoice(name: string, value: string | undefined, choices: readonly string[]): void {
   if (value !== undefined && !choices.includes(value)) {

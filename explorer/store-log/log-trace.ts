@@ -1,8 +1,8 @@
 import type { SavedOperation, SavedPlan, Verdict as SavedVerdict } from '../../tracer/file/contents.js';
 import type { Finding } from '../contract/report.js';
 import { planOf } from '../plans/crash-state.js';
-import { recordScene } from '../tools/inspect/record-scene.js';
-import { crashKey, savedCrashOf } from '../tools/inspect/saved-crash.js';
+import { crashKey, savedCrashOf } from '../plans/saved-crash.js';
+import { recordScene } from '../run/jobs/viewing/record-scene.js';
 import { type RunTrace, runTraceOf } from '../tools/inspect/trace-contents.js';
 import { CSources } from './c-sources.js';
 import type { CheckedLog } from './check-log.js';

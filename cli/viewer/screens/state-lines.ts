@@ -1,4 +1,4 @@
-import type { Tried } from '../../../explorer/tools/inspect/job-types.js';
+import type { Tried } from '../../../explorer/run/jobs/viewing/requests.js';
 import { type ComparedEntry, compareTrees } from '../../../explorer/tools/inspect/tree-comparison.js';
 import type { Verdict } from '../../../tracer/file/contents.js';
 import { printableLines } from '../../printable.js';

@@ -2,14 +2,15 @@ import { applyTraceRules } from '../../../checker/trace-rules.js';
 import { NEVER } from '../../../tracer/pm/persistency.js';
 import { Timeline } from '../../../tracer/pm/timeline.js';
 import type { Workbench } from '../../execution/workbench.js';
+import { writerOf } from '../../findings/finding-writer.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import { type Origin, traceRuleFinding, traceRuleFindings } from '../../findings/trace-findings.js';
 import { Scene } from '../../plans/scene.js';
-import { profileOf } from '../../tools/mutation/profile.js';
 import { addReached } from './coverage.js';
 import { exploreFormat } from './explore-format.js';
 import { whyNoLeakCheck } from './explore-leaks.js';
 import type { Description } from './job.js';
+import { profileOf } from './profile.js';
 
 const FORMAT: Origin = { operation: 'format', reproduction: () => undefined };
 
@@ -17,12 +18,12 @@ const FORMAT: Origin = { operation: 'format', reproduction: () => undefined };
 function formatFindings(bench: Workbench, scene: Scene): RawFinding[] {
   const { facts, model, tagged, trace } = scene;
   const hits = applyTraceRules(tagged, { start: 0, end: trace.count }, 0);
-  const findings = traceRuleFindings(bench.writer, facts, hits, FORMAT);
+  const findings = traceRuleFindings(writerOf(bench), facts, hits, FORMAT);
   const unfenced = facts.stores.findLast(
     (store) => model.flushTimeOf(store) !== NEVER && model.persistTimeOf(store) === NEVER && trace.changes(store),
   );
   if (unfenced === undefined) return findings;
-  const finding = traceRuleFinding(bench.writer, facts, { rule: 'unflushed-store', event: unfenced }, FORMAT);
+  const finding = traceRuleFinding(writerOf(bench), facts, { rule: 'unflushed-store', event: unfenced }, FORMAT);
   return [...findings, { ...finding, message: 'a store is still waiting for a fence when format returns' }];
 }
 

@@ -7,6 +7,7 @@ import { type Episode, notDeterministic, type Stage, type TestHooks } from '../.
 import { findContradiction, isValueChecked } from '../../execution/unprotected-store.js';
 import { CrashFindings } from '../../findings/crash-finding.js';
 import { CrashVerdicts } from '../../findings/crash-verdicts.js';
+import { writerOf } from '../../findings/finding-writer.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import {
   type BrokenInvariant,
@@ -67,7 +68,7 @@ export class EpisodeExploration {
       .flatMap((instance) => instance.violations.map((violation) => ({ instance, violation })))
       .filter(({ violation: { later, blame } }) => (later ?? blame) < span.end);
     this.broken = brokenSoFar.filter(({ violation: { later, blame } }) => (later ?? blame) >= span.start);
-    this.crashFindings = new CrashFindings(stage.bench.writer, scene, span, origin, brokenSoFar);
+    this.crashFindings = new CrashFindings(writerOf(stage.bench), scene, span, origin, brokenSoFar);
     this.verdicts = new CrashVerdicts(scene, span, (plan, returned) => stage.test(episode, plan, returned));
   }
 
@@ -157,8 +158,8 @@ export class EpisodeExploration {
     const since = operationIndex === 0 ? span.start : run.spanOf(run.lastDurable(operationIndex - 1)).end;
     const hits = applyTraceRules(scene.tagged, span, isDurable ? since : undefined);
     return [
-      ...this.broken.map((broken) => invariantFinding(bench.writer, scene.facts, broken, this.origin)),
-      ...traceRuleFindings(bench.writer, scene.facts, hits, this.origin),
+      ...this.broken.map((broken) => invariantFinding(writerOf(bench), scene.facts, broken, this.origin)),
+      ...traceRuleFindings(writerOf(bench), scene.facts, hits, this.origin),
     ];
   }
 
@@ -170,6 +171,6 @@ export class EpisodeExploration {
     const hits = applyTraceRules(scene.tagged, span, isDurable ? 0 : undefined).filter(
       ({ rule }) => rule === 'unflushed-store',
     );
-    return traceRuleFindings(bench.writer, scene.facts, hits, { ...this.origin, operation: 'recovery' });
+    return traceRuleFindings(writerOf(bench), scene.facts, hits, { ...this.origin, operation: 'recovery' });
   }
 }

@@ -1,9 +1,8 @@
 import type { Workload } from '../../contract/domain.js';
 import type { Workbench } from '../../execution/workbench.js';
-import type { RawFinding } from '../../findings/raw-finding.js';
+import type { Case, RawFinding } from '../../findings/raw-finding.js';
 import { describe } from './describe.js';
 import { exploreWorkload } from './explore.js';
-import type { Case } from './job.js';
 import { Surveyor } from './survey.js';
 
 /**

@@ -4,6 +4,7 @@ import { type Episode, Stage } from '../../execution/stage.js';
 import type { Workbench } from '../../execution/workbench.js';
 import { CrashFindings } from '../../findings/crash-finding.js';
 import { CrashVerdicts } from '../../findings/crash-verdicts.js';
+import { writerOf } from '../../findings/finding-writer.js';
 import { originOf } from '../../findings/live-finding.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import { type PlannedState, planStates, withTwoPlans } from '../../plans/planner.js';
@@ -56,7 +57,7 @@ function chooseStates(stage: Stage, episode: Episode): PlannedState[] {
   return classes.all.map(messiestOf);
 }
 
-function asLeak({ writer }: Workbench, finding: RawFinding): RawFinding {
+function asLeak(bench: Workbench, finding: RawFinding): RawFinding {
   if (finding.check !== 'leak') return finding;
   // It proves no warning, and no baseline of version 1 can know it.
   const dropped = {
@@ -65,7 +66,7 @@ function asLeak({ writer }: Workbench, finding: RawFinding): RawFinding {
     formerIds: undefined,
     missingOrder: undefined,
   };
-  return { ...finding, ...dropped, id: writer.idOf('leak', finding.id), severity: 'performance' };
+  return { ...finding, ...dropped, id: writerOf(bench).idOf('leak', finding.id), severity: 'performance' };
 }
 
 /** Runs an operation again on the small device, and measures the room that its crashes leave. */
@@ -82,7 +83,7 @@ export function exploreLeaks(bench: Workbench, whole: Workload, operationIndex: 
       const failure = rooms.test(state, state.returned);
       if (failure) verdicts.add(state, failure, 0);
     }
-    const writer = new CrashFindings(bench.writer, scene, span, originOf(bench, stage.workload, operationIndex), []);
+    const writer = new CrashFindings(writerOf(bench), scene, span, originOf(bench, stage.workload, operationIndex), []);
     return { states: states.length, findings: verdicts.findings(writer).map((finding) => asLeak(bench, finding)) };
   });
 }

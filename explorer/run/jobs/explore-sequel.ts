@@ -1,6 +1,7 @@
 import type { CrashState, Reproduction } from '../../contract/report.js';
 import { indexesFrom } from '../../execution/live-states.js';
 import { type Episode, Stage } from '../../execution/stage.js';
+import { writerOf } from '../../findings/finding-writer.js';
 import { originOf } from '../../findings/live-finding.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import { planOf } from '../../plans/crash-state.js';
@@ -78,7 +79,7 @@ export function exploreSequel(
     result.findings.length > 0 &&
     originOf(bench, workload, operationIndex, { crashes: [crash], returned }).reproduction();
   if (!first) return result;
-  const place = returned ? [] : bench.writer.locate(scene.facts, crash.time, 'crash');
+  const place = returned ? [] : writerOf(bench).locate(scene.facts, crash.time, 'crash');
   const located = result.findings.map((finding) => ({ ...finding, locations: [...finding.locations, ...place] }));
   return { ...result, findings: located.map((finding) => withFirstCrash(finding, first, returned)) };
 }

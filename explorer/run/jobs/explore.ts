@@ -6,12 +6,12 @@ import { earliestFailure, liveFinding, originOf } from '../../findings/live-find
 import { planOf } from '../../plans/crash-state.js';
 import { asPlanned, type Planning, planStates } from '../../plans/planner.js';
 import { contentHash } from '../../plans/signature.js';
-import { effectsOf, profileOf } from '../../tools/mutation/profile.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { exploreLeaks } from './explore-leaks.js';
 import { exploreSequel } from './explore-sequel.js';
 import { followUpsOf } from './follow-ups.js';
 import { type Exploration, maxRunawaysOf, type Task } from './job.js';
+import { effectsOf, profileOf } from './profile.js';
 
 export interface Explored {
   readonly exploration: Exploration;

@@ -1,12 +1,13 @@
 // Jobs and their results are plain JSON, so the same ones serve worker threads and a queue.
+
 import type { Recording } from '../../../tracer/file/contents.js';
 import type { CrashState, Distribution, ModelName } from '../../contract/report.js';
 import type { OptionValues } from '../../contract/target.js';
 import type { Setup } from '../../execution/setup.js';
 import type { WorkloadRef } from '../../execution/workbench.js';
-import type { RawFinding } from '../../findings/raw-finding.js';
-import type { RecordRequest, Tried, TryRequest } from '../../tools/inspect/job-types.js';
-import type { SiteUse } from '../../tools/mutation/profile.js';
+import type { Case, RawFinding } from '../../findings/raw-finding.js';
+import type { SiteUse } from './profile.js';
+import type { RecordRequest, Tried, TryRequest } from './viewing/requests.js';
 
 /** What is known before any workload runs. The optional parts are not in shard logs of version 1. */
 export interface Prelude {
@@ -122,13 +123,6 @@ export interface Exploration {
   readonly matched?: readonly number[];
   readonly runaways: number;
   readonly profile?: { readonly where: Case; readonly uses: readonly SiteUse[]; readonly effects: readonly number[] };
-}
-
-/** One operation of one workload, and how deep to crash its recoveries. */
-export interface Case {
-  readonly workload: WorkloadRef;
-  readonly operationIndex: number;
-  readonly recoveryDepth: number;
 }
 
 /** A job of a check, to be run with a mutant on. */

@@ -1,15 +1,15 @@
 import { Random } from '../../../tracer/random.js';
 import type { Workload } from '../../contract/domain.js';
 import type { Workbench, WorkloadRef } from '../../execution/workbench.js';
-import { recordSubject, tryCrash } from '../../tools/inspect/inspect-jobs.js';
-import { runTrial } from '../../tools/mutation/trial.js';
 import { describe } from './describe.js';
 import { examineCases } from './examine.js';
 import { type Explored, exploreWorkload } from './explore.js';
 import { type Chunk, type JobKind, type Jobs, maxRunawaysOf, type Task } from './job.js';
 import { shrink } from './shrink.js';
 import { Surveyor } from './survey.js';
+import { runTrial } from './trial.js';
 import { requiringFullTrace } from './untraced-write.js';
+import { recordSubject, tryCrash } from './viewing/jobs.js';
 
 /** How often a random workload varies one that reached something new, once there are any. */
 const VARIATION_RATE = 0.5;

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { SLOTS_FOLDER, withoutTime } from '../../fixtures/check-slots.js';
+import { SLOTS_FOLDER, withoutTime } from '../fixtures/check-slots.js';
 
 const MAIN = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
 const RUN = [

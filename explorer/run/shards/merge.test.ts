@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { openShard } from '../../../cli/shard-file.js';
-import { checkSlots, withoutTime } from '../../fixtures/check-slots.js';
+import { checkSlots, withoutTime } from '../fixtures/check-slots.js';
 import * as merge from './merge.js';
 
 const RUN = { workloads: ['workload.txt', 'bounded:seq2'] };

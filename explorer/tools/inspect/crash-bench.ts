@@ -1,10 +1,10 @@
 import type { SavedCrash, SavedExploration, SavedPlan } from '../../../tracer/file/contents.js';
+import { crashKey } from '../../plans/saved-crash.js';
+import type { Tried } from '../../run/jobs/viewing/requests.js';
 import { CrashChoice } from './crash-choice.js';
 import { type EventLog, type Moment, passes } from './event-log.js';
 import { type Inspection, recoveryFrom, subjectOf } from './inspection.js';
-import type { Tried } from './job-types.js';
 import type { LiveTarget } from './live-target.js';
-import { crashKey } from './saved-crash.js';
 
 /** Crashes at one moment: the plans that were saved, a choice of one's own, and what the target makes of it. */
 export class CrashBench {

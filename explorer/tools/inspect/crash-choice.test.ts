@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeTrace } from '../../../tracer/file/trace-file.js';
+import { planAt } from '../../plans/saved-crash.js';
 import { CrashChoice } from './crash-choice.js';
 import { EventLog } from './event-log.js';
-import { planAt } from './saved-crash.js';
 
 const { recordings, sites } = await decodeTrace(
   readFileSync(new URL('../../../tracer/file/fixtures/v1.trace', import.meta.url)),

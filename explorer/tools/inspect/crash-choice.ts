@@ -1,9 +1,9 @@
 import { LINE_BYTES } from '../../../tracer/events.js';
 import type { SavedCrash } from '../../../tracer/file/contents.js';
 import type { CrashPoint, FlyingStore, KeptWords } from '../../../tracer/pm/crash-point.js';
+import { crashPointAt, planAt, savedCrashOf } from '../../plans/saved-crash.js';
 import { sampleTears } from '../../plans/tears.js';
 import type { EventLog, Moment } from './event-log.js';
-import { crashPointAt, planAt, savedCrashOf } from './saved-crash.js';
 
 export type Fate = ReturnType<CrashPoint['fate']>;
 

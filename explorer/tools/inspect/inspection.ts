@@ -1,9 +1,9 @@
 import { isStore } from '../../../tracer/events.js';
 import type { Recording, RecoveryOrigin, SavedCrash } from '../../../tracer/file/contents.js';
 import type { Finding, LocationRole, Reproduction } from '../../contract/report.js';
+import { crashKey, crashPointAt, planAt, savedCrashFrom, savedCrashOf } from '../../plans/saved-crash.js';
+import type { Subject } from '../../run/jobs/viewing/requests.js';
 import { EventLog, type Moment } from './event-log.js';
-import type { Subject } from './job-types.js';
-import { crashKey, crashPointAt, planAt, savedCrashFrom, savedCrashOf } from './saved-crash.js';
 import type { RunTrace } from './trace-contents.js';
 
 /** Analysing a longer recording takes a time that one would notice after a key, so it is done on opening. */

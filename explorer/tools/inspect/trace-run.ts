@@ -6,7 +6,7 @@ import type { Setup } from '../../execution/setup.js';
 import { type CheckPlan, checkWith } from '../../run/check.js';
 import { type ExecutorFactory, usingExecutor } from '../../run/check-run.js';
 import type { Executor } from '../../run/jobs/job.js';
-import type { RecordRequest } from './job-types.js';
+import type { RecordRequest } from '../../run/jobs/viewing/requests.js';
 import { type RunTrace, runTraceOf } from './trace-contents.js';
 import { findingRequests, WorkloadChoice } from './workload-choice.js';
 

@@ -1,7 +1,7 @@
 import type { Finding, Report, Reproduction } from '../../contract/report.js';
+import { crashKey, savedCrashFrom } from '../../plans/saved-crash.js';
 import type { Chunk, Executor, Task } from '../../run/jobs/job.js';
-import type { CrashRequest, RecordRequest } from './job-types.js';
-import { crashKey, savedCrashFrom } from './saved-crash.js';
+import type { CrashRequest, RecordRequest } from '../../run/jobs/viewing/requests.js';
 
 /** A run of no more workloads than this is traced whole. */
 export const FEW_WORKLOADS = 100;

@@ -1,8 +1,8 @@
 import { mix } from '../../../tracer/hash.js';
 import type { WorkloadRef } from '../../execution/workbench.js';
 import type { Chunk, Description, Exploration, Task, Trial, TrialResult } from '../../run/jobs/job.js';
+import { effectOf, type PackedEffects, type SiteUse } from '../../run/jobs/profile.js';
 import type { ChunkResult } from '../../run/scheduler.js';
-import { effectOf, type PackedEffects, type SiteUse } from './profile.js';
 
 /** An operation that the check explores. */
 export interface Operation {

@@ -5,9 +5,9 @@ import type { Site } from '../../../tracer/site.js';
 import type { Frame } from '../../contract/report.js';
 import type { Mutation } from '../../execution/setup.js';
 import { isPmSite } from '../../run/jobs/coverage.js';
+import { LIVE_EFFECT } from '../../run/jobs/profile.js';
 import type { CleanRun, Operation, Reach } from './clean-run.js';
 import type { MutantKind } from './mutation-report.js';
-import { LIVE_EFFECT } from './profile.js';
 
 export interface Mutant {
   readonly kind: MutantKind;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { slotsRequest } from '../../fixtures/check-slots.js';
+import { slotsRequest } from '../../run/fixtures/check-slots.js';
 import { InProcessExecutor } from '../../run/in-process.js';
 import { mutateWith } from './mutate.js';
 import type { MutationReport } from './mutation-report.js';

@@ -1,14 +1,14 @@
-import { InputError } from '../../../annotations/input-error.js';
-import type { Recording, RecoveryOrigin, SavedCrash, SavedOperation } from '../../../tracer/file/contents.js';
-import { OK, type Workload } from '../../contract/domain.js';
-import { TargetFault } from '../../execution/guard.js';
-import { type Episode, Stage } from '../../execution/stage.js';
-import type { Workbench } from '../../execution/workbench.js';
-import { crashStateOf } from '../../plans/crash-state.js';
-import type { RecordRequest, Subject, Tried, TryRequest } from './job-types.js';
+import { InputError } from '../../../../annotations/input-error.js';
+import type { Recording, RecoveryOrigin, SavedCrash, SavedOperation } from '../../../../tracer/file/contents.js';
+import { OK, type Workload } from '../../../contract/domain.js';
+import { TargetFault } from '../../../execution/guard.js';
+import { type Episode, Stage } from '../../../execution/stage.js';
+import type { Workbench } from '../../../execution/workbench.js';
+import { crashStateOf } from '../../../plans/crash-state.js';
+import { crashPointAt, planAt, savedCrashOf } from '../../../plans/saved-crash.js';
 import { PlanJudge } from './judge-plans.js';
 import { recordScene, type SceneNotes } from './record-scene.js';
-import { crashPointAt, planAt, savedCrashOf } from './saved-crash.js';
+import type { RecordRequest, Subject, Tried, TryRequest } from './requests.js';
 
 /** A workload with no more operations than this is cheap enough to explore whole. */
 const SHORT_WORKLOAD = 32;

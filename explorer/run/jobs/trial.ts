@@ -2,7 +2,7 @@
 import { isInputError } from '../../../annotations/input-error.js';
 import { FORMAT_TIME, operationTime, recoveryTime } from '../../execution/clock.js';
 import { Workbench } from '../../execution/workbench.js';
-import type { JobKind, Jobs, Task, Trial, TrialResult } from '../../run/jobs/job.js';
+import type { JobKind, Jobs, Task, Trial, TrialResult } from './job.js';
 import { packEffects } from './profile.js';
 
 type RunJob = <Kind extends JobKind>(bench: Workbench, kind: Kind, input: Jobs[Kind]['input']) => Jobs[Kind]['output'];

@@ -1,10 +1,10 @@
-import type { SavedCrash } from '../../../tracer/file/contents.js';
-import { CrashPoint, WHOLE } from '../../../tracer/pm/crash-point.js';
-import { InFlightCursor } from '../../../tracer/pm/in-flight.js';
-import type { Persistency } from '../../../tracer/pm/persistency.js';
-import type { CrashState } from '../../contract/report.js';
-import { crashStateOf } from '../../plans/crash-state.js';
-import type { Plan } from '../../plans/scene.js';
+import type { SavedCrash } from '../../tracer/file/contents.js';
+import { CrashPoint, WHOLE } from '../../tracer/pm/crash-point.js';
+import { InFlightCursor } from '../../tracer/pm/in-flight.js';
+import type { Persistency } from '../../tracer/pm/persistency.js';
+import type { CrashState } from '../contract/report.js';
+import { crashStateOf } from './crash-state.js';
+import type { Plan } from './scene.js';
 
 /** A plan in the form that trace files keep. Runs of lost stores keep it short however many are in flight. */
 export function savedCrashOf(plan: Plan): SavedCrash {

@@ -1,6 +1,6 @@
-import { applyTraceRules } from '../../../checker/trace-rules.js';
-import { type CallPaths, ROOT_PATH } from '../../../tracer/call-paths.js';
-import { isStore } from '../../../tracer/events.js';
+import { applyTraceRules } from '../../../../checker/trace-rules.js';
+import { type CallPaths, ROOT_PATH } from '../../../../tracer/call-paths.js';
+import { isStore } from '../../../../tracer/events.js';
 import {
   type EventColumns,
   NO_SITE,
@@ -8,10 +8,10 @@ import {
   type Recording,
   type SavedTag,
   type SavedViolation,
-} from '../../../tracer/file/contents.js';
-import { Interner } from '../../../tracer/file/interner.js';
-import { cellCount, type Trace } from '../../../tracer/trace.js';
-import type { Scene } from '../../plans/scene.js';
+} from '../../../../tracer/file/contents.js';
+import { Interner } from '../../../../tracer/file/interner.js';
+import { cellCount, type Trace } from '../../../../tracer/trace.js';
+import type { Scene } from '../../../plans/scene.js';
 
 /** What a scene does not know of itself. */
 export interface SceneNotes extends Pick<Recording, 'workloadName' | 'workload' | 'recoveryOf' | 'operations'> {

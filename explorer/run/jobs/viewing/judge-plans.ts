@@ -1,10 +1,10 @@
-import type { SavedExploration, SavedPlan, Tree, Verdict } from '../../../tracer/file/contents.js';
-import type { Episode, Stage } from '../../execution/stage.js';
-import { findContradiction, isValueChecked } from '../../execution/unprotected-store.js';
-import { planStates } from '../../plans/planner.js';
-import type { Plan } from '../../plans/scene.js';
-import type { CrashRequest } from './job-types.js';
-import { crashKey, crashPointAt, planAt, savedCrashOf } from './saved-crash.js';
+import type { SavedExploration, SavedPlan, Tree, Verdict } from '../../../../tracer/file/contents.js';
+import type { Episode, Stage } from '../../../execution/stage.js';
+import { findContradiction, isValueChecked } from '../../../execution/unprotected-store.js';
+import { planStates } from '../../../plans/planner.js';
+import { crashKey, crashPointAt, planAt, savedCrashOf } from '../../../plans/saved-crash.js';
+import type { Plan } from '../../../plans/scene.js';
+import type { CrashRequest } from './requests.js';
 
 const MAX_PLANS_PER_OPERATION = 1000;
 /** A recovery that never ends takes as long as a thousand sound ones. */
