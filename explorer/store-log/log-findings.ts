@@ -70,7 +70,7 @@ export class LogFindings {
     const opener = 'opener' in cause && !failure.isRunaway ? cause.opener : undefined;
     if (opener !== undefined) this.openerPaths.add(this.opened.log.trace.path[opener]);
     const known = this.byId.get(finding.id) ?? { ...finding, count: 0 };
-    const formerIds = [...new Set([...(known.formerIds ?? []), ...(finding.formerIds ?? [])])];
+    const formerIds = [...new Set([...(known.formerIds ?? []), ...(finding.formerIds ?? [])])].sort();
     const updated = { ...known, formerIds, count: known.count + states };
     this.byId.set(finding.id, updated);
     return updated;
