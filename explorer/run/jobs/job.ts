@@ -66,7 +66,7 @@ export interface Task {
   /** Each starts with `scope`. */
   readonly keys: readonly string[];
   readonly scope: string;
-  /** Whether nothing that it leads to is skipped as merely similar to something else. */
+  /** Whether nothing that it leads to is skipped as merely similar: in a workload by itself, or with no dedupe. */
   readonly isThorough?: boolean;
   /** For a duplicate: the crash that showed it to be worth exploring after all. */
   readonly spot?: CrashState;

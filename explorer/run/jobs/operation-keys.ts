@@ -5,13 +5,16 @@ import type { WorkloadRun } from '../../execution/workload-run.js';
 import { contentHash, Signatures } from '../../plans/signature.js';
 import { StoreFeatures } from '../../plans/store-features.js';
 
+/** In a suite, the allowance is for workloads of no more operations than this: long ones start alike. */
+const SHORT_WORKLOAD = 12;
+
 export interface KeyedOperation {
   readonly index: number;
   readonly signature: string;
   /** None for a duplicate of an earlier operation of the survey. */
   readonly keys: readonly string[];
   /** Whether it is explored whatever came before it. */
-  readonly isThorough: boolean;
+  readonly isSure: boolean;
 }
 
 /** Tells the operations that are worth exploring from duplicates. */
@@ -25,6 +28,7 @@ export class OperationKeys {
     private readonly bench: Workbench,
     private readonly dedupe: boolean,
     private allowance: number,
+    private readonly isAlone: boolean,
   ) {
     this.features = new StoreFeatures(bench.runtime.paths, bench.setup.program.sites.length);
   }
@@ -56,12 +60,13 @@ export class OperationKeys {
       const features = this.dedupe ? this.features.newIn(model, span, kind) : [];
       // Both its crash states and the cost of each grow with its length.
       const cost = (span.end - span.start) ** 2;
-      if (this.allowance > 0) prefix = mix(mix(prefix, hash), contentHash(model.trace, span));
-      const isPaidFor = this.allowance > 0 && !this.prefixes.has(prefix) && this.pay(cost, prefix);
-      const isThorough = !this.dedupe || isPaidFor;
-      const isNew = isThorough || features.length > 0 || !this.signatures.has(hash);
-      const keys = [...(isThorough ? [`${workloadIndex}.${index}`] : []), signature, ...features];
-      keyed.push({ index, signature, keys: isNew ? keys : [], isThorough });
+      const mayPay = this.allowance > 0 && (this.isAlone || run.last <= SHORT_WORKLOAD);
+      if (mayPay) prefix = mix(mix(prefix, hash), contentHash(model.trace, span));
+      const isPaidFor = mayPay && !this.prefixes.has(prefix) && this.pay(cost, prefix);
+      const isSure = !this.dedupe || isPaidFor;
+      const isNew = isSure || features.length > 0 || !this.signatures.has(hash);
+      const keys = [...(isSure ? [`${workloadIndex}.${index}`] : []), signature, ...features];
+      keyed.push({ index, signature, keys: isNew ? keys : [], isSure });
       this.signatures.add(hash);
     }
     return keyed;

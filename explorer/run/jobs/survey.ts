@@ -12,7 +12,7 @@ import { earliestFailure, liveFinding } from '../../findings/live-finding.js';
 import { crashStateOf } from '../../plans/crash-state.js';
 import { contentHash } from '../../plans/signature.js';
 import { drawPlan } from '../../plans/spot-plan.js';
-import type { Sighting, Survey, Task } from './job.js';
+import type { Chunk, Sighting, Survey, Task } from './job.js';
 import { Novelty } from './novelty.js';
 import { type KeyedOperation, OperationKeys } from './operation-keys.js';
 import { SurveyCrashes, type TriedCrash } from './survey-crashes.js';
@@ -20,13 +20,12 @@ import { SurveyCrashes, type TriedCrash } from './survey-crashes.js';
 /** One final image in this many gets the `write` check, which costs as much as all the rest of a short workload. */
 const FINAL_IMAGES_PER_USE = 8;
 const OPERATIONS_PER_SPOT = 16;
-const MAX_SPOTS = 16;
+/** Each crash in a long workload costs as much as reading all that it has made, so their product is bounded. */
+const MAX_SPOTS_TIMES_OPERATIONS = 1024;
 
-export interface SurveyOptions extends Partial<Pick<Task, 'scope'>> {
+export interface SurveyOptions extends Partial<Pick<Chunk, 'scope' | 'count' | 'allowance'>> {
   /** Without it, every operation becomes a task. */
   readonly dedupe: boolean;
-  /** As a chunk's. Default: none. */
-  readonly allowance?: number;
   /** No operation before this one becomes a task. */
   readonly firstExplored?: number;
 }
@@ -58,7 +57,7 @@ export class Surveyor {
     private readonly bench: Workbench,
     private readonly options: SurveyOptions,
   ) {
-    this.keys = new OperationKeys(bench, options.dedupe, options.allowance ?? 0);
+    this.keys = new OperationKeys(bench, options.dedupe, options.allowance ?? 0, options.count === 1);
   }
 
   get sightings(): Sighting[] {
@@ -82,7 +81,7 @@ export class Surveyor {
     const operations = this.keys.of(run, workloadIndex).filter(({ index }) => index >= (options.firstExplored ?? 0));
     const parts = operations
       .filter(({ keys }) => keys.length > 0)
-      .map(({ index, keys, isThorough }): TaskPart => ({ kind: 'operation', keys, operationIndex: index, isThorough }));
+      .map(({ index, keys, isSure }): TaskPart => ({ kind: 'operation', keys, operationIndex: index, isThorough: isSure && (!options.dedupe || options.count === 1) }));
     if (traceOnly) {
       if (run.failure?.cause instanceof TargetFault && run.failure.cause.kind === 'fuel') this.counts.runaways++;
       machine.rewind(timeline);
@@ -154,7 +153,7 @@ export class Surveyor {
       // Seeded by what the workload does, so that its name and its place in the run play no part.
       const content = contentHash(timeline.trace, run.spanOf(run.last));
       const random = new Random(this.bench.setup.seed, mix(content, run.last));
-      const isUsed = random.below(FINAL_IMAGES_PER_USE) === 0 || operations.at(-1)?.isThorough === true;
+      const isUsed = random.below(FINAL_IMAGES_PER_USE) === 0 || operations.at(-1)?.isSure === true;
       tried.push(
         crashes.atEnd(isUsed),
         ...this.spots(run, operations, random).map(([index, plan]) => crashes.try(index, plan, false)),
@@ -193,7 +192,7 @@ export class Surveyor {
     const duplicates = operations
       .filter(({ keys, index }) => keys.length === 0 && stores(index))
       .map(({ index }) => index);
-    const count = Math.min(Math.ceil(duplicates.length / OPERATIONS_PER_SPOT), MAX_SPOTS);
+    const count = Math.min(Math.ceil(duplicates.length / OPERATIONS_PER_SPOT), Math.ceil(MAX_SPOTS_TIMES_OPERATIONS / run.operations.length));
     // Workloads differ most at their ends.
     const draw = (): number => Math.max(random.pick(duplicates), random.pick(duplicates));
     return [...new Set(Array.from({ length: count }, draw))].flatMap((index) => {
