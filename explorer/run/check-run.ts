@@ -8,12 +8,12 @@ import { coverageOf } from './coverage.js';
 import type { Description, Executor } from './jobs/job.js';
 import { Ledger } from './ledger.js';
 import { Presenter } from './presenter.js';
-import { type ChunkResult, type ScheduleOptions, schedule } from './scheduler.js';
+import { type ChunkResult, schedule } from './scheduler.js';
 import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from './shards/shard-log.js';
 
 export type ExecutorFactory = (setup: Setup) => Executor | Promise<Executor>;
 
-interface ExploreOptions extends Pick<ScheduleOptions, 'known'> {
+interface ExploreOptions {
   onChunk?(chunk: ChunkResult): void;
 }
 
@@ -75,7 +75,7 @@ export class CheckRun {
     });
   }
 
-  async explore(executor: Executor, { onChunk, known }: ExploreOptions = {}): Promise<Description> {
+  async explore(executor: Executor, { onChunk }: ExploreOptions = {}): Promise<Description> {
     const { ledger } = this;
     const { shard } = this.request;
     this.description = await executor.run('describe', null);
@@ -83,8 +83,9 @@ export class CheckRun {
     ledger.addFormat(this.description);
     this.progress('checking', 0, this.chunking.workloads);
     if (ledger.stopped) return this.description;
+    const endsAtBug = this.request.bail && !this.setup.hasBaseline;
     let done = 0;
-    for await (const result of schedule(executor, this.chunking.chunks, { ...this.setup, shard, known })) {
+    for await (const result of schedule(executor, this.chunking.chunks, { ...this.setup, shard, endsAtBug })) {
       if (shard) this.chunkResults.push(result);
       onChunk?.(result);
       ledger.addChunk(result);

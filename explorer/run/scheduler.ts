@@ -13,8 +13,8 @@ export interface ChunkResult {
 export interface ScheduleOptions {
   readonly recoveryDepth: number;
   readonly shard?: Shard;
-  /** The keys of tasks to take as explored already. */
-  readonly known?: ReadonlySet<string>;
+  /** Whether the run ends at its first bug, so that what follows one in its chunk would not be counted. */
+  readonly endsAtBug?: boolean;
 }
 
 const TASKS_PER_JOB = 6;
@@ -58,7 +58,7 @@ export async function* schedule(
 ): AsyncGenerator<ChunkResult> {
   const turnstiles = Array.from({ length: Math.max(options.recoveryDepth, 1) + 1 }, () => ({
     gate: new Turnstile(),
-    seen: new Novelty(options.known),
+    seen: new Novelty(),
   }));
   const { shard } = options;
   // A shard cannot know whether a recovery or a duplicate is the run's first of its kind, so what lies below one hides nothing.
@@ -77,7 +77,8 @@ export async function* schedule(
       pass();
       const results = (await Promise.all(intoJobs(fresh).map((job) => executor.run('explore', job)))).flat();
       for (const { exploration } of results) explorations.push(exploration);
-      tasks = results.flatMap((result) => result.tasks);
+      const hasBug = results.some(({ exploration }) => exploration.findings.some(({ severity }) => severity === 'bug'));
+      tasks = options.endsAtBug && hasBug ? [] : results.flatMap((result) => result.tasks);
     }
     return { survey: traceOnly ? undefined : survey, explorations };
   }

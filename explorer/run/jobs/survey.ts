@@ -81,7 +81,14 @@ export class Surveyor {
     const operations = this.keys.of(run, workloadIndex).filter(({ index }) => index >= (options.firstExplored ?? 0));
     const parts = operations
       .filter(({ keys }) => keys.length > 0)
-      .map(({ index, keys, isSure }): TaskPart => ({ kind: 'operation', keys, operationIndex: index, isThorough: isSure && (!options.dedupe || options.count === 1) }));
+      .map(
+        ({ index, keys, isSure }): TaskPart => ({
+          kind: 'operation',
+          keys,
+          operationIndex: index,
+          isThorough: isSure && (!options.dedupe || options.count === 1),
+        }),
+      );
     if (traceOnly) {
       if (run.failure?.cause instanceof TargetFault && run.failure.cause.kind === 'fuel') this.counts.runaways++;
       machine.rewind(timeline);
@@ -192,7 +199,10 @@ export class Surveyor {
     const duplicates = operations
       .filter(({ keys, index }) => keys.length === 0 && stores(index))
       .map(({ index }) => index);
-    const count = Math.min(Math.ceil(duplicates.length / OPERATIONS_PER_SPOT), Math.ceil(MAX_SPOTS_TIMES_OPERATIONS / run.operations.length));
+    const count = Math.min(
+      Math.ceil(duplicates.length / OPERATIONS_PER_SPOT),
+      Math.ceil(MAX_SPOTS_TIMES_OPERATIONS / run.operations.length),
+    );
     // Workloads differ most at their ends.
     const draw = (): number => Math.max(random.pick(duplicates), random.pick(duplicates));
     return [...new Set(Array.from({ length: count }, draw))].flatMap((index) => {
