@@ -148,6 +148,8 @@ export interface Domain<
 
   /** Throws an InputError if what a target's `guarantee` returned is not one. */
   validateGuarantee(value: unknown): G;
+  /** What a report should say was left untested in such a system. */
+  notes?(capabilities: Capabilities): readonly string[];
 
   /** Undefined if `name` is not a suite's, in which case it is taken as a path. */
   suite(name: string, capabilities: Capabilities): Suite<Op> | undefined;
@@ -162,6 +164,8 @@ export interface Domain<
   print(workload: Workload<Op>): string;
   /** One line, for people. */
   describe(operation: Op): string;
+  /** For shrinking: smaller forms of an operation that has parts, the boldest cuts first. */
+  simplerThan?(operation: Op): Iterable<Op>;
 
   /** `reference` is the run's, if it has one, for a model that is the target's own code and must run as that does. */
   session(system: System, reference?: ReferenceModel<Op, State>): Session<Op>;

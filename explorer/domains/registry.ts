@@ -1,9 +1,9 @@
 import type { Domain, DomainContext } from '../contract/domain.js';
 import type { Target } from '../contract/target.js';
 import { fileSystemDomain } from './file-system/domain.js';
-import { keyValueDomain } from './key-value/domain.js';
+import { KEY_VALUE_DOMAINS } from './key-value/domain.js';
 
-const DOMAINS = [fileSystemDomain, keyValueDomain] as readonly unknown[] as readonly Domain[];
+const DOMAINS = [fileSystemDomain, ...KEY_VALUE_DOMAINS] as readonly unknown[] as readonly Domain[];
 
 /** The one place where the core meets particular domains. */
 export function domainNamed(name: unknown, _outline?: unknown): Domain | undefined {

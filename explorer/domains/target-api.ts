@@ -48,4 +48,6 @@ export {
   type KeyValueGuarantee,
   type KeyValueOperationInfo,
   type KeyValueStore,
+  type KeyValueWrite,
+  type TransactionalStore,
 } from './key-value/contract.js';

@@ -1,8 +1,9 @@
 import type { Capabilities, Domain, Suite } from '../../contract/domain.js';
-import type { KeyValueGuarantee, KeyValueStore } from './contract.js';
+import { type AnyStore, domainNameOf, type KeyValueGuarantee } from './contract.js';
 import { judge, validateGuarantee } from './judge.js';
+import { INTEGER_KEYS, STRING_KEYS } from './keys.js';
 import { observe } from './observe.js';
-import type { KeyValueOperation } from './operation.js';
+import { type Dialect, type KeyValueOperation, simplerThan, type Traits } from './operation.js';
 import { probe } from './probe.js';
 import { ReferenceMap } from './reference-map.js';
 import { room } from './room.js';
@@ -13,42 +14,58 @@ import { looksLikeWorkload, parse } from './text/parse.js';
 import { describe, print } from './text/print.js';
 import { boundedSuite } from './workloads/bounded.js';
 import { extendedSuite } from './workloads/extended.js';
-import { FAMILIES } from './workloads/families.js';
+import { familiesOf } from './workloads/families.js';
 import { randomWorkload } from './workloads/random.js';
 
-type NamedSuite = [name: string, make: (capabilities: Capabilities) => Suite<KeyValueOperation>];
+export type KeyValueDomain = Domain<AnyStore, KeyValueOperation, KeyValueState, KeyValueGuarantee>;
 
-const SUITES = new Map([
-  ...[1, 2, 3, 4].map((length): NamedSuite => [`bounded:seq${length}`, (target) => boundedSuite(length, target)]),
-  [
-    'extended',
-    (target) => ({ ...extendedSuite(target), parts: [...FAMILIES.keys()].map((name) => `extended:${name}`) }),
-  ] as NamedSuite,
-  ...[...FAMILIES.keys()].map(
-    (family): NamedSuite => [`extended:${family}`, (target) => extendedSuite(target, family)],
-  ),
-]);
+type SuiteMaker = (traits: Traits) => Suite<KeyValueOperation>;
 
-export const keyValueDomain: Domain<KeyValueStore, KeyValueOperation, KeyValueState, KeyValueGuarantee> = {
-  name: 'key-value',
-  requiredMethods: ['put', 'get'],
-  methods: ['put', 'get', 'delete', 'scan', 'sync', 'background', 'unmount', 'owns', 'audit'],
-  defaultWorkloads: ['bounded:seq1', 'bounded:seq2', 'extended', 'bounded:seq3'],
-  suiteNames: [...SUITES.keys()],
-  defaultGuarantee: { durable: true },
-  validateGuarantee,
-  suite: (name, capabilities) => SUITES.get(name)?.(capabilities),
-  randomWorkload,
-  looksLikeWorkload,
-  parse,
-  print,
-  describe,
-  session: (store) => new KeyValueSession(store),
-  referenceModel: ({ after }) => new ReferenceMap((after?.state as KeyValueState | undefined)?.pairs),
-  observe,
-  render,
-  judge,
-  probe,
-  sequel,
-  room,
-};
+const UNDECLARED_TRANSACTIONS = 'transaction() was not called, as the definition does not say transactions: true';
+
+function suitesOf(dialect: Dialect): Map<string, SuiteMaker> {
+  const families = [...familiesOf(dialect).keys()];
+  const parts = families.map((family) => `extended:${family}`);
+  const suites = new Map<string, SuiteMaker>();
+  for (const length of [1, 2, 3, 4]) suites.set(`bounded:seq${length}`, (traits) => boundedSuite(length, traits));
+  suites.set('extended', (traits) => ({ ...extendedSuite(traits), parts }));
+  for (const family of families) suites.set(`extended:${family}`, (traits) => extendedSuite(traits, family));
+  return suites;
+}
+
+export function keyValueDomain(dialect: Dialect): KeyValueDomain {
+  const { keys, transactions } = dialect;
+  const suites = suitesOf(dialect);
+  const requiredMethods = ['put', 'get', ...(transactions ? ['transaction'] : [])];
+  const traitsOf = ({ methods, smallDeviceSize }: Capabilities): Traits => ({ methods, smallDeviceSize, ...dialect });
+  return {
+    name: domainNameOf(keys.type === 'string', transactions),
+    requiredMethods,
+    methods: [...requiredMethods, 'delete', 'scan', 'sync', 'background', 'unmount', 'owns', 'audit'],
+    defaultWorkloads: ['bounded:seq1', 'bounded:seq2', 'extended', 'bounded:seq3'],
+    suiteNames: [...suites.keys()],
+    defaultGuarantee: { durable: true },
+    validateGuarantee,
+    notes: ({ methods }) => (methods.has('transaction') && !transactions ? [UNDECLARED_TRANSACTIONS] : []),
+    suite: (name, capabilities) => suites.get(name)?.(traitsOf(capabilities)),
+    randomWorkload: (random, capabilities, parent) => randomWorkload(random, traitsOf(capabilities), parent),
+    looksLikeWorkload,
+    parse: (text, name) => parse(text, name, dialect),
+    print,
+    describe,
+    simplerThan,
+    session: (store) => new KeyValueSession(store),
+    referenceModel: ({ after }) => new ReferenceMap((after?.state as KeyValueState | undefined)?.pairs),
+    observe: (store, workload) => observe(store, workload, keys),
+    render,
+    judge,
+    probe: (store, state, workload) => probe(store, state, workload, dialect),
+    sequel: (state, interrupted, capabilities) => sequel(state, interrupted, traitsOf(capabilities)),
+    room: (store, state, capabilities) => room(store, state, traitsOf(capabilities)),
+  };
+}
+
+/** One for each dialect. */
+export const KEY_VALUE_DOMAINS: readonly KeyValueDomain[] = [INTEGER_KEYS, STRING_KEYS].flatMap((keys) =>
+  [false, true].map((transactions) => keyValueDomain({ keys, transactions })),
+);

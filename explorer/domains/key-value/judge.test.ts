@@ -1,12 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { storeAfter, workloadOf } from './fixtures/map-store.js';
 import { judge, validateGuarantee } from './judge.js';
+import { INTEGER_KEYS } from './keys.js';
 import { observe } from './observe.js';
 
 const STEPS = ['mount', 'put 1', 'put 2', 'put 1', 'delete 2', 'get 1'];
-const stateOf = (text) => observe(storeAfter(text), workloadOf(text));
+const stateOf = (text) => observe(storeAfter(text), workloadOf(text), INTEGER_KEYS);
 const stateAfter = (index) => stateOf(STEPS.slice(0, index + 1).join(';'));
-const verdict = (state, index, lastDurable) => judge(state, { index, lastDurable, stateAfter });
+const operations = STEPS.map((step) => ({ kind: step.split(' ')[0] }));
+const verdict = (state, index, lastDurable) => judge(state, { operations, index, lastDurable, stateAfter });
 
 describe('an atomic and durable operation', () => {
   it('leaves the state before it or the one after', () => {

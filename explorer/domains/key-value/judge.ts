@@ -2,7 +2,9 @@ import { inspect } from 'node:util';
 import { InputError } from '../../../annotations/input-error.js';
 import type { CrashContext, Judgement, Mismatch } from '../../contract/domain.js';
 import type { KeyValueGuarantee } from './contract.js';
+import { showKey } from './keys.js';
 import type { KeyValueOperation } from './operation.js';
+import { partialTransaction } from './partial-transaction.js';
 import { areEqual, differingKeys, type KeyValueState, mismatchAt, type Pairs } from './state.js';
 import { describeValue } from './value.js';
 
@@ -18,7 +20,13 @@ export function validateGuarantee(value: unknown): KeyValueGuarantee {
 }
 
 /** `allowed` is newest first. A key that no allowed state explains says more than one that is merely out of step. */
-function explain(found: Pairs, allowed: readonly Pairs[]): Mismatch {
+function explain(found: Pairs, allowed: readonly Pairs[], { operations, index }: Crash): Mismatch {
+  for (let back = 0; back + 1 < allowed.length; back++) {
+    const operation = operations[index - back];
+    if (operation.kind !== 'transaction') continue;
+    const partial = partialTransaction(operation.writes, allowed[back + 1], allowed[back], found);
+    if (partial) return partial;
+  }
   const differences = allowed.map((pairs) => differingKeys(pairs, found));
   const nearest = differences.reduce((best, keys, at) => (keys.length < differences[best].length ? at : best), 0);
   const damaged = differences[nearest].filter((key) => allowed.every((pairs) => pairs.get(key) !== found.get(key)));
@@ -30,7 +38,7 @@ function explain(found: Pairs, allowed: readonly Pairs[]): Mismatch {
   const [key] = damaged;
   const choices = new Set(allowed.map((pairs) => describeValue(key, pairs.get(key))).reverse());
   const [, ...otherKeys] = mismatch.expected.split('\n');
-  return { ...mismatch, expected: [`key ${key}: ${[...choices].join(', or ')}`, ...otherKeys].join('\n') };
+  return { ...mismatch, expected: [`key ${showKey(key)}: ${[...choices].join(', or ')}`, ...otherKeys].join('\n') };
 }
 
 /** The whole map must be as it was after some operation from the last durable one on. */
@@ -38,8 +46,9 @@ export function judge({ pairs, contradiction }: KeyValueState, crash: Crash): Ju
   if (contradiction) return contradiction;
   const allowed: Pairs[] = [];
   for (let index = crash.index; index >= crash.lastDurable; index--) allowed.push(crash.stateAfter(index).pairs);
-  if (allowed.length !== 2) return allowed.some((one) => areEqual(one, pairs)) ? 'allowed' : explain(pairs, allowed);
+  if (allowed.length !== 2)
+    return allowed.some((one) => areEqual(one, pairs)) ? 'allowed' : explain(pairs, allowed, crash);
   const [isAfter, isBefore] = allowed.map((one) => areEqual(one, pairs));
   if (isBefore) return isAfter ? 'allowed' : 'before';
-  return isAfter ? 'after' : explain(pairs, allowed);
+  return isAfter ? 'after' : explain(pairs, allowed, crash);
 }

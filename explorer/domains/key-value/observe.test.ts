@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
 import { mapStore, storeAfter, workloadOf } from './fixtures/map-store.js';
+import { INTEGER_KEYS } from './keys.js';
 import { observe } from './observe.js';
 import { render } from './state.js';
 
 const WORKLOAD = 'put 2; put 1 bytes 100; put 3; delete 3';
-const look = (faults?) => observe(storeAfter(WORKLOAD, mapStore(faults)), workloadOf(WORKLOAD));
+const look = (faults?) => observe(storeAfter(WORKLOAD, mapStore(faults)), workloadOf(WORKLOAD), INTEGER_KEYS);
 const PAIRS = ['key 1: 100 bytes of version 1', 'key 2: 8 bytes of version 1'];
 
 test('a sound store shows its pairs, with scan or without', () => {
@@ -14,7 +15,7 @@ test('a sound store shows its pairs, with scan or without', () => {
 
 test('a state shares no memory with the store', () => {
   const store = storeAfter(WORKLOAD);
-  const state = observe(store, workloadOf(WORKLOAD));
+  const state = observe(store, workloadOf(WORKLOAD), INTEGER_KEYS);
   store.get(1).fill(0);
   expect(render(state)).toEqual(PAIRS);
 });

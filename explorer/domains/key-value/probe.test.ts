@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Errno } from '../file-system/contract.js';
-import { mapStore, storeAfter, workloadOf } from './fixtures/map-store.js';
+import { mapStore, PLAIN, storeAfter, workloadOf } from './fixtures/map-store.js';
+import { INTEGER_KEYS } from './keys.js';
 import { observe } from './observe.js';
 import { probe } from './probe.js';
 
@@ -15,8 +16,8 @@ function probeAfter(text, faults = (_map) => ({})) {
     }),
   );
   const workload = workloadOf(text);
-  const state = observe(store, workload);
-  return probe(Object.assign(store, faults(map)), state, workload)?.message;
+  const state = observe(store, workload, INTEGER_KEYS);
+  return probe(Object.assign(store, faults(map)), state, workload, PLAIN)?.message;
 }
 
 const full = () => ({

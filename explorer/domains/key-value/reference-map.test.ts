@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Errno } from '../file-system/contract.js';
 import { mapStore, workloadOf } from './fixtures/map-store.js';
+import { INTEGER_KEYS } from './keys.js';
 import { observe } from './observe.js';
 import { ReferenceMap } from './reference-map.js';
 import { KeyValueSession } from './session.js';
@@ -14,7 +15,7 @@ function firstComplaint(text, faults?) {
     const mismatch = reference.apply(operation, session.apply(operation), session.result);
     if (mismatch) return mismatch.message;
   }
-  return reference.compare(observe(store, workload))?.message;
+  return reference.compare(observe(store, workload, INTEGER_KEYS))?.message;
 }
 
 const failing = (errno) => () => ({

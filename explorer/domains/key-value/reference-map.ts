@@ -1,13 +1,14 @@
 import { type Mismatch, OK, type Outcome, type ReferenceModel, UNSUPPORTED } from '../../contract/domain.js';
 import { hintFor } from '../errno.js';
-import type { KeyValueOperation } from './operation.js';
+import { BOTH_ORDERS, type Key, ordersWithin } from './keys.js';
+import { type KeyValueOperation, writesOf } from './operation.js';
 import { comparePairs, type KeyValueState, type Pairs } from './state.js';
 import { describe } from './text/print.js';
-import { bytesOf, toValue, type Value } from './value.js';
+import { type Value, valueAfter } from './value.js';
 
 /** What a store should hold and answer. */
 export class ReferenceMap implements ReferenceModel<KeyValueOperation, KeyValueState> {
-  private readonly pairs: Map<number, Value>;
+  private readonly pairs: Map<Key, Value>;
 
   constructor(initial: Pairs = new Map()) {
     this.pairs = new Map(initial);
@@ -19,14 +20,27 @@ export class ReferenceMap implements ReferenceModel<KeyValueOperation, KeyValueS
       const message = `${describe(operation)} fails with ${outcome}${hintFor(outcome)}`;
       return { aspect: 'outcome', message, expected: 'success', found: outcome };
     }
-    if (operation.kind === 'put') this.pairs.set(operation.key, toValue(bytesOf(operation), 'put'));
-    else if (operation.kind === 'delete') this.pairs.delete(operation.key);
-    else if (operation.kind === 'get') {
+    for (const write of writesOf(operation)) {
+      const value = valueAfter(write);
+      if (value === undefined) this.pairs.delete(write.key);
+      else this.pairs.set(write.key, value);
+    }
+    if (operation.kind === 'get') {
       const value = this.pairs.get(operation.key);
       return checkAnswer(operation, value === undefined ? [] : [[operation.key, value]], result as KeyValueState);
-    } else if (operation.kind === 'scan') {
-      const within = [...this.pairs].filter(([key]) => key >= operation.first && key <= operation.last);
-      return checkAnswer(operation, within, result as KeyValueState);
+    }
+    if (operation.kind === 'scan') {
+      const answer = result as KeyValueState;
+      // A key that is within the range in only one of the orders may be given or not.
+      const isDue = (key: Key): boolean => {
+        const orders = ordersWithin(key, operation.first, operation.last);
+        return orders === BOTH_ORDERS || (orders !== 0 && answer.pairs.has(key));
+      };
+      return checkAnswer(
+        operation,
+        [...this.pairs].filter(([key]) => isDue(key)),
+        answer,
+      );
     }
     return undefined;
   }
@@ -38,7 +52,7 @@ export class ReferenceMap implements ReferenceModel<KeyValueOperation, KeyValueS
 
 function checkAnswer(
   operation: KeyValueOperation,
-  expected: readonly [number, Value][],
+  expected: readonly [Key, Value][],
   answer: KeyValueState,
 ): Mismatch | undefined {
   const mismatch = answer.contradiction ?? comparePairs(new Map(expected), answer.pairs);

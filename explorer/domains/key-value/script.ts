@@ -1,52 +1,64 @@
-import { type KeyValueOperation, type KeyValueWorkload, MAX_KEY, MIN_KEY, WORD_VALUE_BYTES } from './operation.js';
+import type { Key, KeySpace } from './keys.js';
+import { type KeyValueOperation, type KeyValueWorkload, WORD_VALUE_BYTES, writesOf } from './operation.js';
 import { MAX_VERSION } from './value.js';
 
-const WRITING_KINDS: ReadonlySet<string> = new Set(['put', 'delete', 'sync', 'background']);
+const WRITING_KINDS: ReadonlySet<string> = new Set(['put', 'delete', 'transaction', 'sync', 'background']);
 
 /** Numbers the puts of each key, so that every overwrite changes the value. */
 export class Versions {
-  private readonly latest = new Map<number, number>();
+  private readonly latest = new Map<Key, number>();
 
   /** The highest version is left to the probe. */
-  next(key: number): number {
+  next(key: Key): number {
     return ((this.latest.get(key) ?? 0) % (MAX_VERSION - 1)) + 1;
   }
 
-  note(key: number, version: number): void {
+  note(key: Key, version: number): void {
     this.latest.set(key, version);
   }
 }
 
-/** Builds a workload. */
+/** Builds a workload. A number given for a key stands for that key of the space. */
 export class Script {
   readonly operations: KeyValueOperation[] = [];
   private readonly versions = new Versions();
 
-  constructor(private readonly smallDevice: boolean = false) {}
+  constructor(
+    readonly keys: KeySpace,
+    private readonly smallDevice: boolean = false,
+  ) {}
 
   /** On the small device, any write may run out of space. */
   add(operation: KeyValueOperation): this {
-    const { kind } = operation;
-    if (kind === 'put') this.versions.note(operation.key, operation.version);
-    const mayFail = this.smallDevice && WRITING_KINDS.has(kind);
+    for (const write of writesOf(operation)) if (write.kind === 'put') this.versions.note(write.key, write.version);
+    const mayFail = this.smallDevice && WRITING_KINDS.has(operation.kind);
     this.operations.push(mayFail ? { ...operation, mayFail } : operation);
     return this;
   }
 
-  put(key: number, length: number = WORD_VALUE_BYTES, version: number = this.versions.next(key)): this {
-    return this.add({ kind: 'put', key, length, version });
+  put(given: Key, length: number = WORD_VALUE_BYTES, version?: number): this {
+    const key = this.keys.keyOf(given);
+    return this.add({ kind: 'put', key, length, version: version ?? this.versions.next(key) });
   }
 
-  delete(key: number): this {
-    return this.add({ kind: 'delete', key });
+  delete(key: Key): this {
+    return this.add({ kind: 'delete', key: this.keys.keyOf(key) });
   }
 
-  get(key: number): this {
-    return this.add({ kind: 'get', key });
+  /** Makes one operation of the puts and deletes that `write` adds. */
+  transaction(write: () => unknown): this {
+    const start = this.operations.length;
+    write();
+    const writes = this.operations.splice(start).flatMap(({ mayFail, ...operation }) => writesOf(operation));
+    return this.add({ kind: 'transaction', writes });
   }
 
-  scan(first: number = MIN_KEY, last: number = MAX_KEY): this {
-    return this.add({ kind: 'scan', first, last });
+  get(key: Key): this {
+    return this.add({ kind: 'get', key: this.keys.keyOf(key) });
+  }
+
+  scan(first: Key = this.keys.least, last: Key = this.keys.greatest): this {
+    return this.add({ kind: 'scan', first: this.keys.keyOf(first), last: this.keys.keyOf(last) });
   }
 
   sync(): this {
@@ -65,4 +77,15 @@ export class Script {
   build(): Omit<KeyValueWorkload, 'name'> {
     return { operations: this.operations, ...(this.smallDevice && { smallDevice: true }) };
   }
+}
+
+/** Leaves out the calls that a store lacks. One without `delete` gets none in a transaction either. */
+export function onlyWith(methods: ReadonlySet<string>, operations: readonly KeyValueOperation[]): KeyValueOperation[] {
+  return operations
+    .filter(({ kind }) => methods.has(kind) || kind === 'mount' || kind === 'unmount')
+    .map((operation) =>
+      operation.kind === 'transaction'
+        ? { ...operation, writes: operation.writes.filter(({ kind }) => methods.has(kind)) }
+        : operation,
+    );
 }

@@ -1,26 +1,33 @@
-import type { Capabilities, Interruption } from '../../contract/domain.js';
-import { type KeyValueOperation, keysOf, MIN_KEY, WORD_VALUE_BYTES } from './operation.js';
-import { Script } from './script.js';
+import type { Interruption } from '../../contract/domain.js';
+import { type Key, MIN_KEY } from './keys.js';
+import { type KeyValueOperation, keysOf, type Traits, WORD_VALUE_BYTES, writesOf } from './operation.js';
+import { onlyWith, Script } from './script.js';
 import type { KeyValueState } from './state.js';
 import { MAX_VERSION } from './value.js';
 
 /**
  * Writes another key first, so that what the crash left of its own is not simply overwritten. Then it writes the key
- * that the crash met, and deletes one.
+ * that the crash met, alone and in a transaction, and deletes one.
  */
 export function sequel(
   { pairs }: KeyValueState,
   { workload, index }: Interruption<KeyValueOperation>,
-  { methods }: Capabilities,
+  { methods, keys, transactions }: Traits,
 ): KeyValueOperation[] {
   const interrupted = workload.operations[index - 1];
-  const met = interrupted && 'key' in interrupted ? interrupted.key : (keysOf(workload).at(0) ?? MIN_KEY);
-  const length = interrupted?.kind === 'put' ? interrupted.length : WORD_VALUE_BYTES;
-  let fresh = met;
-  while (fresh === met || pairs.has(fresh)) fresh = fresh < 2 ** 31 ? fresh + 1 : MIN_KEY;
+  const first = interrupted?.kind === 'transaction' ? interrupted.writes.at(0) : interrupted;
+  const met = first && 'key' in first ? first.key : (keysOf(workload).at(0) ?? keys.keyOf(MIN_KEY));
+  const length = first?.kind === 'put' ? first.length : WORD_VALUE_BYTES;
+  const touched = new Set([met, ...(interrupted ? writesOf(interrupted) : []).map(({ key }) => key)]);
+  const isTaken = (key: Key): boolean => touched.has(key) || pairs.has(key);
+  let fresh = keys.numberOf(met);
+  while (isTaken(keys.keyOf(fresh))) fresh = fresh < 2 ** 31 ? fresh + 1 : MIN_KEY;
   const old = [...pairs.keys()].find((key) => key !== met);
-  const script = new Script(workload.smallDevice);
+  const script = new Script(keys, workload.smallDevice);
   script.put(fresh, WORD_VALUE_BYTES, MAX_VERSION).background().put(met, length, MAX_VERSION).background();
+  if (transactions) {
+    script.transaction(() => script.put(fresh, WORD_VALUE_BYTES, MAX_VERSION - 1).put(met, length, MAX_VERSION - 1));
+  }
   script.delete(old ?? fresh).sync();
-  return script.operations.filter(({ kind }) => methods.has(kind));
+  return onlyWith(methods, script.operations);
 }

@@ -1,6 +1,6 @@
 import { OK, type Outcome, type Session, UNSUPPORTED } from '../../contract/domain.js';
 import { errnoOf, meansUnsupported } from '../errno.js';
-import type { KeyValueStore } from './contract.js';
+import type { AnyStore } from './contract.js';
 import { readRange, readValue } from './observe.js';
 import type { KeyValueOperation } from './operation.js';
 import type { KeyValueState } from './state.js';
@@ -10,7 +10,7 @@ export class KeyValueSession implements Session<KeyValueOperation> {
   /** The pairs that the last call read. */
   result: KeyValueState | undefined;
 
-  constructor(private readonly store: KeyValueStore) {}
+  constructor(private readonly store: AnyStore) {}
 
   apply(operation: KeyValueOperation): Outcome {
     const { kind } = operation;
@@ -32,6 +32,14 @@ export class KeyValueSession implements Session<KeyValueOperation> {
         return store.put(operation.key, bytesOf(operation));
       case 'delete':
         return store.delete?.(operation.key);
+      case 'transaction':
+        return store.transaction?.(
+          operation.writes.map((write) =>
+            write.kind === 'put'
+              ? { kind: 'put', key: write.key, value: bytesOf(write) }
+              : { kind: 'delete', key: write.key },
+          ),
+        );
       case 'sync':
         return store.sync?.();
       case 'background':

@@ -1,7 +1,8 @@
 import type { Mismatch } from '../../contract/domain.js';
+import { ascending, type Key, showKey } from './keys.js';
 import { describeValue, type Value } from './value.js';
 
-export type Pairs = ReadonlyMap<number, Value>;
+export type Pairs = ReadonlyMap<Key, Value>;
 
 export interface KeyValueState {
   readonly pairs: Pairs;
@@ -9,14 +10,10 @@ export interface KeyValueState {
   readonly contradiction?: Mismatch;
 }
 
-const MAX_SHOWN_KEYS = 5;
+export const MAX_SHOWN_KEYS = 5;
 
-export function ascending(keys: Iterable<number>): number[] {
-  return [...keys].sort((a, b) => a - b);
-}
-
-export function describePair(key: number, value: Value | undefined): string {
-  return `key ${key}: ${describeValue(key, value)}`;
+export function describePair(key: Key, value: Value | undefined): string {
+  return `key ${showKey(key)}: ${describeValue(key, value)}`;
 }
 
 export function render({ pairs, contradiction }: KeyValueState): string[] {
@@ -31,12 +28,12 @@ export function areEqual(a: Pairs, b: Pairs): boolean {
   return true;
 }
 
-export function differingKeys(a: Pairs, b: Pairs): number[] {
+export function differingKeys(a: Pairs, b: Pairs): Key[] {
   return ascending(new Set([...a.keys(), ...b.keys()])).filter((key) => a.get(key) !== b.get(key));
 }
 
 /** Describes `keys`, which are not empty, as `expected` and `found` have them. */
-export function mismatchAt(keys: readonly number[], expected: Pairs, found: Pairs): Mismatch {
+export function mismatchAt(keys: readonly Key[], expected: Pairs, found: Pairs): Mismatch {
   const [key] = keys;
   const [aspect, complaint] = !found.has(key)
     ? ['missing key', 'is missing']
@@ -47,7 +44,7 @@ export function mismatchAt(keys: readonly number[], expected: Pairs, found: Pair
   const more = others === 0 ? '' : `, and ${others} more ${others === 1 ? 'key differs' : 'keys differ'}`;
   const shown = keys.slice(0, MAX_SHOWN_KEYS);
   const list = (pairs: Pairs): string => shown.map((one) => describePair(one, pairs.get(one))).join('\n');
-  return { aspect, message: `key ${key} ${complaint}${more}`, expected: list(expected), found: list(found) };
+  return { aspect, message: `key ${showKey(key)} ${complaint}${more}`, expected: list(expected), found: list(found) };
 }
 
 export function comparePairs(expected: Pairs, found: Pairs): Mismatch | undefined {

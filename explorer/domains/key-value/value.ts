@@ -2,7 +2,8 @@
 // every byte, and a damaged value can be read back as runs of the versions that it came from.
 import { isUint8Array } from 'node:util/types';
 import { mix } from '../../../tracer/hash.js';
-import type { Put } from './operation.js';
+import type { Key } from './keys.js';
+import type { Put, Write } from './operation.js';
 
 /** A value's bytes as Latin-1 text, which is immutable and compares with `===`. */
 export type Value = string;
@@ -13,14 +14,27 @@ const BYTE_VALUES = MAX_VERSION + 1;
 const MIN_RUN_BYTES = 4;
 const MAX_SHOWN_RUNS = 6;
 
-function baseOf(key: number, offset: number): number {
-  return (mix(mix(0, key), offset) >>> 0) % BYTE_VALUES;
+function hashOf(key: Key): number {
+  if (typeof key === 'number') return mix(0, key);
+  let hash = mix(1, key.length);
+  for (let at = 0; at < key.length; at++) hash = mix(hash, key.charCodeAt(at));
+  return hash;
+}
+
+function baseOf(hash: number, offset: number): number {
+  return (mix(hash, offset) >>> 0) % BYTE_VALUES;
 }
 
 export function bytesOf({ key, length, version }: Omit<Put, 'kind'>): Uint8Array {
   const bytes = new Uint8Array(length);
-  for (let offset = 0; offset < length; offset++) bytes[offset] = 1 + ((baseOf(key, offset) + version) % BYTE_VALUES);
+  const hash = hashOf(key);
+  for (let offset = 0; offset < length; offset++) bytes[offset] = 1 + ((baseOf(hash, offset) + version) % BYTE_VALUES);
   return bytes;
+}
+
+/** What a write leaves under its key. */
+export function valueAfter(write: Write): Value | undefined {
+  return write.kind === 'put' ? toValue(bytesOf(write), 'put') : undefined;
 }
 
 /** Copies what `method` returned. */
@@ -40,11 +54,11 @@ interface Run {
 
 const GARBAGE = 'other bytes';
 
-function sourceOf(key: number, value: Value, offset: number): string {
+function sourceOf(hash: number, value: Value, offset: number): string {
   const byte = value.charCodeAt(offset);
   if (byte === 0) return 'zeros';
   if (byte > BYTE_VALUES) return GARBAGE;
-  return `version ${(byte - 1 - baseOf(key, offset) + BYTE_VALUES) % BYTE_VALUES}`;
+  return `version ${(byte - 1 - baseOf(hash, offset) + BYTE_VALUES) % BYTE_VALUES}`;
 }
 
 function extend(runs: Run[], run: Run): void {
@@ -53,10 +67,10 @@ function extend(runs: Run[], run: Run): void {
   else runs.push(run);
 }
 
-function runsOf(key: number, value: Value): Run[] {
+function runsOf(hash: number, value: Value): Run[] {
   const exact: Run[] = [];
   for (let start = 0; start < value.length; start++) {
-    extend(exact, { start, end: start + 1, source: sourceOf(key, value, start) });
+    extend(exact, { start, end: start + 1, source: sourceOf(hash, value, start) });
   }
   const runs: Run[] = [];
   for (const run of exact) {
@@ -67,9 +81,9 @@ function runsOf(key: number, value: Value): Run[] {
 }
 
 /** Such as `8 bytes of version 2`, or `100 bytes: 0-63 version 2, 64-99 zeros`. */
-export function describeValue(key: number, value: Value | undefined): string {
+export function describeValue(key: Key, value: Value | undefined): string {
   if (value === undefined) return 'absent';
-  const runs = runsOf(key, value);
+  const runs = runsOf(hashOf(key), value);
   const size = value.length === 1 ? '1 byte' : `${value.length} bytes`;
   if (runs.length === 0) return size;
   if (runs.length === 1 && runs[0].source !== GARBAGE) return `${size} of ${runs[0].source}`;

@@ -41,6 +41,7 @@ export function describe(bench: Workbench): Description {
   const noLeakCheck = whyNoLeakCheck(bench);
   const notes = [
     ...crashed.notes,
+    ...(target.domain.notes?.(capabilities) ?? []),
     ...(noLeakCheck === undefined ? [] : [`leaks were not looked for: ${noLeakCheck}`]),
     ...(capabilities.methods.has('owns') ? [] : ['unprotected-store was not checked, as the system has no owns()']),
   ];

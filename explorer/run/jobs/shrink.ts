@@ -8,7 +8,7 @@ import { examine } from './examine.js';
 const BUDGET = 20_000;
 const COST_OF_EXPLORING = 100;
 
-/** Removes ever smaller runs of operations for as long as the same finding shows in the last one. */
+/** Removes ever smaller runs of operations, and then parts of them, for as long as the same finding shows in the last one. */
 export function shrink(bench: Workbench, finding: RawFinding): RawFinding {
   const { reproduction } = finding;
   if (!reproduction) return finding;
@@ -42,6 +42,16 @@ export function shrink(bench: Workbench, finding: RawFinding): RawFinding {
     }
     // Pairs and single operations are tried until none can go, since removing one can free another.
     size = size === 1 && operations.length < before ? 2 : size === 3 ? 2 : size >>> 1;
+  }
+  for (let index = operations.length - 1; index >= 0; index--) {
+    for (const simpler of bench.domain.simplerThan?.(operations[index]) ?? []) {
+      const result: RawFinding | undefined = budget > 0 ? attempt(operations.with(index, simpler)) : undefined;
+      if (!result) continue;
+      // What is left of this operation is tried again.
+      operations = operations.with(index++, simpler);
+      best = result;
+      break;
+    }
   }
   const { count, statesUntilFound } = finding;
   return { ...best, invariant: best.invariant ?? finding.invariant, count, statesUntilFound };

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
+import { PLAIN } from '../fixtures/map-store.js';
 import { looksLikeWorkload, parse } from './parse.js';
 import { describe } from './print.js';
 
-const read = (text) => parse(text, 'a.kv')[0].operations.map(describe);
+const read = (text) => parse(text, 'a.kv', PLAIN)[0].operations.map(describe);
 
 test('every statement is read, and each put of a key gets the next version', () => {
   const text = 'put 1..2\nput 1 bytes 100\nput 2 version 9\nput 2\nget 30,20..5\ndelete 0x10\nscan\nscan 3..5\nsync';
@@ -19,7 +20,7 @@ test('a file is read as editors save it', () => {
 });
 
 test('on the small device, writes may fail and reads may not', () => {
-  expect(parse('smalldevice\nput 1\nget 1', 'a.kv')).toEqual([
+  expect(parse('smalldevice\nput 1\nget 1', 'a.kv', PLAIN)).toEqual([
     {
       name: 'a.kv',
       smallDevice: true,
@@ -46,8 +47,8 @@ test.each([
   ['unmount\nget 1', 'a.kv:2: get comes while the store is not mounted'],
   ['put 1\nsmalldevice', 'a.kv:2: smalldevice must come before the first operation'],
 ])('%j is refused', (text, message) => {
-  expect(() => parse(text, 'a.kv')).toThrow(expect.objectContaining({ name: 'InputError' }));
-  expect(() => parse(text, 'a.kv')).toThrow(message);
+  expect(() => parse(text, 'a.kv', PLAIN)).toThrow(expect.objectContaining({ name: 'InputError' }));
+  expect(() => parse(text, 'a.kv', PLAIN)).toThrow(message);
 });
 
 test.each([

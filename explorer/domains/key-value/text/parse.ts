@@ -1,8 +1,9 @@
 import { InputError } from '../../../../annotations/input-error.js';
 import { suggest } from '../../../contract/suggest.js';
-import type { KeyValueWorkload } from '../operation.js';
+import { type Dialect, type KeyValueWorkload, writesOf } from '../operation.js';
 import { Script } from '../script.js';
 import { MAX_VERSION } from '../value.js';
+import { readBounds, readKeys } from './read-keys.js';
 import { MAX_OPERATIONS, quote, type Statement, statementsOf } from './statement.js';
 
 const MAX_VALUE_BYTES = 2 ** 24;
@@ -10,7 +11,7 @@ const SMALL_DEVICE = 'smalldevice';
 const DOCUMENT_FILE_NAME = /^(readme|license|licence|notice|changelog)|\.(md|rst|html?|sh|py)$/i;
 
 function readPut(statement: Statement, script: Script): void {
-  const keys = statement.keys();
+  const keys = readKeys(statement, script.keys);
   const length = statement.accepts('bytes') ? statement.number('a length', 0, MAX_VALUE_BYTES) : undefined;
   const version = statement.accepts('version') ? statement.number('a version', 1, MAX_VERSION) : undefined;
   for (const key of keys) script.put(key, length, version);
@@ -18,11 +19,29 @@ function readPut(statement: Statement, script: Script): void {
 
 function readScan(statement: Statement, script: Script): void {
   if (statement.isAtEnd) script.scan();
-  else {
-    const { first, step, last } = statement.range();
-    if (step !== 1) statement.fail('a scan takes every key from a lower to a higher one, as in "scan 10..20"');
-    script.scan(first, last);
-  }
+  else script.scan(...readBounds(statement, script.keys));
+}
+
+function readDelete(statement: Statement, script: Script): void {
+  for (const key of readKeys(statement, script.keys)) script.delete(key);
+}
+
+function readTransaction(statement: Statement, script: Script): void {
+  const start = script.operations.length;
+  script.transaction(() => {
+    while (!statement.isAtEnd) {
+      const verb = statement.asWritten(statement.take('a write'));
+      if (verb === 'put') readPut(statement, script);
+      else if (verb === 'delete') readDelete(statement, script);
+      else statement.fail(`a transaction holds only puts and deletes, not ${quote(verb)}`);
+      requireFew(statement, script.operations.length - start);
+      if (!statement.accepts(';')) return;
+    }
+  });
+}
+
+function requireFew(statement: Statement, operations: number): void {
+  if (operations > MAX_OPERATIONS) statement.fail(`a workload has at most ${MAX_OPERATIONS} operations`);
 }
 
 function readSteps(statement: Statement): number {
@@ -33,8 +52,9 @@ type Form = readonly [usage: string, read: (statement: Statement, script: Script
 
 const FORMS: readonly Form[] = [
   ['put KEYS [bytes N] [version N]', readPut],
-  ['get KEYS', (statement, script) => statement.keys().map((key) => script.get(key))],
-  ['delete KEYS', (statement, script) => statement.keys().map((key) => script.delete(key))],
+  ['get KEYS', (statement, script) => readKeys(statement, script.keys).map((key) => script.get(key))],
+  ['delete KEYS', readDelete],
+  ['transaction WRITE; WRITE; ...', readTransaction],
   ['scan [FIRST..LAST]', readScan],
   ['sync', (_, script) => script.sync()],
   ['background [STEPS]', (statement, script) => script.background(readSteps(statement))],
@@ -56,10 +76,15 @@ function requireTurn(statement: Statement, { operations }: Script): void {
   if (!isMounted) statement.fail(`${verb} comes while the store is not mounted; add "mount" before it`);
 }
 
-export function parse(text: string, name: string): KeyValueWorkload[] {
+export function parse(text: string, name: string, { keys, transactions }: Dialect): KeyValueWorkload[] {
   const statements = statementsOf(text, name);
-  if (statements.length === 0) throw new InputError(`${name}: there is no statement, such as "put 1"`);
-  const script = new Script(statements.some(({ verb }) => verb === SMALL_DEVICE));
+  const example = keys.type === 'string' ? 'put "a"' : '"put 1"';
+  if (statements.length === 0) throw new InputError(`${name}: there is no statement, such as ${example}`);
+  const script = new Script(
+    keys,
+    statements.some(({ verb }) => verb === SMALL_DEVICE),
+  );
+  let size = 0;
   for (const statement of statements) {
     const { verb } = statement;
     const [usage, read] =
@@ -67,11 +92,15 @@ export function parse(text: string, name: string): KeyValueWorkload[] {
       statement.fail(
         `unknown statement ${quote(verb)} for a key-value store; ${suggest(verb, [...FORM_OF_VERB.keys()])}`,
       );
+    if (verb === 'transaction' && !transactions) {
+      statement.fail('this store has no transactions; if it does, define it with transactions: true');
+    }
     requireTurn(statement, script);
+    const start = script.operations.length;
     read(statement, script);
     statement.end(usage);
-    if (script.operations.length > MAX_OPERATIONS)
-      statement.fail(`a workload has at most ${MAX_OPERATIONS} operations`);
+    for (const operation of script.operations.slice(start)) size += writesOf(operation).length || 1;
+    requireFew(statement, size);
   }
   return [{ name, ...script.build() }];
 }

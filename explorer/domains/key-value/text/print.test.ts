@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../../../tracer/random.js';
-import { capabilities, workloadOf } from '../fixtures/map-store.js';
+import { capabilities, PLAIN, workloadOf } from '../fixtures/map-store.js';
 import { randomWorkload } from '../workloads/random.js';
 import { parse } from './parse.js';
 import { print } from './print.js';
@@ -17,7 +17,7 @@ test('any subsequence of a workload is read back as it was', () => {
     const whole = randomWorkload(random, capabilities());
     const isKept = ({ kind }) => kind === 'mount' || kind === 'unmount' || random.below(10) < keptInTen;
     const workload = { ...whole, name: 'a.kv', operations: whole.operations.filter(isKept) };
-    expect(parse(print(workload), 'a.kv')).toEqual([workload]);
+    expect(parse(print(workload), 'a.kv', PLAIN)).toEqual([workload]);
   });
   fc.assert(property, { seed: 1, numRuns: 150 });
 });

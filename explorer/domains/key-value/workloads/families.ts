@@ -1,27 +1,17 @@
 // Workloads that reach what short sequences cannot. They know no store, so they try the sizes that stores tend to have.
-import type { Capabilities } from '../../../contract/domain.js';
-import { MAX_KEY, MIN_KEY, MULTI_LINE_VALUE_BYTES, WORD_VALUE_BYTES } from '../operation.js';
+import { MIN_KEY } from '../keys.js';
+import { type Dialect, MULTI_LINE_VALUE_BYTES, WORD_VALUE_BYTES } from '../operation.js';
 import type { Script } from '../script.js';
+import { awkwardKeys } from './awkward-keys.js';
 import { KEY_ORDERS, KEY_SPACING, keysIn } from './key-orders.js';
-
-export interface Member {
-  readonly name: string;
-  readonly smallDevice?: boolean;
-  write(script: Script): void;
-}
-
-export type Family = (capabilities: Capabilities) => Member[];
+import { type Family, MAX_FILLING_PUTS, putAll } from './member.js';
+import { transactions } from './transactions.js';
 
 /** Splits a node of 64 and then one of its halves. */
 const MANY_KEYS = 140;
 const NODE_SIZES = [3, 4, 7, 8, 14, 15, 16, 31, 32, 63, 64];
 const VALUE_LENGTHS = [0, 1, 7, 9, 24, 48, 56, 63, 64, 65, 128, 200];
 const LARGE_VALUE_LENGTHS = [256, 1000, 4096, 5000];
-const MAX_FILLING_PUTS = 4000;
-
-function putAll(script: Script, keys: readonly number[], length?: number): void {
-  for (const key of keys) script.put(key, length);
-}
 
 /** Hits and misses, and ranges that start and end on, between and beyond the keys. */
 function readAround(script: Script, key: number): void {
@@ -115,16 +105,16 @@ const remounts: Family = () =>
     },
   }));
 
-const extremeKeys: Family = () => [
+const extremeKeys: Family = ({ keys: { least, greatest } }) => [
   {
     name: 'both-ends',
     write(script) {
-      const keys = [MAX_KEY, MIN_KEY, 2 ** 31, 2 ** 31 - 1, 2 ** 16, 256];
+      const keys = [greatest, least, 2 ** 31, 2 ** 31 - 1, 2 ** 16, 256];
       putAll(script, [...keys, ...keysIn('ascending', 64), ...keys]);
       script
-        .scan(2 ** 31, MAX_KEY)
-        .delete(MAX_KEY)
-        .delete(MIN_KEY)
+        .scan(2 ** 31, greatest)
+        .delete(greatest)
+        .delete(least)
         .remount()
         .scan();
     },
@@ -146,7 +136,7 @@ const fullDevice: Family = ({ smallDeviceSize }) =>
     },
   }));
 
-export const FAMILIES: ReadonlyMap<string, Family> = new Map([
+const FAMILIES: ReadonlyMap<string, Family> = new Map([
   ['values', ofLengths(VALUE_LENGTHS)],
   ['large-values', ofLengths(LARGE_VALUE_LENGTHS)],
   ['overwrites', overwrites],
@@ -157,3 +147,10 @@ export const FAMILIES: ReadonlyMap<string, Family> = new Map([
   ['extreme-keys', extremeKeys],
   ['full-device', fullDevice],
 ]);
+
+export function familiesOf(dialect: Dialect): ReadonlyMap<string, Family> {
+  const families = new Map(FAMILIES);
+  if (dialect.keys.type === 'string') families.set('awkward-keys', awkwardKeys);
+  if (dialect.transactions) families.set('transactions', transactions);
+  return families;
+}

@@ -1,6 +1,5 @@
-import type { Capabilities } from '../../../contract/domain.js';
-import type { KeyValueWorkload } from '../operation.js';
-import { Script } from '../script.js';
+import type { KeyValueWorkload, Traits } from '../operation.js';
+import { onlyWith, Script } from '../script.js';
 
 /** How well background work keeps up with the writes. */
 export interface Pace {
@@ -22,15 +21,14 @@ const WRITES_PER_SYNC = 5;
 export function paced(
   { operations, smallDevice }: Omit<KeyValueWorkload, 'name'>,
   pace: Pace,
-  { methods }: Capabilities,
+  { methods, keys }: Traits,
 ): Omit<KeyValueWorkload, 'name'> {
-  const script = new Script(smallDevice);
+  const script = new Script(keys, smallDevice);
   let writes = 0;
-  for (const operation of operations) {
+  for (const operation of onlyWith(methods, operations)) {
     const { kind } = operation;
-    if ((kind === 'delete' || kind === 'scan') && !methods.has(kind)) continue;
     script.add(operation);
-    if (kind !== 'put' && kind !== 'delete') continue;
+    if (kind !== 'put' && kind !== 'delete' && kind !== 'transaction') continue;
     writes++;
     if (methods.has('background') && writes % pace.writesPerTurn === 0) script.background(pace.stepsPerTurn);
     if (methods.has('sync') && writes % WRITES_PER_SYNC === 0) script.sync();
