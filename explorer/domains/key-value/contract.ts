@@ -72,10 +72,6 @@ type KeyValueDefinition<Options> =
   | (WithKeys<number, Options> & { readonly keys?: 'integer' })
   | (WithKeys<string, Options> & { readonly keys: 'string' });
 
-export function domainNameOf(hasStringKeys: boolean, hasTransactions: boolean): string {
-  return `key-value${hasStringKeys ? '+strings' : ''}${hasTransactions ? '+transactions' : ''}`;
-}
-
 /** Defines a key-value store to check. A target's file exports the result by default. */
 export function defineKeyValueStore<Options extends OptionValues = Record<never, never>>(
   definition: KeyValueDefinition<Options>,
@@ -83,5 +79,5 @@ export function defineKeyValueStore<Options extends OptionValues = Record<never,
   const { keys = 'integer', transactions = false } = definition ?? {};
   if (keys !== 'integer' && keys !== 'string') throw new InputError("keys must be 'integer' or 'string'");
   if (typeof transactions !== 'boolean') throw new InputError('transactions must be true or false');
-  return defineTarget(domainNameOf(keys === 'string', transactions), definition);
+  return defineTarget('key-value', definition);
 }

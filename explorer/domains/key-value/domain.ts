@@ -1,5 +1,5 @@
 import type { Capabilities, Domain, Suite } from '../../contract/domain.js';
-import { type AnyStore, domainNameOf, type KeyValueGuarantee } from './contract.js';
+import type { AnyStore, KeyValueGuarantee } from './contract.js';
 import { judge, validateGuarantee } from './judge.js';
 import { INTEGER_KEYS, STRING_KEYS } from './keys.js';
 import { observe } from './observe.js';
@@ -17,7 +17,7 @@ import { extendedSuite } from './workloads/extended.js';
 import { familiesOf } from './workloads/families.js';
 import { randomWorkload } from './workloads/random.js';
 
-export type KeyValueDomain = Domain<AnyStore, KeyValueOperation, KeyValueState, KeyValueGuarantee>;
+type KeyValueDomain = Domain<AnyStore, KeyValueOperation, KeyValueState, KeyValueGuarantee>;
 
 type SuiteMaker = (traits: Traits) => Suite<KeyValueOperation>;
 
@@ -33,13 +33,17 @@ function suitesOf(dialect: Dialect): Map<string, SuiteMaker> {
   return suites;
 }
 
-export function keyValueDomain(dialect: Dialect): KeyValueDomain {
+/** `settings` is a target's definition, or the `outline` that repeats what it says of keys and transactions. */
+export function keyValueDomain(settings?: unknown): KeyValueDomain {
+  const given = Object(settings);
+  const dialect = { keys: given.keys === 'string' ? STRING_KEYS : INTEGER_KEYS, transactions: !!given.transactions };
   const { keys, transactions } = dialect;
   const suites = suitesOf(dialect);
   const requiredMethods = ['put', 'get', ...(transactions ? ['transaction'] : [])];
   const traitsOf = ({ methods, smallDeviceSize }: Capabilities): Traits => ({ methods, smallDeviceSize, ...dialect });
   return {
-    name: domainNameOf(keys.type === 'string', transactions),
+    name: 'key-value',
+    outline: given.keys || transactions ? { keys: given.keys, transactions } : undefined,
     requiredMethods,
     methods: [...requiredMethods, 'delete', 'scan', 'sync', 'background', 'unmount', 'owns', 'audit'],
     defaultWorkloads: ['bounded:seq1', 'bounded:seq2', 'extended', 'bounded:seq3'],
@@ -64,8 +68,3 @@ export function keyValueDomain(dialect: Dialect): KeyValueDomain {
     room: (store, state, capabilities) => room(store, state, traitsOf(capabilities)),
   };
 }
-
-/** One for each dialect. */
-export const KEY_VALUE_DOMAINS: readonly KeyValueDomain[] = [INTEGER_KEYS, STRING_KEYS].flatMap((keys) =>
-  [false, true].map((transactions) => keyValueDomain({ keys, transactions })),
-);

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../../../tracer/random.js';
 import { keyValueDomain } from '../domain.js';
-import { ALL_METHODS, capabilities, PLAIN } from '../fixtures/map-store.js';
+import { ALL_METHODS, capabilities } from '../fixtures/map-store.js';
 
-const domain = keyValueDomain(PLAIN);
+const domain = keyValueDomain();
 
 function all(name, methods?) {
   const suite = domain.suite(name, capabilities(methods));
