@@ -12,11 +12,14 @@ import { printable, shellWord } from '../printable.js';
 export function define(command: Command): void {
   command.argument('<dir>', 'the folder to write target.ts in; it is made if need be', nonEmpty);
   command.addOption(
-    new Option('--domain <name>', 'the kind of system').choices(['file-system', 'key-value']).default('file-system'),
+    new Option('--domain <name>', 'the kind of system')
+      .choices(['file-system', 'key-value', 'system'])
+      .default('file-system'),
   );
   addExamples(command, [
     ['init my-fs', 'Write my-fs/target.ts, a small log-structured file system'],
     ['init my-store --domain key-value', 'Write my-store/target.ts, a small key-value store'],
+    ['init my-queue --domain system', 'Write my-queue/target.ts, a persistent queue with operations of its own'],
   ]);
 }
 

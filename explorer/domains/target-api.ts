@@ -51,3 +51,5 @@ export {
   type KeyValueWrite,
   type TransactionalStore,
 } from './key-value/contract.js';
+export type { SystemGuarantee } from './system/contract.js';
+export { defineSystem } from './system/define.js';

@@ -1,0 +1,106 @@
+import { types } from 'node:util';
+import { InputError } from '../../../../annotations/input-error.js';
+import type { AnyView, ArrayView } from '../../../../annotations/view.js';
+import { isTypedArray, TYPED_ARRAYS, type TypedArray, typeOf } from './kinds.js';
+import { member } from './print.js';
+
+/**
+ * What a value is for, which decides what becomes of an instance of a class. An argument must arrive as it was given,
+ * so it cannot be one. In a state it stands for its fields. A result may be a handle, and stands for its class.
+ */
+export type Use = 'argument' | 'state' | 'result';
+
+const MAX_DEPTH = 1000;
+
+class NotData {
+  path = '';
+  constructor(readonly what: string) {}
+}
+
+function isPlain(value: object): boolean {
+  return [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+function copyBytes(view: ArrayBufferView): ArrayBuffer {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength).slice().buffer;
+}
+
+function copyTyped(array: TypedArray, use: Use): unknown {
+  if (use === 'argument' && Buffer.isBuffer(array)) return Buffer.from(array);
+  return new (TYPED_ARRAYS.get(typeOf(array)) ?? Uint8Array)(copyBytes(array));
+}
+
+/** The contents of what only leads to them: a view of the device, or an iterator. */
+function contentsOf(value: object): unknown {
+  if ('$struct' in value) {
+    const names = [...(value as AnyView).$struct.fields.keys()];
+    return Object.fromEntries(names.map((name) => [name, Reflect.get(value, name)]));
+  }
+  if ('addressOf' in value && 'get' in value && 'length' in value) {
+    const view = value as ArrayView<unknown>;
+    return Array.from({ length: view.length }, (_, index) => view.get(index));
+  }
+  const isIterator = Symbol.iterator in value && ('next' in value || isPlain(value));
+  return isIterator ? [...(value as Iterable<unknown>)] : undefined;
+}
+
+class Copier {
+  private readonly holders = new Set<object>();
+
+  constructor(private readonly use: Use) {}
+
+  copy(value: unknown): unknown {
+    if (typeof value === 'function' || typeof value === 'symbol') return this.refuse(`a ${typeof value}`);
+    if (typeof value !== 'object' || value === null) return value;
+    if (this.holders.has(value)) return this.refuse('a cycle');
+    if (this.holders.size === MAX_DEPTH) return this.refuse(`nested more than ${MAX_DEPTH} deep`);
+    this.holders.add(value);
+    const copy = this.copyObject(value);
+    this.holders.delete(value);
+    return copy;
+  }
+
+  private refuse(what: string): string {
+    if (this.use === 'result') return `<${what}>`;
+    throw new NotData(what);
+  }
+
+  private part(value: unknown, key: string | number): unknown {
+    try {
+      return this.copy(value);
+    } catch (error) {
+      if (error instanceof NotData && error.path.length < 80) error.path = member(key) + error.path;
+      throw error;
+    }
+  }
+
+  private copyObject(value: object): unknown {
+    if (Array.isArray(value)) return Array.from(value, (item, index) => this.part(item, index));
+    if (isTypedArray(value)) return copyTyped(value, this.use);
+    if (types.isMap(value)) return new Map([...value].map((pair, index) => this.part(pair, index) as [0, 0]));
+    if (types.isSet(value)) return new Set([...value].map((item, index) => this.part(item, index)));
+    if (types.isDate(value)) return new Date(value.getTime());
+    if (this.use !== 'argument') {
+      if (types.isDataView(value)) return new Uint8Array(copyBytes(value));
+      if (types.isAnyArrayBuffer(value)) return new Uint8Array(value).slice();
+      const contents = contentsOf(value);
+      if (contents !== undefined) return this.copy(contents);
+    }
+    if (typeof Reflect.get(value, 'then') === 'function') return this.refuse('a promise');
+    const keys = Object.keys(value);
+    // An instance with no fields to see would be equal to every other.
+    if (!isPlain(value) && (this.use !== 'state' || keys.length === 0))
+      return this.refuse(`an instance of ${value.constructor?.name || 'a class'}`);
+    return Object.fromEntries(keys.map((key) => [key, this.part(Reflect.get(value, key), key)]));
+  }
+}
+
+/** Plain data that shares no memory with `value`. `name` is the value's, for the InputError if there is none. */
+export function copyOf(value: unknown, name: string, use: Use): unknown {
+  try {
+    return new Copier(use).copy(value);
+  } catch (error) {
+    if (!(error instanceof NotData)) throw error;
+    throw new InputError(`${name}${error.path} is ${error.what}, but must be plain data`);
+  }
+}

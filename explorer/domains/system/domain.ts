@@ -1,0 +1,94 @@
+import type { Domain, DomainContext, Mismatch } from '../../contract/domain.js';
+import type { Target } from '../../contract/target.js';
+import type { AnyDefinition } from './contract.js';
+import { copyOf } from './data/copy.js';
+import { DEFAULT_GUARANTEE, type FullGuarantee, judge, validateGuarantee } from './judge.js';
+import { METHODS, type OwnSystem } from './mounted.js';
+import { type Call, isCall, type SystemOperation } from './operation.js';
+import { type Outline, outlineOf } from './outline.js';
+import { Reference } from './reference.js';
+import { type IsRefusal, refusalTest } from './refusal.js';
+import { sequelCalls, tour } from './sequel/calls.js';
+import { compareSequel } from './sequel/compare.js';
+import { SystemSession } from './session.js';
+import { observe, render, type SystemState } from './state.js';
+import { describe, looksLikeWorkload, parse, print } from './text.js';
+import { Workloads } from './workloads.js';
+
+export const SYSTEM = 'system';
+
+/** What only the loaded target can say. */
+interface Conduct {
+  readonly isRefusal: IsRefusal;
+  varies(name: string): boolean | undefined;
+  /** The state in which the reference model starts, if there is one. */
+  readonly initial?: { readonly state: unknown };
+}
+
+const NOT_LOADED: Conduct = { isRefusal: () => false, varies: () => undefined };
+
+function probe(
+  system: OwnSystem,
+  calls: readonly Call[],
+  reference: Reference,
+  isRefusal: IsRefusal,
+): Mismatch | undefined {
+  const session = new SystemSession(system, isRefusal, reference);
+  for (const call of calls) {
+    const mismatch = reference.apply(call, session.apply(call), session.result);
+    if (mismatch) return mismatch;
+  }
+  return reference.compare(observe(system));
+}
+
+/** Without `conduct`, it is good only for reading, writing and counting workloads. */
+export function systemDomain(
+  outline: Outline,
+  { isRefusal, varies, initial }: Conduct = NOT_LOADED,
+): Domain<OwnSystem, SystemOperation, SystemState, FullGuarantee> {
+  const workloads = new Workloads(outline);
+  const atomic = new Set(outline.operations.filter((one) => one.atomic).map(({ name }) => name));
+  const promises = { isAtomic: (name: string) => atomic.has(name), remounts: outline.remounts };
+  const referenceFrom = (state: SystemState | undefined): Reference =>
+    new Reference(initial && (state ? { state: state.data } : initial), isRefusal);
+  return {
+    name: SYSTEM,
+    outline,
+    requiredMethods: ['run', 'observe'],
+    methods: METHODS,
+    defaultWorkloads: workloads.defaults,
+    suiteNames: workloads.suiteNames,
+    defaultGuarantee: DEFAULT_GUARANTEE,
+    validateGuarantee,
+    suite: (name) => workloads.suite(name),
+    randomWorkload: (random, _, parent) => workloads.random(random, parent),
+    looksLikeWorkload: (text, fileName) => looksLikeWorkload(text, fileName, outline),
+    parse: (text, name) => parse(text, name, outline),
+    print,
+    describe,
+    session: (system, reference) => new SystemSession(system, isRefusal, reference as Reference | undefined),
+    referenceModel: ({ after }) => referenceFrom(after?.state as SystemState | undefined),
+    observe,
+    render,
+    judge: (state, crash) => judge(state, crash, promises),
+    probe(system, state) {
+      const mismatch = probe(system, tour(workloads.calls, 0, 0), referenceFrom(state), isRefusal);
+      return mismatch && { ...mismatch, message: `after recovery and more operations, ${mismatch.message}` };
+    },
+    sequel: (_, interrupted) => sequelCalls(workloads.calls, interrupted),
+    // A reference model has judged the results already, and only the states between them are left.
+    compareSequel: ({ operations }, lived, controls, guarantee) =>
+      compareSequel(operations.filter(isCall), lived, initial ? () => [] : controls, { varies, guarantee }),
+  };
+}
+
+export function domainOfSystem(target: Target, context: DomainContext): ReturnType<typeof systemDomain> {
+  const { definition } = target as Target & { readonly definition: AnyDefinition };
+  const { reference, operations } = definition;
+  const start = typeof reference?.initial === 'function' ? reference.initial(context.options) : reference?.initial;
+  return systemDomain(outlineOf(definition, context), {
+    isRefusal: refusalTest(definition, context),
+    varies: (name) => operations[name].varies ?? definition.varies,
+    initial: reference && { state: copyOf(start, 'reference.initial', 'state') },
+  });
+}
