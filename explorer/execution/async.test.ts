@@ -8,8 +8,13 @@ const check = (fault) =>
   checkInProcess({ target: 'target.ts', cwd, workloads: ['workload.txt'], options: { fault }, fixes: false });
 const bugsOf = async (fault) => (await check(fault)).findings.filter(({ severity }) => severity === 'bug');
 
-test.each(['none', 'heartbeat'])('a correct async store has no bug (%s)', async (fault) => {
-  expect(await bugsOf(fault)).toEqual([]);
+test.each([
+  ['none', []],
+  ['heartbeat', [expect.stringMatching(/^a timer set at .*target\.ts:\d+ was still pending when a workload ended$/)]],
+])('a correct async store has no bug, and says what it left pending (%s)', async (fault, pending) => {
+  const { findings, summary } = await check(fault);
+  expect(findings.filter(({ severity }) => severity === 'bug')).toEqual([]);
+  expect((summary.notes ?? []).filter((note) => note.includes('pending'))).toEqual(pending);
 });
 
 test.each([

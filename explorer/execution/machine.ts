@@ -84,7 +84,6 @@ export class Machine {
       this.runtime.time.forget();
       this.start(FORMAT_TIME, 'format');
       this.leftByFormat = describePendingWork(this.setup.program, this.runtime, 'format returned');
-      this.runtime.time.forget();
     } catch (error) {
       if (!(error instanceof TargetFault)) throw error;
       throw new InputError(`${placeOf(this.setup.program, error.frames()[0])}format ${error.description}`);
@@ -118,6 +117,7 @@ export class Machine {
   record(depth: number, withViews = false): Trace {
     const { trace } = this.level(depth);
     trace.clear();
+    this.runtime.time.forget();
     // What format left in flight can be lost in any crash of a workload, so a workload's trace starts with that.
     const format = this.formatModel.trace;
     if (depth + this.earlierCrashes === 0) trace.inherit(format, this.unsettledFrom, format.count - 1);

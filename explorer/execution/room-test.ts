@@ -29,7 +29,11 @@ export class RoomTest {
 
   private measure(system: MountedSystem, state: unknown): Room | undefined {
     const { bench, machine } = this.stage;
-    return machine.call(recoveryTime(1) + 1, () => bench.domain.room?.(system, state, bench.capabilities));
+    return machine.call(recoveryTime(1) + 1, () => {
+      // Space that a timer is about to free has not leaked.
+      bench.runtime.time.idle();
+      return bench.domain.room?.(system, state, bench.capabilities);
+    });
   }
 
   /** Undefined if it cannot be measured. */

@@ -94,6 +94,7 @@ export class Surveyor {
       machine.rewind(timeline);
     } else {
       this.count(run);
+      if (!run.failure) for (const note of machine.pendingWork()) this.notes.add(note);
       const report: Report = (failure, check) => this.sight(workload, workloadIndex, failure, check);
       parts.push(...this.crash(run, timeline, operations, report));
       if (!run.failure) this.checkRemounts(run, report);

@@ -57,19 +57,26 @@ export class Caller {
 
   /** Before the first call of a new operation. The seed decides how far what earlier ones left has got by then. */
   startOperation(nowMs: number, seed: number, call: readonly unknown[]): void {
-    const { loop, scheduler } = this;
+    const { loop } = this;
     this.history = call.reduce(hashOf, this.history);
     loop.random = new Random(seed, this.history);
-    const pause = loop.random.below(8);
-    if (pause >= 3) {
-      const lastDueMs = loop.timers.findLast(({ dueMs }) => dueMs <= loop.elapsedMs + MAX_PAUSE_MS)?.dueMs ?? 0;
-      const limitMs = Math.max(lastDueMs, loop.elapsedMs + nowMs - this.operationMs);
-      let tasks = pause < 5 ? loop.random.below(4) : MAX_PAUSE_TASKS;
-      do scheduler.drainMicrotasks();
-      while (tasks-- > 0 && scheduler.runMacrotask(limitMs));
-      this.returned = undefined;
-    }
-    this.originMs = Math.max(this.originMs, nowMs - loop.elapsedMs);
+    const choice = loop.random.below(8);
+    if (choice >= 3) this.pause(nowMs, choice < 5 ? loop.random.below(4) : MAX_PAUSE_TASKS);
+    this.setTime(nowMs);
+  }
+
+  /** Runs the microtasks, and at most `tasks` other callbacks, until the timers that are pending now have fired. */
+  pause(nowMs: number, tasks: number): void {
+    const { loop, scheduler } = this;
+    const lastDueMs = loop.timers.findLast(({ dueMs }) => dueMs <= loop.elapsedMs + MAX_PAUSE_MS)?.dueMs ?? 0;
+    const limitMs = Math.max(lastDueMs, loop.elapsedMs + nowMs - this.operationMs);
+    scheduler.drainMicrotasks();
+    for (let task = 0; task < tasks && scheduler.runMacrotask(limitMs); task++) scheduler.drainMicrotasks();
+    this.returned = undefined;
+  }
+
+  setTime(nowMs: number): void {
+    this.originMs = Math.max(this.originMs, nowMs - this.loop.elapsedMs);
     this.operationMs = nowMs;
   }
 

@@ -7,6 +7,9 @@ import { type Host, Scheduler } from './scheduler.js';
 import { type Methods, type Settle, settledSystem } from './settled-system.js';
 import { createTimers, type Timers } from './timers.js';
 
+/** A heartbeat never lets a system fall idle. */
+const IDLE_TASKS = 2000;
+
 /** A program's promises and timers, and the way in which a synchronous engine calls code that uses them. */
 export class VirtualTime {
   readonly scheduler: Scheduler;
@@ -81,7 +84,15 @@ export class VirtualTime {
     };
   }
 
-  /** Makes the next mount independent of the last. */
+  /** Within a call of the engine's, lets the mount that was last called get on with what it has pending. */
+  idle(): void {
+    if (!this.latest) return;
+    this.activate(this.latest);
+    this.latest.pause(this.nowMs, IDLE_TASKS);
+    this.latest.setTime(this.nowMs);
+  }
+
+  /** Makes the next mount the first of a run. */
   forget(): void {
     this.latest = undefined;
   }
