@@ -12,17 +12,17 @@ test.each([
   ['none', []],
   ['heartbeat', [expect.stringMatching(/^a timer set at .*target\.ts:\d+ was still pending when a workload ended$/)]],
 ])('a correct async store has no bug, and says what it left pending (%s)', async (fault, pending) => {
-  const { findings, summary } = await check(fault);
+  const { findings, notes } = await check(fault);
   expect(findings.filter(({ severity }) => severity === 'bug')).toEqual([]);
-  expect((summary.notes ?? []).filter((note) => note.includes('pending'))).toEqual(pending);
+  expect(notes.filter((note) => note.includes('pending'))).toEqual(pending);
 });
 
 test.each([
   ['unawaited flush', 'durability', /key 1/, 'this.pm.write(8 * key, value);'],
   ['wipes later', 'operation', /key \d/, 'this.pm.write(8 * key, value);'],
   ['wipes by timer', 'operation', /key \d/, 'this.pm.writeU64(8 * key, 0);'],
-  ['stuck', 'operation', /^put does not end: .*never settles/, 'thrown: await this.gate;'],
-  ['stuck with heartbeat', 'operation', /never settles/, 'thrown: await this.gate;'],
+  ['stuck', 'operation', /^put does not end: .*never settles/, 'thrown: await new Promise(() => {});'],
+  ['stuck with heartbeat', 'operation', /never settles/, 'thrown: await new Promise(() => {});'],
   ['unhandled', 'operation', /rejection that nothing handles: Error: EIO/, "throw new Errno('EIO');"],
   ['timer throws', 'operation', /timer or callback that throws: SyntaxError/, "JSON.parse('{')"],
   ['polls', 'operation', /ran out of fuel/, "while (fault === 'polls')"],

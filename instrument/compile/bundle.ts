@@ -55,6 +55,14 @@ function asInputError(error: unknown, entry: string): unknown {
   return new InputError(`${place}: ${reason}`);
 }
 
+/** Packages reach the language's hidden prototypes through a function that they never call, which must stay async. */
+function keepIntrinsics(code: string): string {
+  return code.replace(
+    /(getPrototypeOf\(\s*)function(?=\(\) \{\s*return __async(Generator)?\d*\()/gi,
+    (_, start: string, generator?: string) => `${start}async function${generator ? '*' : ''}`,
+  );
+}
+
 /** Bundles a target with its packages, so that they too lose their state in a crash and see its clock. */
 export async function bundle(entry: string, target: CheckedTarget, load: Load): Promise<Bundle> {
   const root = path.dirname(entry);
@@ -82,5 +90,9 @@ export async function bundle(entry: string, target: CheckedTarget, load: Load): 
   });
   const output = (suffix: string): string => result.outputFiles.find((file) => file.path.endsWith(suffix))?.text ?? '';
   const files = Object.keys(result.metafile.inputs).sort();
-  return { code: output('.js'), sourceMap: output('.map'), files: files.map((file) => path.resolve(root, file)) };
+  return {
+    code: keepIntrinsics(output('.js')),
+    sourceMap: output('.map'),
+    files: files.map((file) => path.resolve(root, file)),
+  };
 }

@@ -26,6 +26,7 @@ const FIXED = {
     }));`,
   generators: `async function* each() { try { yield 1; await null; yield* [2, 3]; } finally { say('closed'); } }
     for await (const n of each()) if (n === 2) break; else say(n)
+    say(Symbol.asyncIterator in Object.getPrototypeOf(Object.getPrototypeOf(async function* () {}).prototype));
     class Sub extends Promise {}
     say([Sub.resolve(1).then() instanceof Sub, String(Promise.resolve()), Promise.name]);`,
   files: `say(await fs.promises.readFile(FILE, 'utf8')); say(await promisify(fs.stat)(FILE + 'x').catch((e) => e.code));
