@@ -1,4 +1,6 @@
 // The two types of key, and all that differs between them outside the text format.
+import { mix } from '../../../tracer/hash.js';
+
 export type Key = number | string;
 
 export const MIN_KEY = 1;
@@ -64,11 +66,19 @@ export function literalOf(key: Key): string {
   return JSON.stringify(key).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+export function hashOf(key: Key): number {
+  if (typeof key === 'number') return mix(0, key);
+  let hash = mix(1, key.length);
+  for (let at = 0; at < key.length; at++) hash = mix(hash, key.charCodeAt(at));
+  return hash;
+}
+
 const SHOWN_END_LENGTH = 16;
 
-/** For messages, which leave out the middle of a long key. */
+/** For messages, which leave out the middle of a long key. The hash tells it from one that is damaged there. */
 export function showKey(key: Key): string {
   if (typeof key !== 'string' || key.length <= 3 * SHOWN_END_LENGTH) return literalOf(key);
   const [start, end] = [key.slice(0, SHOWN_END_LENGTH), key.slice(-SHOWN_END_LENGTH)].map(literalOf);
-  return `${start}<${key.length - 2 * SHOWN_END_LENGTH} more>${end}`;
+  const hash = (hashOf(key) >>> 16).toString(16).padStart(4, '0');
+  return `${start}<${key.length - 2 * SHOWN_END_LENGTH} more, hash ${hash}>${end}`;
 }

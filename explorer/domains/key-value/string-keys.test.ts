@@ -5,7 +5,7 @@ import { Errno } from '../file-system/contract.js';
 import { defineKeyValueStore } from './contract.js';
 import { byUtf8, byUtf16, complaintOf, sortedStore, strings } from './fixtures/dialects.js';
 import { capabilities } from './fixtures/map-store.js';
-import { ordersAscending } from './keys.js';
+import { ordersAscending, showKey } from './keys.js';
 
 const CAPABILITIES = capabilities(['put', 'get', 'delete', 'scan', 'transaction']);
 const suite = (name) => {
@@ -26,6 +26,12 @@ it('knows both orders of any two strings', () => {
     expect(ordersAscending(a, b)).toBe(Number(byUtf16(a, b) <= 0) + 2 * Number(byUtf8(a, b) <= 0));
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+it('shows long keys in short, and still apart', () => {
+  const [sound, torn] = ['x', '\0'].map((middle) => showKey(`${'a'.repeat(50)}${middle}${'b'.repeat(50)}`));
+  expect(sound).toMatch(/^"a{16}"<69 more, hash [\da-f]{4}>"b{16}"$/);
+  expect(torn).not.toBe(sound);
 });
 
 describe('a correct store draws no complaint', () => {
@@ -57,7 +63,7 @@ describe('a store is caught', () => {
     ['trims', (key) => key.trim(), '"a\\n"'],
     ['stops at NUL', (key) => key.split('\0')[0], '"a"'],
     ['keeps low bytes', (key) => Buffer.from(key, 'latin1').toString('latin1'), '"\\u01fc"'],
-    ['compares 64 characters', (key) => key.slice(0, 64), '"abcdefghijklmnop"<39 more>"defghijklmnopqr2"'],
+    ['compares 64 characters', (key) => key.slice(0, 64), showKey(`${''.padEnd(70, 'abcdefghijklmnopqrstuvwxyz')}2`)],
     ['replaces slashes', (key) => key.replaceAll('/', '_'), '"a_b"'],
     ['reads numbers', (key) => (/^\d+$/.test(key) ? `${Number(key)}` : key), '"01"'],
   ])('that %s', (_, map, key) => {

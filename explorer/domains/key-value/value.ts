@@ -2,7 +2,7 @@
 // every byte, and a damaged value can be read back as runs of the versions that it came from.
 import { isUint8Array } from 'node:util/types';
 import { mix } from '../../../tracer/hash.js';
-import type { Key } from './keys.js';
+import { hashOf, type Key } from './keys.js';
 import type { Put, Write } from './operation.js';
 
 /** A value's bytes as Latin-1 text, which is immutable and compares with `===`. */
@@ -13,13 +13,6 @@ const BYTE_VALUES = MAX_VERSION + 1;
 /** A shorter run may decode to one version by chance. */
 const MIN_RUN_BYTES = 4;
 const MAX_SHOWN_RUNS = 6;
-
-function hashOf(key: Key): number {
-  if (typeof key === 'number') return mix(0, key);
-  let hash = mix(1, key.length);
-  for (let at = 0; at < key.length; at++) hash = mix(hash, key.charCodeAt(at));
-  return hash;
-}
 
 function baseOf(hash: number, offset: number): number {
   return (mix(hash, offset) >>> 0) % BYTE_VALUES;

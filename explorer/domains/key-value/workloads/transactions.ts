@@ -70,7 +70,7 @@ export const transactions: Family = ({ smallDeviceSize }) => [
   ...shapes,
   ...manyKeys,
   ...acrossSplits,
-  // Each starts with an overwrite, so that one which runs out of room has something to undo wherever that happens.
+  // Each starts with a short overwrite, so that the one which runs out of room most likely has something to undo.
   ...[WORD_VALUE_BYTES, MULTI_LINE_VALUE_BYTES].map(
     (length): Member => ({
       name: `full-device-${length}`,
@@ -79,7 +79,7 @@ export const transactions: Family = ({ smallDeviceSize }) => [
         const count = Math.min(Math.ceil(smallDeviceSize / (length + WORD_VALUE_BYTES)), MAX_FILLING_PUTS);
         const keys = keysIn('ascending', count);
         for (let start = 0; start < count; start += 3) {
-          script.transaction(() => putAll(script, [5, ...keys.slice(start, start + 3)], length));
+          script.transaction(() => putAll(script.put(5, 1), keys.slice(start, start + 3), length));
         }
         script.get(5).remount();
         script.transaction(() => putAll(script.delete(10), [11, 12, 13], length)).get(10);
