@@ -49,6 +49,7 @@ describe('a log of linked pages', () => {
     expect(result.violations).toEqual([]);
     expect(result.unprotected).toEqual(['link']);
     expect(result.plans).toEqual(['before tail', 'after tail']);
+    expect(result.halfway).toEqual(expect.arrayContaining(['up to first', 'up to third', 'lost first']));
     expect(['second', 'tail'].flatMap(result.phasesOf)).toEqual(['1 entries', '2 tail']);
   });
 

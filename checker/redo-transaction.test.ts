@@ -73,10 +73,9 @@ describe('a transaction over three operations', () => {
       'before commit',
       'after commit',
       'before end',
-      'lost apply',
-      'before end',
       'after end',
     ]);
+    expect(result.halfway).toEqual(expect.arrayContaining(['up to first', 'up to apply', 'lost apply']));
   });
 
   it.each([

@@ -46,8 +46,8 @@ describe.each(Object.entries(WAYS))('replicas written %s', (_, mirror) => {
     const result = tag([replicated(copies)], (pm, { at }) => update(pm, at, { copies, mirror }));
     expect(result.violations).toEqual([]);
     expect(result.unprotected).toEqual([]);
-    expect(result.plans.slice(0, 2)).toEqual(['before checksum', 'after checksum']);
-    expect(result.plans[2]).toMatch(/^(torn|before) replica$/);
+    expect(result.plans).toEqual(['after checksum']);
+    expect(result.halfway).toEqual([expect.stringMatching(/^up to /), expect.stringMatching(/^(torn|up to) replica$/)]);
   });
 
   it.each([

@@ -88,6 +88,7 @@ describe('a pre-allocating journal with commit entries', () => {
     expect(result.violations).toEqual([]);
     expect(result.unprotected).toEqual(['unlogged']);
     expect(result.plans).toEqual(['before commit', 'after commit']);
+    expect(result.halfway).toContain('up to body');
     expect(['tail', 'body', 'in place', 'commit'].flatMap(result.phasesOf)).toEqual([
       '1 reserve',
       '2 log',

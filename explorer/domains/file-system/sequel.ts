@@ -2,7 +2,7 @@ import { type Capabilities, type Interruption, OK, type ReferenceModel, UNSUPPOR
 import { wrongOutcome } from './model/reference-model.js';
 import { type FileOperation, isOffered, OPEN_FLAGS, PAGE_BYTES } from './operation.js';
 import { MAX_SEED } from './payload.js';
-import { type Entry, type FileSystemState, parentPath, type Tree } from './state.js';
+import { childPath, type FileSystemState, parentPath, type Tree } from './state.js';
 import { Script } from './workloads/script.js';
 
 /** Into a second page, so that the write both overwrites and allocates. */
@@ -32,26 +32,34 @@ function unusedName(tree: Tree, path: string): string {
   return tree.some((entry) => entry.path === path) ? unusedName(tree, `${path}_`) : path;
 }
 
-function writeToEnd(script: Script, { path, size = 0 }: Entry): void {
+function writeToEnd(script: Script, path: string, size: number): void {
   script.open(path, OPEN_FLAGS.O_RDWR);
   script.pwrite(path, Math.max(0, size - OVERWRITTEN_BYTES), WRITE_BYTES, MAX_SEED).close(path);
 }
 
-/** Writes to the file that the crash met, and makes, moves and removes names beside it. */
+/**
+ * Changes the file that the crash met and brings back a name that it took away, so that a recovery which is done over
+ * again does damage. Then it moves and removes names.
+ */
 export function sequel(
   { tree }: FileSystemState,
   { workload, index }: Interruption<FileOperation>,
   { methods }: Capabilities,
 ): FileOperation[] {
-  const touched = pathsOf(workload.operations[index - 1]);
+  const interrupted = workload.operations[index - 1];
+  const touched = pathsOf(interrupted);
   const files = tree.filter(({ kind }) => kind === 'file');
   const file = files.find(({ path }) => touched.includes(path)) ?? files.at(0);
   const home = tree.find(({ kind, path }) => kind === 'directory' && touched.some((one) => parentPath(one) === path));
-  const created = unusedName(tree, `${home?.path.replace(/\/$/, '') ?? ''}/next`);
+  const gone = touched.find((one) => parentPath(one) === home?.path && tree.every(({ path }) => path !== one));
+  const created = gone?.startsWith('/') ? gone : unusedName(tree, childPath(home?.path ?? '/', 'next'));
   const script = new Script();
   // Each step stands alone, so that one which is declined or finds no room takes no other with it.
   script.trying(() => {
-    if (file) writeToEnd(script, file);
+    const shrinks = file && methods.has('truncate') && interrupted?.kind !== 'truncate' && touched.includes(file.path);
+    const size = Math.floor((file?.size ?? 0) / (shrinks ? 2 : 1));
+    if (shrinks && size > 0) script.truncate(file.path, size);
+    if (file) writeToEnd(script, file.path, size);
     script.create(created);
     if (file && methods.has('rename')) script.rename(file.path, unusedName(tree, '/moved'));
     else script.mkdir(unusedName(tree, '/made'));
