@@ -69,12 +69,7 @@ describe('a transaction over three operations', () => {
       '3 apply',
       '4 retire',
     ]);
-    expect(result.plans).toEqual([
-      'before commit',
-      'after commit',
-      'before end',
-      'after end',
-    ]);
+    expect(result.plans).toEqual(['before commit', 'after commit', 'before end', 'after end']);
     expect(result.halfway).toEqual(expect.arrayContaining(['up to first', 'up to apply', 'lost apply']));
   });
 

@@ -6,8 +6,8 @@ import type { KeyValueState } from './state.js';
 import { MAX_VERSION } from './value.js';
 
 /**
- * Writes another key first, so that what the crash left of its own is not simply overwritten. Then it writes the key
- * that the crash met, alone and in a transaction, and deletes one.
+ * First takes back what the crash met, so that a recovery which is done over again does damage. Then it writes another
+ * key before that one, so that what the crash left is not simply overwritten, and deletes one.
  */
 export function sequel(
   { pairs }: KeyValueState,
@@ -24,6 +24,8 @@ export function sequel(
   while (isTaken(keys.keyOf(fresh))) fresh = fresh < 2 ** 31 ? fresh + 1 : MIN_KEY;
   const old = [...pairs.keys()].find((key) => key !== met);
   const script = new Script(keys, workload.smallDevice);
+  if (first?.kind === 'delete') script.put(met, length, MAX_VERSION - 1);
+  else if (pairs.has(met)) script.delete(met);
   script.put(fresh, WORD_VALUE_BYTES, MAX_VERSION).background().put(met, length, MAX_VERSION).background();
   if (transactions) {
     script.transaction(() => script.put(fresh, WORD_VALUE_BYTES, MAX_VERSION - 1).put(met, length, MAX_VERSION - 1));
