@@ -41,8 +41,8 @@ class Mirror {
   }
 
   update(machine: Machine): void {
-    const { bytes, size } = machine.device;
-    const copy = this.twin.deviceOf(size).bytes;
+    const { bytes } = machine.device;
+    const copy = this.twin.deviceOf(bytes.length).bytes;
     const noteLevels = (): void => {
       for (let depth = 0; depth < LEVELS; depth++) this.note(machine, machine.level(depth).trace);
     };
@@ -73,7 +73,7 @@ export async function tracingCost(target: string): Promise<{ tracedMs: number; p
     run.finish();
     tracedMs += performance.now() - started;
     machine.rewind(machine.timelineOf(0));
-    twin.mount(machine.device.size, 1);
+    twin.mount(machine.device.bytes.length, 1);
     for (let index = 1; index <= run.last; index++) twin.apply(run.operations[index], index + 1);
   }
   return { tracedMs, plainMs: twin.elapsedMs };
@@ -92,7 +92,7 @@ function shadowCalls(twin: PlainTwin, domain: Domain): void {
     },
     mount(this: Machine, now: number) {
       mirror.update(this);
-      twin.mount(this.device.size, now);
+      twin.mount(this.device.bytes.length, now);
       return mount.call(this, now);
     },
     rewind(this: Machine, timeline: Parameters<Machine['rewind']>[0]) {

@@ -7,8 +7,8 @@ import { planStates } from '../explorer/plans/planner.js';
 import { Scene } from '../explorer/plans/scene.js';
 import { CallPaths } from '../tracer/call-paths.js';
 import { EventKind } from '../tracer/events.js';
-import { Persistency } from '../tracer/pm/persistency.js';
-import { Timeline } from '../tracer/pm/timeline.js';
+import { PmModel } from '../tracer/pm/model.js';
+import { PmTimeline } from '../tracer/pm/timeline.js';
 import { TracedDevice } from '../tracer/pm/traced-device.js';
 
 const DEVICE_BYTES = 16 * 2 ** 20;
@@ -43,13 +43,13 @@ function timeRounds(
 ): { events: number; planMs: number; wholeMs: number } {
   const device = new TracedDevice(new ArrayBuffer(DEVICE_BYTES), new CallPaths(1));
   device.recordsViews = mechanisms.length > 0;
-  const model = new Persistency(device.trace, DEVICE_BYTES, { eadr: false, atomicWriteBytes: 8 });
+  const model = new PmModel(device.trace, DEVICE_BYTES, { eadr: false, atomicWriteBytes: 8 });
   const settings = { strategy: 'mech-2cp', pairs: false, maxStates: 1024, seed: 0 } as const;
   const runs = Array.from({ length: Math.ceil(ROUNDS_MEASURED / (operations * rounds)) }, () => {
     const started = performance.now();
     const ends = traceRounds(device, operations, rounds);
     const traced = performance.now();
-    const timeline = new Timeline(device.trace, device.cells);
+    const timeline = new PmTimeline(device.trace, device.cells);
     const scene = new Scene(model.analyse(), timeline, { mechanisms });
     for (const [index, end] of ends.entries()) {
       const { states, bounds } = planStates(scene, { start: ends[index - 1] ?? 0, end }, settings);

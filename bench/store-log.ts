@@ -4,7 +4,8 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Report } from '../explorer/contract/report.js';
-import { openLog } from '../explorer/store-log/open-log.js';
+import { readLog } from '../explorer/execution/media.js';
+import { openLog } from '../explorer/plans/log-states.js';
 import { type Timed, timeCommand } from './command.js';
 import { goal, type Row, seconds, table, times, whole } from './table.js';
 
@@ -113,7 +114,7 @@ export function longLogCost(records = 1_000_000): Promise<LongLogCost> {
     writeRingLog(log, records / RECORDS_PER_APPEND, 4 * KIB);
     fs.writeFileSync(checker, RING_CHECKER);
     const startedMs = performance.now();
-    await openLog({ log });
+    openLog(await readLog({ log }));
     const readMs = performance.now() - startedMs;
     return { logMiB: fs.statSync(log).size / MIB, readMs, check: timeCheckLog([log, '--checker', checker]) };
   });

@@ -2,8 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { u64 } from '../annotations/field-types.js';
 import { rebuilt } from '../annotations/rebuilt.js';
 import { struct } from '../annotations/struct.js';
+import { applyTraceRules } from '../tracer/pm/trace-rules.js';
 import { tag } from './fixtures/tag.js';
-import { applyTraceRules } from './trace-rules.js';
 
 const Node = struct('node', { key: u64, link: u64 }, { size: 64 });
 const Boundary = struct('boundary', { address: u64 });

@@ -2,10 +2,9 @@ import type { FieldChange, FieldSelection } from '../annotations/field-selection
 import type { Pm, Range } from '../annotations/pm.js';
 import type { AnyView, Layout } from '../annotations/view.js';
 import { EventKind, isStore } from '../tracer/events.js';
+import type { Model, Timeline } from '../tracer/model.js';
 import { Device } from '../tracer/pm/device.js';
-import type { Persistency } from '../tracer/pm/persistency.js';
-import type { Timeline } from '../tracer/pm/timeline.js';
-import type { Trace } from '../tracer/trace.js';
+import type { Span, Trace } from '../tracer/trace.js';
 import { endOf, lowerBound } from './ranges.js';
 import { TypeMap } from './type-map.js';
 
@@ -17,12 +16,6 @@ class ReadOnlyDevice extends Device {
   protected override beginNonTemporalStore(): never {
     return this.beginStore();
   }
-}
-
-/** The events of one operation: from `start` up to `end`, which is just past its return. */
-export interface Span {
-  readonly start: number;
-  readonly end: number;
 }
 
 function littleEndian(bytes: Uint8Array): bigint {
@@ -43,7 +36,7 @@ export class TraceFacts {
   private byStruct: Map<Layout, number[]> | undefined;
 
   constructor(
-    readonly model: Persistency,
+    readonly model: Model,
     private readonly timeline: Timeline,
     earlierViews: readonly number[] = [],
   ) {

@@ -2,7 +2,7 @@ import type { Pm, Range } from '../annotations/pm.js';
 import { fieldById, structById } from '../annotations/struct.js';
 import type { Field, Layout } from '../annotations/view.js';
 import { NO_FIELD } from '../tracer/events.js';
-import { NEVER } from '../tracer/pm/persistency.js';
+import { NEVER } from '../tracer/model.js';
 import type { Trace } from '../tracer/trace.js';
 import { indexRanges } from './range-index.js';
 import { lowerBound } from './ranges.js';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../annotations/input-error.js';
-import { reasonOf } from '../explorer/contract/text-file.js';
+import { reasonOf } from '../tracer/reading.js';
 
 /** Runs `write`, and turns the system's refusal into one that names the file and the cause. */
 export function writing<Result>(file: string, write: () => Result): Result {

@@ -1,5 +1,3 @@
-export const LINE_BYTES = 64;
-export const WORD_BYTES = 8;
 export const NO_FIELD = -1;
 
 /** The values are stored in trace files. */

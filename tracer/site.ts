@@ -19,6 +19,11 @@ export interface Site {
   readonly anchor: string;
 }
 
+/** A write to some buffer is left out: until it runs, nobody knows whether that buffer is the device. */
+export function isDeviceSite({ kind }: Site): boolean {
+  return kind !== 'raw' && kind !== 'view' && kind !== 'call';
+}
+
 export interface SourceFile {
   /** Relative to the target's folder, with forward slashes. */
   readonly path: string;

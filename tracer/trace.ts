@@ -3,6 +3,12 @@ import { type EventKind, isStore, NO_FIELD } from './events.js';
 
 const INITIAL_EVENTS = 1024;
 
+/** The events of one operation: from `start` up to `end`, which is just past its return. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** The first 32-bit cell of the aligned words that a range touches. */
 export function firstCell(address: number): number {
   return (address >>> 3) << 1;
@@ -91,6 +97,11 @@ export class Trace {
     this.field = grown(this.field, capacity);
     this.base = grown(this.base, capacity);
     this.values = grown(this.values, capacity);
+  }
+
+  hasStores({ start, end }: Span): boolean {
+    for (let event = start; event < end; event++) if (isStore(this.kind[event])) return true;
+    return false;
   }
 
   end(event: number): number {

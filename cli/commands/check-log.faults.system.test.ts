@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { logFolder } from '../../explorer/store-log/fixtures/check-records.js';
+import { logFolder } from '../../explorer/run/logs/fixtures/check-records.js';
 import { flush, LIBPMEM, MEMCPY, persist, store, storeFrom } from '../../tracer/pm/store-log/fixtures/logs.js';
 import { ROOT } from '../fixtures/run-cli.js';
 
 // A checker module runs in a worker, which needs the built code.
-const { checkLog } = await import(join(ROOT, 'dist/explorer/store-log/check-log.js'));
-const { reopenLog, replayInLog } = await import(join(ROOT, 'dist/explorer/store-log/replay-log.js'));
+const { checkLog } = await import(join(ROOT, 'dist/explorer/run/logs/check-log.js'));
+const { reopenLog, replayInLog } = await import(join(ROOT, 'dist/explorer/tools/replay-log.js'));
 
 const at = (name, line) => `${name} (rec.c:${line})`;
 const idsOf = ({ findings }) => findings.map(({ id }) => id);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FILES, unfenced } from '../../explorer/store-log/fixtures/flag-program.js';
+import { FILES, unfenced } from '../../explorer/run/logs/fixtures/flag-program.js';
 import { logOf } from '../../tracer/pm/store-log/fixtures/logs.js';
 import { runCli, scratchFolder } from '../fixtures/run-cli.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { FILES, moduleText, unfenced } from '../../explorer/store-log/fixtures/flag-program.js';
+import { FILES, moduleText, unfenced } from '../../explorer/run/logs/fixtures/flag-program.js';
 import { logOf } from '../../tracer/pm/store-log/fixtures/logs.js';
 import { runCli, scratchFolder } from '../fixtures/run-cli.js';
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
-import { checkLog } from '../../explorer/store-log/check-log.js';
+import { checkLog } from '../../explorer/run/logs/check-log.js';
 import { addExamples } from '../command.js';
 import type { ExitCode } from '../exit-codes.js';
 import { nonEmpty, repeated } from '../flag-values.js';
@@ -61,7 +61,7 @@ export async function run(command: Command): Promise<ExitCode> {
   });
   const exitCode = await gate.emit([checked.report]);
   if (trace !== undefined) {
-    const { traceOfLog } = await import('../../explorer/store-log/log-trace.js');
+    const { traceOfLog } = await import('../../explorer/tools/inspect/log-trace.js');
     const { encodeTrace } = await import('../../tracer/file/trace-file.js');
     writeFileAtomically(trace, encodeTrace(traceOfLog(checked)));
   }

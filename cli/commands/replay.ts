@@ -96,7 +96,7 @@ async function replayLog(report: Report, finding: Finding, { saveImage, checker,
       `this finding is from a store log; add --save-image FILE to get its image, or --checker to test it (the run had --checker ${used})`,
     );
   }
-  const { imageOf, reopenLog, replayInLog } = await import('../../explorer/store-log/replay-log.js');
+  const { imageOf, reopenLog, replayInLog } = await import('../../explorer/tools/replay-log.js');
   return withRunControl(async ({ signal }) => {
     const opened = await reopenLog(report, process.cwd(), signal);
     if (saveImage !== undefined) save(saveImage, imageOf(opened, finding));

@@ -76,8 +76,8 @@ async function openTarget(command: Command, hooks: OpeningHooks): Promise<Opened
 
 /** A log that is gone or has changed leaves the findings alone to be seen. */
 async function openLogReport(report: Report): Promise<OpenedTrace> {
-  const { reopenLog } = await import('../../explorer/store-log/replay-log.js');
-  const { NO_TARGET, traceOfLog } = await import('../../explorer/store-log/log-trace.js');
+  const { reopenLog } = await import('../../explorer/tools/replay-log.js');
+  const { NO_TARGET, traceOfLog } = await import('../../explorer/tools/inspect/log-trace.js');
   try {
     return {
       trace: traceOfLog({ report, opened: await reopenLog(report), samples: [] }),

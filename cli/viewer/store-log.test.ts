@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { checkLog } from '../../explorer/store-log/check-log.js';
-import { FILES } from '../../explorer/store-log/fixtures/flag-program.js';
-import { traceOfLog } from '../../explorer/store-log/log-trace.js';
+import { checkLog } from '../../explorer/run/logs/check-log.js';
+import { FILES } from '../../explorer/run/logs/fixtures/flag-program.js';
+import { traceOfLog } from '../../explorer/tools/inspect/log-trace.js';
 import { scratchFolder } from '../fixtures/run-cli.js';
 import { drive, KEY } from './fixtures/drive.js';
 

@@ -4,7 +4,7 @@ import { EventLog } from '../../explorer/tools/inspect/event-log.js';
 import { INSTRUCTIONS } from '../../explorer/tools/inspect/event-query.js';
 import type { RunTrace } from '../../explorer/tools/inspect/trace-contents.js';
 import { isStore } from '../../tracer/events.js';
-import { NEVER } from '../../tracer/pm/persistency.js';
+import { NEVER } from '../../tracer/model.js';
 import { EXIT_ERROR } from '../exit-codes.js';
 import { printable } from '../printable.js';
 import { clipped } from './draw/text.js';

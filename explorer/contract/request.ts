@@ -57,6 +57,23 @@ export interface CheckRequest {
   readonly cwd?: string;
 }
 
+type SharedField =
+  'strategy' | 'model' | 'pairs' | 'maxStates' | 'seed' | 'bail' | 'failOn' | 'accepted' | 'jobs' | 'timeout' | 'cwd';
+
+/** The names follow the flags of `afterimage check-log`. */
+export interface CheckLogRequest extends Pick<CheckRequest, SharedField> {
+  readonly log: string;
+  /** The pool as it was before the run. Default: zeros. */
+  readonly image?: string;
+  /** A command, or the path of a JavaScript module. */
+  readonly checker: string;
+  /** Crash only between the markers `NAME.BEGIN` and `NAME.END` of these names. Default: everywhere. */
+  readonly regions?: readonly string[];
+  readonly skippedRegions?: readonly string[];
+  /** Folders in which to look for the program's source. */
+  readonly sources?: readonly string[];
+}
+
 export interface Progress {
   readonly phase: 'instrumenting' | 'checking' | 'shrinking' | 'fixing';
   readonly done: number;

@@ -1,23 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
-import { getSystemErrorMap } from 'node:util';
 import { InputError } from '../../annotations/input-error.js';
+import { encodingOf, reasonOf } from '../../tracer/reading.js';
 
 const MAX_TEXT_BYTES = 256 * 2 ** 20;
-
-/** What a failed system call means, without the call's name and path. */
-export function reasonOf(error: unknown): string {
-  const { errno, message } = error as NodeJS.ErrnoException;
-  return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || message;
-}
-
-/** Of a file that starts with these bytes. */
-export function encodingOf(bytes: Uint8Array): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
-  // Our formats start with ASCII, so a zero in the first two bytes is UTF-16 without a byte-order mark.
-  if (bytes.length % 2 === 0 && (bytes[0] === 0) !== (bytes[1] === 0)) return bytes[0] === 0 ? 'utf-16be' : 'utf-16le';
-  return 'utf-8';
-}
 
 /** Undefined if the bytes are not valid text. Guessing a legacy code page could silently change a name. */
 export function decodeText(bytes: Uint8Array): string | undefined {

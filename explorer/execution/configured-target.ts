@@ -3,12 +3,13 @@ import { InputError } from '../../annotations/input-error.js';
 import type { Mechanism } from '../../annotations/mechanism.js';
 import type { Field } from '../../annotations/view.js';
 import { isMechanism } from '../../checker/mechanisms.js';
-import type { Hardware } from '../../tracer/pm/persistency.js';
+import type { Medium } from '../../tracer/medium.js';
 import type { Domain, DomainContext, Guarantee, Operation } from '../contract/domain.js';
 import { MODELS, type ModelName } from '../contract/report.js';
 import { suggest } from '../contract/suggest.js';
 import type { Configurable, OptionSpec, OptionValue, OptionValues, Target } from '../contract/target.js';
 import { domainOf } from '../domains/registry.js';
+import { DEFAULT_MODEL, mediumOf } from './media.js';
 import type { Setup } from './setup.js';
 
 const DEFAULT_FUEL = 10_000_000;
@@ -45,7 +46,7 @@ export class ConfiguredTarget {
   readonly domain: Domain;
   readonly options: OptionValues;
   readonly model: ModelName;
-  readonly hardware: Hardware;
+  readonly medium: Medium;
   readonly fuel: number;
   readonly deviceSize: number;
   readonly smallDeviceSize: number;
@@ -73,10 +74,9 @@ export class ConfiguredTarget {
     this.target = target;
     this.name = target.name;
     this.domain = domain;
-    this.model = setup.model ?? target.model ?? 'x86';
+    this.model = setup.model ?? target.model ?? DEFAULT_MODEL;
     require(MODELS.includes(this.model), `model must be one of ${MODELS.join(', ')}`);
-    this.hardware = { eadr: this.model === 'eadr', atomicWriteBytes: target.atomicWriteBytes ?? 8 };
-    require([8, 16].includes(this.hardware.atomicWriteBytes), 'atomicWriteBytes must be 8 or 16');
+    this.medium = mediumOf(target, this.model, require);
     this.fuel = target.fuel ?? DEFAULT_FUEL;
     require(Number.isInteger(this.fuel) && this.fuel > 0 && this.fuel <= MAX_FUEL, `fuel must be 1 to ${MAX_FUEL}`);
     this.deviceSize = this.configure(target.deviceSize);

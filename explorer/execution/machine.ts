@@ -3,13 +3,8 @@ import { hex } from '../../checker/ranges.js';
 import { RUN_BY } from '../../instrument/run/mutant-switch.js';
 import type { Runtime } from '../../instrument/runtime.js';
 import { EventKind } from '../../tracer/events.js';
-import { allocateDeviceMemory } from '../../tracer/pm/device.js';
-import { FixedImage } from '../../tracer/pm/fixed-image.js';
-import { InFlightCursor } from '../../tracer/pm/in-flight.js';
-import { Persistency } from '../../tracer/pm/persistency.js';
-import { TamperedDevice } from '../../tracer/pm/tampered-device.js';
-import { NO_ADDRESS, Timeline } from '../../tracer/pm/timeline.js';
-import { TracedDevice } from '../../tracer/pm/traced-device.js';
+import type { Device, Snapshot } from '../../tracer/medium.js';
+import { type Model, NO_ADDRESS, type Timeline } from '../../tracer/model.js';
 import { Trace } from '../../tracer/trace.js';
 import type { Environment, MountedSystem, Target } from '../contract/target.js';
 import { FORMAT_TIME, RECOVERY_STEP } from './clock.js';
@@ -36,11 +31,11 @@ export class UntracedWrite extends InputError {
  * level 0 is a workload, level 1 the recovery from a crash in it, level 2 that from a crash in level 1, and so on.
  */
 export class Machine {
-  readonly device: TracedDevice;
+  readonly device: Device;
   /** The formatted device. */
-  private readonly base: FixedImage;
-  readonly formatModel: Persistency;
-  private readonly levels: Persistency[] = [];
+  private readonly base: Snapshot;
+  readonly formatModel: Model;
+  private readonly levels: Model[] = [];
   private readonly environment: Environment;
   /** The first of format's stores that is still in flight when it returns, or else that return. */
   private readonly unsettledFrom: number;
@@ -56,26 +51,19 @@ export class Machine {
     private readonly heartbeat: Heartbeat,
     size: number,
   ) {
-    const memory = allocateDeviceMemory(size);
+    const { medium } = target;
     const { mutation } = setup;
-    this.device =
-      mutation && 'site' in mutation
-        ? new TamperedDevice(memory, runtime.paths, mutation)
-        : new TracedDevice(memory, runtime.paths);
+    this.device = medium.createDevice(size, runtime.paths, mutation && 'site' in mutation ? mutation : undefined);
     this.environment = Object.freeze({
       options: target.options,
       now: () => this.now,
       logError: (message: string) => runtime.logError(String(message)),
     });
-    this.formatModel = new Persistency(this.device.trace, size, target.hardware);
+    this.formatModel = medium.modelOf(this.device.trace, this.device);
     this.format();
-    const replay = new Timeline(this.formatModel.trace, new Int32Array(size / 4), 0);
-    replay.seek(replay.trace.count);
-    this.base = new FixedImage(replay.memory);
+    this.base = medium.snapshotOf(this.formatModel.trace, this.device);
     this.requireBase('while formatting');
-    const model = this.formatModel.analyse();
-    const piece = new InFlightCursor(model).at(model.trace.count).find((one) => model.changedWordsOf(one) !== 0);
-    this.unsettledFrom = piece === undefined ? model.trace.count - 1 : model.store[piece];
+    this.unsettledFrom = this.formatModel.analyse().firstUnsettled() ?? this.formatModel.trace.count - 1;
   }
 
   private format(): void {
@@ -97,9 +85,9 @@ export class Machine {
   }
 
   /** The model of a level's trace, which is not analysed until it is asked to. */
-  level(depth: number): Persistency {
+  level(depth: number): Model {
     const level = this.earlierCrashes + depth;
-    this.levels[level] ??= new Persistency(new Trace(), this.device.size, this.target.hardware);
+    this.levels[level] ??= this.target.medium.modelOf(new Trace(), this.device);
     return this.levels[level];
   }
 
@@ -138,7 +126,12 @@ export class Machine {
 
   /** For a level whose stores are all in memory. */
   timelineOf(depth: number): Timeline {
-    return new Timeline(this.level(depth).trace, this.device.cells);
+    return this.target.medium.timelineOf(this.level(depth).trace, this.device);
+  }
+
+  /** For a device at its base. */
+  formatTimeline(): Timeline {
+    return this.target.medium.timelineOf(this.formatModel.trace, this.device);
   }
 
   /** Undoes all that is left of a level. */
@@ -150,13 +143,13 @@ export class Machine {
 
   /** With every level undone, anything that is left is a write that the trace missed. */
   requireBase(when: string): void {
-    const stray = this.base.firstDifference(this.device.cells);
+    const stray = this.base.firstDifference();
     if (stray !== NO_ADDRESS) throw new UntracedWrite(stray, when);
   }
 
   /** For after an error that left levels half undone. It costs the device's size. */
   restoreBase(): void {
-    this.base.copyTo(this.device.cells);
+    this.base.restore();
   }
 
   markReturn(): void {
@@ -171,7 +164,7 @@ export class Machine {
     const { runtime, device } = this;
     const now = time + this.earlierCrashes * RECOVERY_STEP;
     this.now = now;
-    runtime.device = device;
+    this.target.medium.attach(device, runtime);
     runtime.enter(this.target.fuel, now * 1000, this.setup.seed + now);
     device.startCall();
     this.heartbeat.enter();
@@ -222,7 +215,7 @@ export class Machine {
     return this.call(now, () => {
       const settle = this.setup.program.mayWait ? time.start(this.target.domain) : undefined;
       const target = this.definition();
-      const open = (): unknown => target[method](this.device, this.environment);
+      const open = (): unknown => target[method](this.target.medium.handleOf(this.device) as never, this.environment);
       return mutant.within(method === 'mount' ? RUN_BY.mount : RUN_BY.use, settle ? () => settle(open) : open);
     });
   }

@@ -1,7 +1,8 @@
 // The `leak` check: a recovered system must hold as much as one that came to the same state without a crash.
+
+import type { Plan } from '../../tracer/crash-point.js';
 import type { Room } from '../contract/domain.js';
 import type { MountedSystem } from '../contract/target.js';
-import type { Plan } from '../plans/scene.js';
 import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
 import type { Verdict } from './image-test.js';

@@ -1,5 +1,5 @@
 import type { Program } from '../../instrument/program.js';
-import type { Tampering } from '../../tracer/pm/tampered-device.js';
+import type { Tampering } from '../../tracer/medium.js';
 import type { ModelName } from '../contract/report.js';
 import type { OptionValue } from '../contract/target.js';
 import type { PlanSettings } from '../plans/planner.js';

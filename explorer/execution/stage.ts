@@ -1,10 +1,10 @@
 import { InputError } from '../../annotations/input-error.js';
-import type { Span } from '../../checker/trace-facts.js';
-import { Timeline } from '../../tracer/pm/timeline.js';
+import type { Plan } from '../../tracer/crash-point.js';
+import type { Span } from '../../tracer/trace.js';
 import type { Capabilities, Course, Workload } from '../contract/domain.js';
 import type { CrashState } from '../contract/report.js';
 import { planOf } from '../plans/crash-state.js';
-import { type Plan, Scene } from '../plans/scene.js';
+import { Scene } from '../plans/scene.js';
 import { ControlRuns } from './control-runs.js';
 import type { Failure } from './failure.js';
 import { type ImageTest, testImage, type Verdict } from './image-test.js';
@@ -125,10 +125,10 @@ export class Stage {
 
   /** Hands over the format as an episode. The stage's workload must be empty. */
   inFormat<Result>(use: (format: Episode) => Result): Result {
-    const { formatModel, device } = this.machine;
+    const { formatModel } = this.machine;
     const { trace } = formatModel;
     this.seekBase();
-    const scene = new Scene(formatModel, new Timeline(trace, device.cells));
+    const scene = new Scene(formatModel, this.machine.formatTimeline());
     try {
       return use({
         scene,

@@ -1,7 +1,6 @@
 import type { Field } from '../../annotations/view.js';
-import type { Span } from '../../checker/trace-facts.js';
-import { isStore, LINE_BYTES } from '../../tracer/events.js';
-import type { Trace } from '../../tracer/trace.js';
+import { isStore } from '../../tracer/events.js';
+import type { Span, Trace } from '../../tracer/trace.js';
 import type { Scene } from '../plans/scene.js';
 
 /** A recovered image in which an atomic operation looks wholly undone (`before`) or wholly done (`after`). */
@@ -34,6 +33,7 @@ export function isValueChecked(scene: Scene, span: Span, store: number, exempt: 
 /** The first byte at which a store contradicts the recovered state, if any does. */
 export function findContradiction(scene: Scene, span: Span, store: number, image: RecoveredImage): number | undefined {
   const { trace, facts } = scene;
+  const { pieceBytes } = scene.model;
   const start = trace.address[store];
   const oldBytes = trace.oldBytes(store);
   const newBytes = trace.newBytes(store);
@@ -42,9 +42,9 @@ export function findContradiction(scene: Scene, span: Span, store: number, image
   for (let offset = 0; offset < telltale.length; offset++) {
     const address = start + offset;
     if (oldBytes[offset] === newBytes[offset] || image.bytes[address] !== telltale[offset]) continue;
-    // A wide store is judged by one byte a line, as asking about each would cost more than the mount.
+    // A wide store is judged by one byte a piece, as asking about each would cost more than the mount.
     if (!image.owns(address) || isRewrittenBy(image.recovery, address)) {
-      if (telltale.length > LINE_BYTES) offset += LINE_BYTES - 1 - (address % LINE_BYTES);
+      if (telltale.length > pieceBytes) offset += pieceBytes - 1 - (address % pieceBytes);
       continue;
     }
     others ??= facts.storesIn([facts.rangeOf(store)], span.start, span.end);

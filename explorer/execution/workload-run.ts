@@ -1,5 +1,5 @@
 import { InputError } from '../../annotations/input-error.js';
-import type { Span } from '../../checker/trace-facts.js';
+import type { Span } from '../../tracer/trace.js';
 import {
   type CrashContext,
   type Guarantee,

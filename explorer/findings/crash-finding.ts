@@ -1,9 +1,10 @@
 import { hex } from '../../checker/ranges.js';
-import type { Span } from '../../checker/trace-facts.js';
+import type { Plan } from '../../tracer/crash-point.js';
+import type { Span } from '../../tracer/trace.js';
 import type { Location, Reproduction } from '../contract/report.js';
 import type { Failure } from '../execution/failure.js';
 import { crashStateOf } from '../plans/crash-state.js';
-import type { Plan, Scene } from '../plans/scene.js';
+import type { Scene } from '../plans/scene.js';
 import { CrashIdentities } from './crash-identity.js';
 import type { Cause, Diagnosis } from './diagnosis.js';
 import { type FindingWriter, locateFrames } from './finding-writer.js';
@@ -51,7 +52,7 @@ export class CrashFindings {
   private missingOrderIn(cause: Cause, { point }: Plan): RawFinding['missingOrder'] {
     if (cause.kind !== 'lost') return undefined;
     const { stores } = cause;
-    // No fence keeps the crash from tearing the store that it interrupts. That one has to wait for the others.
+    // No ordering point keeps the crash from tearing the store that it interrupts. That one has to wait for the others.
     const isInterrupted = stores.length > 1 && stores.at(-1) === point.time - 1;
     const [store, before] = isInterrupted ? stores.slice(-2) : [stores[stores.length - 1], cause.early];
     return missingOrderOf(this.writer, this.scene.facts, store, before, point.time);
@@ -112,7 +113,7 @@ export class CrashFindings {
   }
 
   private crashLocation({ point }: Plan, returned: boolean): Location[] {
-    const time = returned ? undefined : this.scene.crashTimes({ start: point.time, end: this.span.end })[0];
+    const time = returned ? undefined : this.scene.model.crashTimes({ start: point.time, end: this.span.end })[0];
     return time === undefined || time >= this.span.end ? [] : this.writer.locate(this.scene.facts, time, 'crash');
   }
 }

@@ -1,8 +1,9 @@
-import type { Span } from '../../checker/trace-facts.js';
+import { type Fault, LEFT_IN_FLIGHT, type RuleHit } from '../../tracer/blame.js';
+import type { Span } from '../../tracer/trace.js';
 import type { Scene } from '../plans/scene.js';
 import { Blame } from './blame.js';
 import type { Cause, Diagnosis } from './diagnosis.js';
-import type { Fault, FindingWriter } from './finding-writer.js';
+import type { FindingWriter } from './finding-writer.js';
 import { FormerIds } from './former-ids.js';
 import type { RawFinding } from './raw-finding.js';
 import { damageKey, symptomOf } from './symptom.js';
@@ -50,11 +51,11 @@ export class CrashIdentities {
 
   private provenWarnings<Name>({ cause, plan }: Diagnosis, namer: WarningNamer<Name>): Name[] {
     const proved = this.provedBy(cause);
-    const unflushed = cause.kind === 'lost' ? [...cause.stores, ...this.overtakenIn(proved)] : [];
+    const inFlight = cause.kind === 'lost' ? [...cause.stores, ...this.overtakenIn(proved)] : [];
     const involved = cause.kind === 'lost' ? plan.point.stores.map(({ event }) => event) : [];
     return [
       ...proved.map(({ violation }) => namer.violation(violation)),
-      ...this.oneOfEachKind(unflushed).map((event) => namer.traceRule({ rule: 'unflushed-store', event })),
+      ...this.oneOfEachKind(inFlight).map((event) => namer.traceRule({ rule: LEFT_IN_FLIGHT, event })),
       ...this.oneOfEachKind(involved).map((event) => namer.contradiction(event)),
     ];
   }
@@ -81,12 +82,10 @@ export class CrashIdentities {
   private causeOf({ cause, failure, plan }: Diagnosis): Fault {
     const { blame } = this;
     if (cause.kind === 'lost') {
-      // One missing flush or fence can do damage of every kind, so the symptom plays no part.
+      // One missing order can do damage of every kind, so the symptom plays no part.
       const [store] = cause.stores;
       if (cause.early === undefined && plan.point.time < this.span.end) return blame.torn(store);
-      const flush = this.scene.model.flushTimeOf(store);
-      const isFlushed = flush < (cause.early ?? plan.point.time);
-      return isFlushed ? blame.unfenced(flush, cause.early) : blame.unflushed(store, cause.early);
+      return blame.order.lost(store, cause.early, plan.point.time);
     }
     const damage = damageKey(failure.check, symptomOf(failure));
     if (cause.kind === 'inherited') return { key: damage, route: '' };
@@ -110,6 +109,6 @@ export class CrashIdentities {
 
 interface WarningNamer<Name> {
   violation(violation: BrokenInvariant['violation']): Name;
-  traceRule(hit: { rule: 'unflushed-store'; event: number }): Name;
+  traceRule(hit: RuleHit): Name;
   contradiction(store: number): Name;
 }

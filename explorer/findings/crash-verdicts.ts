@@ -1,7 +1,8 @@
-import type { Span } from '../../checker/trace-facts.js';
+import type { Plan } from '../../tracer/crash-point.js';
+import type { Span } from '../../tracer/trace.js';
 import type { Failure } from '../execution/failure.js';
 import type { PlannedState } from '../plans/planner.js';
-import type { Plan, Scene } from '../plans/scene.js';
+import type { Scene } from '../plans/scene.js';
 import type { CrashFindings } from './crash-finding.js';
 import { type Diagnosis, Diagnostician, explains, type PlanTest } from './diagnosis.js';
 import { FaultSearch } from './fault-search.js';

@@ -1,7 +1,7 @@
-import type { Span } from '../../checker/trace-facts.js';
-import type { FlyingStore } from '../../tracer/pm/crash-point.js';
+import type { FlyingStore, Plan } from '../../tracer/crash-point.js';
+import type { Span } from '../../tracer/trace.js';
 import { type Failure, familyOf } from '../execution/failure.js';
-import type { Plan, Scene } from '../plans/scene.js';
+import type { Scene } from '../plans/scene.js';
 
 /** Tests a plan's image, as a crash within the operation or after its return. */
 export type PlanTest = (plan: Plan, returned: boolean) => Failure | undefined;
@@ -96,11 +96,9 @@ export class Diagnostician {
   }
 
   /** The same losses, in a crash that comes earlier. */
-  private cutAt({ point, kept }: Plan, time: number): Plan {
-    const earlier = this.scene.prefixPlan(time);
-    const keptByPiece = new Map(point.pieces.map((piece, slot) => [piece, kept[slot]]));
-    for (const [slot, piece] of earlier.point.pieces.entries()) earlier.kept[slot] &= keptByPiece.get(piece) ?? 0xff;
-    return earlier;
+  private cutAt(plan: Plan, time: number): Plan {
+    const point = this.scene.pointAt(time);
+    return { point, kept: point.keptAsIn(plan) };
   }
 
   private fewestLost(plan: Plan, fails: (plan: Plan) => boolean): Plan {

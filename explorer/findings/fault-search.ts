@@ -1,6 +1,7 @@
-import type { Span } from '../../checker/trace-facts.js';
+import type { Plan } from '../../tracer/crash-point.js';
+import type { Span } from '../../tracer/trace.js';
 import type { Failure } from '../execution/failure.js';
-import type { Plan, Scene } from '../plans/scene.js';
+import type { Scene } from '../plans/scene.js';
 import { type Diagnosis, Diagnostician, type PlanTest } from './diagnosis.js';
 import { isSameFamily, isSameSymptom } from './symptom.js';
 

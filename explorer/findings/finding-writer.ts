@@ -1,20 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { TraceFacts } from '../../checker/trace-facts.js';
+import type { Fault } from '../../tracer/blame.js';
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isStore } from '../../tracer/events.js';
+import { ProgramOutline } from '../../tracer/program-outline.js';
 import type { Site } from '../../tracer/site.js';
 import type { Frame, Location, LocationRole } from '../contract/report.js';
 import type { Workbench } from '../execution/workbench.js';
-import { ProgramOutline } from './program-outline.js';
 import { formatChange } from './values.js';
-
-/** A fault, in words that survive unrelated edits. */
-export interface Fault {
-  /** Where it most likely lies. The finding's id is a hash of this. */
-  readonly key: string;
-  /** The calls that lead there, any of which could be at fault instead. */
-  readonly route: string;
-}
 
 function hashOf(parts: readonly unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 12);

@@ -1,6 +1,6 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import { isInputError } from '../../annotations/input-error.js';
-import { proposeRepairs, type Repair } from '../../instrument/edit/repairs.js';
+import { proposeRepairs, REPAIR_NAME, type Repair } from '../../instrument/edit/repairs.js';
 import { SourceTrees } from '../../instrument/edit/source-tree.js';
 import { instrumentTarget } from '../../instrument/instrument.js';
 import { offsetOf } from '../../instrument/place.js';
@@ -15,7 +15,7 @@ const MAX_ATTEMPTS = 5;
 /** Gives the ids of the bugs and warnings that some operations show in a program. */
 export type Examiner = (setup: Setup, cases: readonly Case[]) => Promise<readonly string[]>;
 
-/** Proposes a flush or fence for a finding, and keeps it only if the finding goes and no other comes. */
+/** Proposes a repair for a finding, and keeps it only if the finding goes and no other comes. */
 export class Fixer {
   private readonly trees: SourceTrees;
 
@@ -39,7 +39,7 @@ export class Fixer {
     }
     const tried =
       repairs.length > 0 ? `none of the ${repairs.length} that were tried` : 'there is no place for one that';
-    return { verified: false, description: `no single flush or fence mends it: ${tried} makes it go away` };
+    return { verified: false, description: `no single ${REPAIR_NAME} mends it: ${tried} makes it go away` };
   }
 
   private async examineWith({ insertion }: Repair, cases: readonly Case[]): Promise<readonly string[] | undefined> {

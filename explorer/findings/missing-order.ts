@@ -12,10 +12,10 @@ export function missingOrderOf(
 ): RawFinding['missingOrder'] {
   const pathOf = (event: number) =>
     writer.sitesOf(facts, event).map(({ file, line, column }) => ({ file, line, column }));
-  const flush = facts.model.flushTimeOf(store);
+  const sent = facts.model.sendTimeOf(store);
   return {
     store: pathOf(store),
-    flush: flush < (before ?? deadline) ? pathOf(flush) : undefined,
+    sent: sent < (before ?? deadline) ? pathOf(sent) : undefined,
     before: before === undefined ? undefined : pathOf(before),
   };
 }

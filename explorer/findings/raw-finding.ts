@@ -1,4 +1,5 @@
 import type { MissingOrder } from '../../instrument/edit/repairs.js';
+import { LEFT_IN_FLIGHT } from '../../tracer/blame.js';
 import type { Finding } from '../contract/report.js';
 import type { WorkloadRef } from '../execution/workbench.js';
 
@@ -8,7 +9,7 @@ export interface RawFinding extends Finding {
   readonly supersedes?: readonly string[];
   /** The same, in former ids. */
   readonly formerlySupersedes?: readonly string[];
-  /** For a finding that a flush or fence might mend. */
+  /** For a finding that one more order might mend. */
   readonly missingOrder?: MissingOrder;
 }
 
@@ -24,6 +25,6 @@ export function recoveryDepthOf(finding: Pick<Finding, 'check' | 'reproduction'>
   const crashes = finding.reproduction?.crashes.length ?? 0;
   // Room is measured beside the recoveries.
   if (finding.check === 'leak') return 1;
-  // An unflushed store lies in the recovery from the last crash, and any other finding in the trace that it cuts off.
-  return finding.check === 'unflushed-store' ? crashes : Math.max(0, crashes - 1);
+  // A store left in flight lies in the recovery from the last crash, and any other finding in the trace that it cuts off.
+  return finding.check === LEFT_IN_FLIGHT ? crashes : Math.max(0, crashes - 1);
 }

@@ -1,6 +1,6 @@
 import type { Instance, Violation } from '../../checker/instance.js';
 import type { TraceFacts } from '../../checker/trace-facts.js';
-import type { TraceRuleHit } from '../../checker/trace-rules.js';
+import { LEFT_IN_FLIGHT, type RuleHit } from '../../tracer/blame.js';
 import type { Invariant, Reproduction } from '../contract/report.js';
 import { Blame } from './blame.js';
 import type { FindingWriter } from './finding-writer.js';
@@ -60,34 +60,23 @@ export function invariantFinding(
   };
 }
 
-export function traceRuleFinding(
-  writer: FindingWriter,
-  facts: TraceFacts,
-  hit: TraceRuleHit,
-  origin: Origin,
-): RawFinding {
+export function traceRuleFinding(writer: FindingWriter, facts: TraceFacts, hit: RuleHit, origin: Origin): RawFinding {
   const { rule, event } = hit;
-  const label = rule === 'unflushed-store' ? facts.types.labelOf(event) : undefined;
-  const messages = {
-    'unflushed-store': `a store${label ? ` to ${label}` : ''} is still not flushed when ${origin.operation} returns`,
-    'redundant-flush': 'a flush has no unflushed store on its lines',
-    'redundant-fence': 'a fence has no flush or non-temporal store to wait for',
-  };
+  const isInFlight = rule === LEFT_IN_FLIGHT;
   return {
     ...writer.identify(new Blame(writer, facts).traceRule(hit)),
     formerIds: [new FormerIds(writer, facts).traceRule(hit)],
-    severity: rule === 'unflushed-store' ? 'warning' : 'performance',
+    severity: isInFlight ? 'warning' : 'performance',
     check: rule,
-    message: messages[rule],
+    message: facts.model.describe(hit, origin.operation, isInFlight ? facts.types.labelOf(event) : undefined),
     operation: origin.operation,
     locations: writer.locate(facts, event, 'site'),
     count: 1,
     statesUntilFound: 0,
     reproduction: reproductionOf(origin, event),
-    missingOrder:
-      rule === 'unflushed-store'
-        ? missingOrderOf(writer, facts, event, undefined, facts.operationOf(event).end)
-        : undefined,
+    missingOrder: isInFlight
+      ? missingOrderOf(writer, facts, event, undefined, facts.operationOf(event).end)
+      : undefined,
   };
 }
 
@@ -95,10 +84,10 @@ export function traceRuleFinding(
 export function traceRuleFindings(
   writer: FindingWriter,
   facts: TraceFacts,
-  hits: readonly TraceRuleHit[],
+  hits: readonly RuleHit[],
   origin: Origin,
 ): RawFinding[] {
-  const groups = new Map<string, { first: TraceRuleHit; count: number }>();
+  const groups = new Map<string, { first: RuleHit; count: number }>();
   for (const hit of hits) {
     const key = `${hit.rule} ${facts.trace.path[hit.event]}`;
     const group = groups.get(key) ?? { first: hit, count: 0 };

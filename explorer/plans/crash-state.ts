@@ -1,18 +1,16 @@
 import { InputError } from '../../annotations/input-error.js';
-import { WHOLE } from '../../tracer/pm/crash-point.js';
+import { type Plan, WHOLE } from '../../tracer/crash-point.js';
 import type { CrashState, LostStore } from '../contract/report.js';
-import type { Plan, Scene } from './scene.js';
+import type { Scene } from './scene.js';
 
 /** A plan in the form that reports keep. */
 export function crashStateOf({ point, kept }: Plan): CrashState {
-  const { firstPiece } = point.model;
   const lost: LostStore[] = [];
-  for (const { event, first, end } of point.stores) {
-    const own = kept.subarray(first, end);
-    if (own.every((words) => words === WHOLE)) continue;
-    const lines = Buffer.alloc(firstPiece[event + 1] - firstPiece[event], WHOLE);
-    for (let slot = first; slot < end; slot++) lines[point.pieces[slot] - firstPiece[event]] = kept[slot];
-    lost.push(lines.every((words) => words === 0) ? { event } : { event, keptWords: lines.toString('hex') });
+  for (const store of point.stores) {
+    const { event, first, end } = store;
+    if (kept.subarray(first, end).every((parts) => parts === WHOLE)) continue;
+    const tear = Buffer.from(point.encodeTear(kept, store));
+    lost.push(tear.every((parts) => parts === 0) ? { event } : { event, keptWords: tear.toString('hex') });
   }
   return { time: point.time, lost };
 }
@@ -25,11 +23,7 @@ export function planOf(scene: Scene, state: CrashState): Plan {
   const { point, kept } = scene.prefixPlan(state.time);
   for (const { event, keptWords } of state.lost) {
     const store = point.storeOf(event);
-    if (!store) continue;
-    const lines = Buffer.from(keptWords ?? '', 'hex');
-    const pieces = point.pieces.slice(store.first, store.end);
-    const words = Uint8Array.from(pieces, (piece) => lines[piece - scene.model.firstPiece[event]] ?? 0);
-    point.lose(kept, store, words);
+    if (store) point.lose(kept, store, point.decodeTear(Buffer.from(keptWords ?? '', 'hex'), store, 0));
   }
   return { point, kept };
 }

@@ -1,15 +1,4 @@
-import { type CrashPoint, type FlyingStore, type KeptWords, WHOLE } from '../../tracer/pm/crash-point.js';
-import { allTears, type Tear } from './tears.js';
-
-/** What is left of a version of a store once the stores before it on its lines have had their say. */
-function reachablePart(point: CrashPoint, kept: KeptWords, store: FlyingStore, version: Tear): Tear {
-  return version.map((words, line) => {
-    const slot = store.first + line;
-    if (!point.mayKeep(kept, slot)) return 0;
-    const significant = point.significant[slot];
-    return (words & significant) === significant ? WHOLE : words & significant;
-  });
-}
+import { type CrashPoint, type FlyingStore, type Kept, type Tear, WHOLE } from '../../tracer/crash-point.js';
 
 function distinct(versions: readonly Tear[]): Tear[] {
   return versions.filter(
@@ -19,21 +8,21 @@ function distinct(versions: readonly Tear[]): Tear[] {
 
 /**
  * Every reachable combination of the `free` stores, each once. The other stores are kept if `keepOthers`, and else
- * lost, in both cases as far as the order within lines allows.
+ * lost, in both cases as far as the medium's order allows.
  */
 export function* everyCombination(
   point: CrashPoint,
   free: ReadonlySet<FlyingStore>,
   keepOthers: boolean,
   seed: number,
-): Generator<KeptWords> {
+): Generator<Kept> {
   const { stores } = point;
   const needed = point.nothingKept();
   for (const store of free) point.keep(needed, store);
   const versions = stores.map((store): Tear[] => {
     const lost = new Uint8Array(store.end - store.first);
     const whole = lost.slice().fill(WHOLE);
-    if (free.has(store)) return [lost, whole, ...allTears(point, store, seed)];
+    if (free.has(store)) return [lost, whole, ...point.allTears(store, seed)];
     return [keepOthers ? whole : needed.slice(store.first, store.end)];
   });
 
@@ -42,7 +31,7 @@ export function* everyCombination(
   const untried: Tear[][] = [];
   for (;;) {
     for (let index = untried.length; index < stores.length; index++) {
-      const [first, ...rest] = distinct(versions[index].map((one) => reachablePart(point, kept, stores[index], one)));
+      const [first, ...rest] = distinct(versions[index].map((one) => point.reachablePart(kept, stores[index], one)));
       kept.set(first, stores[index].first);
       untried.push(rest);
     }

@@ -1,10 +1,9 @@
 import type { OwnPlan } from '../../checker/instance.js';
-import type { Span } from '../../checker/trace-facts.js';
-import type { CrashPoint, FlyingStore, KeptWords } from '../../tracer/pm/crash-point.js';
+import type { CrashPoint, FlyingStore, Kept, Plan } from '../../tracer/crash-point.js';
+import type { Span } from '../../tracer/trace.js';
 import type { Distribution, Strategy } from '../contract/report.js';
 import { everyCombination } from './exhaustive.js';
-import type { Plan, Scene } from './scene.js';
-import { sampleTears } from './tears.js';
+import type { Scene } from './scene.js';
 import { pairPlans, twoCrashPlans } from './two-crash-plans.js';
 
 /** How far the stores of an instance that broke an invariant are explored beyond 2CP, at each crash point. */
@@ -78,7 +77,7 @@ class Planner implements Planning {
       ? scene.tagged.plans.filter(({ anchor }) => span.start <= anchor && anchor < span.end)
       : [];
     let next = 0;
-    for (const time of scene.crashTimes(span)) {
+    for (const time of scene.model.crashTimes(span)) {
       for (; next < ownPlans.length && ownPlans[next].time <= time; next++) this.addOwnPlan(ownPlans[next], time);
       this.planAt(scene.pointAt(time));
       if (this.budget > 0) continue;
@@ -92,7 +91,7 @@ class Planner implements Planning {
     if (!this.bounds.includes(bound)) this.bounds.push(bound);
   }
 
-  private add(point: CrashPoint, kept: KeptWords, chosen?: number, isOwnPlan = false): void {
+  private add(point: CrashPoint, kept: Kept, chosen?: number, isOwnPlan = false): void {
     this.budget -= kept.length + BYTES_PER_PLAN;
     const returned = point.time === this.span.end;
     const hash = this.scene.hashOf({ point, kept });
@@ -113,7 +112,7 @@ class Planner implements Planning {
     for (const store of point.stores) {
       if (store.event >= time || store.event === lost) point.lose(kept, store);
       else if (store.event === torn) {
-        const [withoutEnd, withoutStart] = sampleTears(point, store, this.settings.seed);
+        const [withoutEnd, withoutStart] = point.sampleTears(store, this.settings.seed);
         point.lose(kept, store, tornAtStart ? withoutStart : withoutEnd);
       }
     }
@@ -123,7 +122,7 @@ class Planner implements Planning {
   }
 
   /** A mechanism may rely on stores that no declaration orders before it, and their own two plans never stop it halfway. */
-  private withoutUnprotected(point: CrashPoint, kept: KeptWords, anchor: number): KeptWords | undefined {
+  private withoutUnprotected(point: CrashPoint, kept: Kept, anchor: number): Kept | undefined {
     const stays = ({ event }: FlyingStore): boolean => event === anchor || this.scene.tagged.isProtected(event);
     if (point.stores.every((store) => stays(store) || !store.matters)) return undefined;
     const alone = point.nothingKept();
@@ -167,7 +166,7 @@ class Planner implements Planning {
     }
   }
 
-  private *combinations(point: CrashPoint, stores: readonly FlyingStore[]): Generator<KeptWords> {
+  private *combinations(point: CrashPoint, stores: readonly FlyingStore[]): Generator<Kept> {
     const free = new Set(stores);
     yield* everyCombination(point, free, true, this.settings.seed);
     if (point.stores.some((store) => store.matters && !free.has(store))) {
@@ -176,7 +175,7 @@ class Planner implements Planning {
   }
 
   /** False if there were more than `limit`. */
-  private addUpTo(limit: number, point: CrashPoint, plans: Iterable<KeptWords>): boolean {
+  private addUpTo(limit: number, point: CrashPoint, plans: Iterable<Kept>): boolean {
     let count = 0;
     for (const kept of plans) {
       if (++count > limit) return false;

@@ -1,7 +1,6 @@
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
-import type { Persistency } from '../../tracer/pm/persistency.js';
-import { Signatures } from './signature.js';
+import type { Model } from '../../tracer/model.js';
 
 const STEPS_PER_KEY = 3;
 
@@ -10,9 +9,9 @@ const STEPS_PER_KEY = 3;
  * more often than their crashes do. Each key is therefore a run of a few steps, a step being the events up to an ordering
  * point; with `whole`, there is also a key for all of them together. A recovery that changes nothing has none.
  */
-export function recoveryKeys(model: Persistency, paths: CallPaths, whole: boolean): string[] {
+export function recoveryKeys(model: Model, paths: CallPaths, whole: boolean): string[] {
   const { trace } = model;
-  const signatures = new Signatures(model, paths);
+  const signatures = model.signatures(paths);
   const steps: string[] = [];
   let changesAnything = false;
   for (let start = 0, changes = 0, event = 0; event < trace.count; event++) {

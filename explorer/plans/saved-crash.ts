@@ -1,10 +1,8 @@
+import { type CrashPoint, type Plan, WHOLE } from '../../tracer/crash-point.js';
 import type { SavedCrash } from '../../tracer/file/contents.js';
-import { CrashPoint, WHOLE } from '../../tracer/pm/crash-point.js';
-import { InFlightCursor } from '../../tracer/pm/in-flight.js';
-import type { Persistency } from '../../tracer/pm/persistency.js';
+import type { Model } from '../../tracer/model.js';
 import type { CrashState } from '../contract/report.js';
 import { crashStateOf } from './crash-state.js';
-import type { Plan } from './scene.js';
 
 /** A plan in the form that trace files keep. Runs of lost stores keep it short however many are in flight. */
 export function savedCrashOf(plan: Plan): SavedCrash {
@@ -33,9 +31,8 @@ export function savedCrashFrom({ time, lost }: CrashState): SavedCrash {
   };
 }
 
-export function crashPointAt(model: Persistency, time: number): CrashPoint {
-  const bounded = Math.min(time, model.trace.count);
-  return new CrashPoint(model, bounded, new InFlightCursor(model).at(bounded));
+export function crashPointAt(model: Model, time: number): CrashPoint {
+  return model.pointAt(Math.min(time, model.trace.count));
 }
 
 /** The way back, at the crash's point. Whatever the crash says, the plan is reachable. */
@@ -48,14 +45,7 @@ export function planAt(point: CrashPoint, { lost, torn }: SavedCrash): Plan {
   }
   for (const { event, keptWords } of torn) {
     const store = point.storeOf(event);
-    if (!store) continue;
-    const lines = Buffer.from(keptWords, 'hex');
-    const pieces = point.pieces.slice(store.first, store.end);
-    point.lose(
-      kept,
-      store,
-      Uint8Array.from(pieces, (piece) => lines[piece - point.model.firstPiece[event]] ?? WHOLE),
-    );
+    if (store) point.lose(kept, store, point.decodeTear(Buffer.from(keptWords, 'hex'), store, WHOLE));
   }
   return { point, kept };
 }

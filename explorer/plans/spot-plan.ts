@@ -1,16 +1,14 @@
-import type { Span } from '../../checker/trace-facts.js';
+import type { Plan } from '../../tracer/crash-point.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
-import { CrashPoint } from '../../tracer/pm/crash-point.js';
-import { InFlightCursor } from '../../tracer/pm/in-flight.js';
-import type { Persistency } from '../../tracer/pm/persistency.js';
+import type { Model } from '../../tracer/model.js';
 import type { Random } from '../../tracer/random.js';
-import type { Plan } from './scene.js';
+import type { Span } from '../../tracer/trace.js';
 
 /**
  * One crash within an operation, drawn at random and with no regard to mechanisms: just after a store, or one of that
  * store's two plans. Undefined if the operation changes nothing.
  */
-export function drawPlan(model: Persistency, { start, end }: Span, random: Random): Plan | undefined {
+export function drawPlan(model: Model, { start, end }: Span, random: Random): Plan | undefined {
   const { trace } = model;
   const changes: number[] = [];
   for (let event = start; event < end; event++)
@@ -20,7 +18,7 @@ export function drawPlan(model: Persistency, { start, end }: Span, random: Rando
   const way = random.pick(['after', 'after', 'alone', 'all but']);
   let time = event + 1;
   while (way !== 'after' && time < end - 1 && !isOrderingPoint(trace.kind[time])) time++;
-  const point = new CrashPoint(model, time, new InFlightCursor(model).at(time));
+  const point = model.pointAt(time);
   const store = point.storeOf(event);
   if (way === 'after' || !store) return { point, kept: point.allKept() };
   return { point, kept: way === 'alone' ? point.keep(point.nothingKept(), store) : point.lose(point.allKept(), store) };

@@ -1,9 +1,9 @@
 // Equal stores do not make equal crashes: what they overwrite is what recovery meets when they are lost.
-import type { Span } from '../../checker/trace-facts.js';
+
 import type { CallPaths } from '../../tracer/call-paths.js';
-import { isStore, WORD_BYTES } from '../../tracer/events.js';
-import { NO_PIECE, type Persistency } from '../../tracer/pm/persistency.js';
-import { cellCount, type Trace } from '../../tracer/trace.js';
+import { isStore } from '../../tracer/events.js';
+import type { Model } from '../../tracer/model.js';
+import { cellCount, type Span, type Trace } from '../../tracer/trace.js';
 
 const OVER_ZEROS = 1;
 const WRITES_ZEROS = 2;
@@ -13,42 +13,20 @@ const RESTORES = 8;
 /** It lies below the last store of its site in this operation, as in a ring that has wrapped. */
 const GOES_BACK = 16;
 const CLASSES = 32;
-const MAX_HISTORY = 8;
 
 function isZero({ cellBytes }: Trace, start: number, length: number): boolean {
   for (let at = start; at < start + length; at++) if (cellBytes[at] !== 0) return false;
   return true;
 }
 
-function areEqual({ cellBytes }: Trace, first: number, second: number, length: number): boolean {
-  for (let offset = 0; offset < length; offset++)
-    if (cellBytes[first + offset] !== cellBytes[second + offset]) return false;
-  return true;
-}
-
-function restores(model: Persistency, store: number, newAt: number): boolean {
-  const { trace } = model;
-  const [address, length] = [trace.address[store], trace.length[store]];
-  let piece = model.previous[model.firstPiece[store]];
-  for (let steps = 0; piece !== NO_PIECE && steps < MAX_HISTORY; steps++, piece = model.previous[piece]) {
-    const other = model.store[piece];
-    const covers = trace.address[other] <= address && address + length <= trace.end(other);
-    if (covers && areEqual(trace, trace.oldCellShift(other) * 4 + address, newAt, length)) return true;
-  }
-  return false;
-}
-
-function classOf(model: Persistency, store: number): number {
+function classOf(model: Model, store: number): number {
   const { trace } = model;
   if (!trace.changes(store)) return CHANGES_NOTHING;
   const [address, length] = [trace.address[store], trace.length[store]];
   const oldAt = trace.oldCellShift(store) * 4 + address;
   const newAt = oldAt + 4 * cellCount(address, length);
   if (isZero(trace, newAt, length)) return WRITES_ZEROS;
-  return (
-    (isZero(trace, oldAt, length) ? OVER_ZEROS : 0) |
-    (length <= 2 * WORD_BYTES && restores(model, store, newAt) ? RESTORES : 0)
-  );
+  return (isZero(trace, oldAt, length) ? OVER_ZEROS : 0) | (model.restores(store) ? RESTORES : 0);
 }
 
 /** Follows the operations of a survey, and says what each does to memory that no earlier one of its kind did. */
@@ -64,7 +42,7 @@ export class StoreFeatures {
     this.lastStore = new Int32Array(siteCount);
   }
 
-  newIn(model: Persistency, span: Span, kind: string): string[] {
+  newIn(model: Model, span: Span, kind: string): string[] {
     const { trace } = model;
     const { lastStore, paths } = this;
     const seen = this.seen.get(kind) ?? new Int32Array(this.siteCount);

@@ -1,13 +1,13 @@
-import { fails, REPORT_VERSION, type Report, type RunSettings } from '../contract/report.js';
-import type { CheckRequest, Progress, RunControl } from '../contract/request.js';
+import type { Finding, RunSettings, Summary } from '../contract/report.js';
+import type { CheckRequest, RunControl } from '../contract/request.js';
+import { DEFAULT_MODEL } from '../execution/media.js';
 import type { Setup } from '../execution/setup.js';
-import { Acceptance } from '../findings/acceptance.js';
 import type { RawFinding } from '../findings/raw-finding.js';
+import { type Account, Check } from './check.js';
 import { type Chunking, chunksOf } from './chunks.js';
 import { coverageOf } from './coverage.js';
 import type { Description, Executor } from './jobs/job.js';
-import { Ledger } from './ledger.js';
-import { Presenter } from './presenter.js';
+import type { Listing, Presenter } from './presenter.js';
 import { type ChunkResult, schedule } from './scheduler.js';
 import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from './shards/shard-log.js';
 
@@ -20,59 +20,23 @@ interface ExploreOptions {
 /** Past this many findings, the rest keep the workload in which they were found. */
 const MAX_SHRUNK = 40;
 
-/** One check of one target, from a prepared setup to the report. */
-export class CheckRun {
-  readonly ledger: Ledger;
-  readonly cwd: string;
-  readonly acceptance: Acceptance;
+/** The check of a target, which is a source that can be run again. */
+export class CheckRun extends Check<CheckRequest> {
   private description: Description | undefined;
   private chunking: Chunking | undefined;
   /** Kept only by a shard. */
   private readonly chunkResults: ChunkResult[] = [];
 
   constructor(
-    readonly request: CheckRequest,
-    readonly control: RunControl,
+    request: CheckRequest,
+    control: RunControl,
     readonly setup: Setup,
   ) {
-    this.cwd = request.cwd ?? process.cwd();
-    this.acceptance = new Acceptance(request.accepted);
-    this.ledger = new Ledger(
-      request.bail ? (sighting) => this.failsRun(sighting) : undefined,
-      () => !setup.hasBaseline || (!request.updatesBaseline && this.hasFailed),
-    );
-  }
-
-  get findings(): RawFinding[] {
-    return this.ledger.book.findingsUnder(this.acceptance);
-  }
-
-  private get hasFailed(): boolean {
-    return this.findings.some((finding) => this.isNews(finding));
-  }
-
-  private isNews(finding: RawFinding): boolean {
-    return fails({ ...finding, accepted: this.acceptance.accepts(finding) }, this.request.failOn ?? 'warning');
-  }
-
-  /** A sighting counts only as part of a finding, which may be accepted or superseded. */
-  private failsRun(sighting: RawFinding): boolean {
-    return this.isNews(sighting) && !this.acceptance.expects(sighting) && this.hasFailed;
+    super(request, control, { mayBeAccepted: setup.hasBaseline });
   }
 
   private get workloadNames(): readonly string[] {
     return this.request.workloads?.length ? this.request.workloads : (this.description?.defaultWorkloads ?? []);
-  }
-
-  progress(phase: Progress['phase'], done: number, total: number): void {
-    const { ledger } = this;
-    this.control.onProgress?.({
-      phase,
-      done,
-      total,
-      crashStates: ledger.statesTested,
-      findings: ledger.book.findings.length,
-    });
   }
 
   async explore(executor: Executor, { onChunk }: ExploreOptions = {}): Promise<Description> {
@@ -123,7 +87,7 @@ export class CheckRun {
       ...(request.bug !== undefined && { bug: request.bug }),
       options: description?.options ?? options,
       workloads: this.workloadNames,
-      model: description?.model ?? model ?? 'x86',
+      model: description?.model ?? model ?? DEFAULT_MODEL,
       ...{ seed, dedupe, pairs, recoveryDepth, maxStates },
     };
   }
@@ -149,22 +113,22 @@ export class CheckRun {
     };
   }
 
-  report(findings: readonly RawFinding[], interrupted: boolean, durationMs: number): Report {
+  protected listingFor(): Listing {
+    return this.setup.program;
+  }
+
+  protected account(summary: Summary, _findings: readonly Finding[], presenter: Presenter): Account {
     const { ledger } = this;
-    const presenter = new Presenter(this.setup.program, this.cwd);
     const { shard } = this.request;
     const notes = shard
       ? [`this is shard ${shard.index}/${shard.count}; afterimage merge gives the whole run's report`]
       : ledger.notes;
     return {
-      version: REPORT_VERSION,
       target: this.description?.name ?? this.request.target,
       strategy: this.setup.strategy,
       settings: this.settings,
-      summary: ledger.summary(interrupted, durationMs),
-      findings: findings.map((finding) => presenter.finding(finding, this.acceptance)),
+      summary,
       coverage: coverageOf(presenter, ledger),
-      distribution: ledger.distribution,
       notes: [...(this.chunking?.notes ?? []), ...notes],
       ...(shard && { shard: { ...shard, version: SHARD_LOG_VERSION, log: encodeShardLog(this.shardLog(presenter)) } }),
     };

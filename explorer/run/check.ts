@@ -1,61 +1,93 @@
-import type { Report } from '../contract/report.js';
-import type { CheckRequest, RunControl } from '../contract/request.js';
-import type { Setup } from '../execution/setup.js';
-import type { Examiner } from '../findings/fixer.js';
+import { type Finding, fails, REPORT_VERSION, type Report, type Summary } from '../contract/report.js';
+import type { CheckRequest, Progress, RunControl } from '../contract/request.js';
+import { Acceptance } from '../findings/acceptance.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import { CheckRun, type ExecutorFactory, usingExecutor } from './check-run.js';
-import { caseOf } from './finding-book.js';
-import { prepare, sourcesOf } from './prepare.js';
+import { Ledger } from './ledger.js';
+import { type Listing, Presenter } from './presenter.js';
 
-/** Past this many findings that a flush or fence might mend, the rest get no proposal. */
-const MAX_FIXED = 8;
+type Terms = Pick<CheckRequest, 'bail' | 'failOn' | 'accepted' | 'updatesBaseline' | 'cwd'>;
 
-export interface CheckPlan {
-  readonly makeExecutor: ExecutorFactory;
-  /** For the short runs that verify fixes, each on a program of its own. Default: `makeExecutor`. */
-  readonly makeVerifier?: ExecutorFactory;
-}
+/** The parts of a report that only its source knows. */
+export type Account = Pick<Report, 'target' | 'strategy' | 'settings' | 'summary' | 'coverage' | 'notes' | 'shard'>;
 
-async function withFixes(plan: CheckPlan, run: CheckRun, findings: readonly RawFinding[]): Promise<RawFinding[]> {
-  const { request, control, setup } = run;
-  const fixable = findings
-    .filter((finding) => finding.missingOrder && !run.acceptance.accepts(finding))
-    .slice(0, MAX_FIXED);
-  if (request.fixes === false || fixable.length === 0) return [...findings];
-  run.progress('fixing', 0, fixable.length);
-  // It brings the compiler with it.
-  const { Fixer } = await import('../findings/fixer.js');
-  const examine: Examiner = (other: Setup, cases) =>
-    usingExecutor(plan.makeVerifier ?? plan.makeExecutor, other, control.signal, (executor) =>
-      executor.run('examine', cases),
+/** One check of one source. A subclass explores the source into the ledger; the verdict and the report are made here. */
+export abstract class Check<Request extends Terms> {
+  readonly ledger: Ledger;
+  readonly cwd: string;
+  readonly acceptance: Acceptance;
+  /** The findings, once a source that can be run again has shrunk or fixed them. */
+  refined: readonly RawFinding[] | undefined;
+
+  /** `runaways` says whether tests that never end may be accepted ones, and how to tell that too many did. */
+  constructor(
+    readonly request: Request,
+    readonly control: RunControl,
+    runaways: { readonly mayBeAccepted?: boolean; readonly reason?: string },
+  ) {
+    this.cwd = request.cwd ?? process.cwd();
+    this.acceptance = new Acceptance(request.accepted);
+    this.ledger = new Ledger(
+      request.bail ? (sighting) => this.failsRun(sighting) : undefined,
+      () => !runaways.mayBeAccepted || (!request.updatesBaseline && this.hasFailed),
+      runaways.reason,
     );
-  const fixer = new Fixer(sourcesOf(request), setup, examine, run.cwd);
-  const fixed = new Map<RawFinding, RawFinding>();
-  for (const finding of fixable) {
-    const cases = [...caseOf(finding), ...run.ledger.book.casesOf(finding.id)];
-    fixed.set(finding, { ...finding, fix: await fixer.fix(finding, cases) });
-    control.signal?.throwIfAborted();
-    run.progress('fixing', fixed.size, fixable.length);
   }
-  return findings.map((finding) => fixed.get(finding) ?? finding);
-}
 
-/** A whole check: instrumenting, exploring, shrinking and fixing. */
-export async function checkWith(plan: CheckPlan, request: CheckRequest, control: RunControl): Promise<Report> {
-  const started = performance.now();
-  const elapsed = (): number => Math.round(performance.now() - started);
-  control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
-  const run = new CheckRun(request, control, await prepare(request, control.signal));
-  let findings: readonly RawFinding[] | undefined;
-  try {
-    findings = await usingExecutor(plan.makeExecutor, run.setup, control.signal, async (executor) => {
-      await run.explore(executor);
-      return run.shrink(executor, run.findings);
+  /** The code that these findings point into. */
+  protected abstract listingFor(findings: readonly RawFinding[]): Listing;
+
+  protected abstract account(summary: Summary, findings: readonly Finding[], presenter: Presenter): Account;
+
+  get findings(): RawFinding[] {
+    return this.ledger.book.findingsUnder(this.acceptance);
+  }
+
+  private get hasFailed(): boolean {
+    return this.findings.some((finding) => this.isNews(finding));
+  }
+
+  private isNews(finding: RawFinding): boolean {
+    return fails({ ...finding, accepted: this.acceptance.accepts(finding) }, this.request.failOn ?? 'warning');
+  }
+
+  /** A sighting counts only as part of a finding, which may be accepted or superseded. */
+  private failsRun(sighting: RawFinding): boolean {
+    return this.isNews(sighting) && !this.acceptance.expects(sighting) && this.hasFailed;
+  }
+
+  progress(phase: Progress['phase'], done: number, total: number): void {
+    const { ledger } = this;
+    this.control.onProgress?.({
+      phase,
+      done,
+      total,
+      crashStates: ledger.statesTested,
+      findings: ledger.book.findings.length,
     });
-    findings = await withFixes(plan, run, findings);
-    return run.report(findings, false, elapsed());
-  } catch (error) {
-    if (!control.signal?.aborted) throw error;
-    return run.report(findings ?? run.findings, true, elapsed());
+  }
+
+  /** Reports on all that `search` finds, or on what it had found when it was interrupted. */
+  async conclude(startedMs: number, search: () => Promise<void>): Promise<Report> {
+    let interrupted = false;
+    try {
+      await search();
+    } catch (error) {
+      if (!this.control.signal?.aborted) throw error;
+      interrupted = true;
+    }
+    return this.report(this.refined ?? this.findings, interrupted, Math.round(performance.now() - startedMs));
+  }
+
+  report(raw: readonly RawFinding[], interrupted: boolean, durationMs: number): Report {
+    const { ledger } = this;
+    const presenter = new Presenter(this.listingFor(raw), this.cwd);
+    const findings = raw.map((finding) => presenter.finding(finding, this.acceptance));
+    const { coverage, notes, shard, ...head } = this.account(
+      ledger.summary(interrupted, durationMs),
+      findings,
+      presenter,
+    );
+    const { distribution } = ledger;
+    return { version: REPORT_VERSION, ...head, findings, coverage, distribution, notes, ...(shard && { shard }) };
   }
 }

@@ -2,7 +2,7 @@ import type { Coverage, Frame } from '../contract/report.js';
 import { hasBranch } from '../execution/branch-watch.js';
 import type { Branches } from './jobs/job.js';
 
-export interface PmSite extends Frame {
+export interface DeviceSite extends Frame {
   readonly number: number;
   readonly kind: string;
 }
@@ -23,7 +23,7 @@ function recoveryCoverageOf(branches: readonly BranchSite[], { taken, mounted }:
 }
 
 export function coverageOf(
-  { sites, branches }: { readonly sites: readonly PmSite[]; readonly branches?: readonly BranchSite[] },
+  { sites, branches }: { readonly sites: readonly DeviceSite[]; readonly branches?: readonly BranchSite[] },
   run: { readonly reached: ReadonlySet<number>; readonly branches: Branches },
 ): Coverage {
   const unreached = sites.filter(({ number }) => !run.reached.has(number)).map(({ number: _, ...site }) => site);

@@ -48,22 +48,24 @@ export class Ledger {
   readonly distribution: { readonly [Key in keyof Distribution]: number[] } = { inFlight: [], unprotected: [] };
   /** Why the run is not complete. */
   readonly incomplete: Set<string> = new Set();
+  /** Tests that never ended by themselves. */
+  runaways = 0;
   /** Set when no further chunk should be added. */
   stopped = false;
   readonly branches: { readonly [Key in keyof Branches]: BranchSet } = { taken: [], mounted: [] };
   private readonly remarks = new Set<string>();
   /** The declarations that no explored trace has had an instance of, by their positions. */
   private unmatched = new Map<number, string>();
-  /** How many states had been tested at the first warning that fails the run. */
-  private warnedAt: number | undefined;
+  /** After how many states --bail ends the run. */
+  private bailAt = Number.POSITIVE_INFINITY;
   private writingOperations = 0;
-  private runaways = 0;
   private readonly novelty = new Novelty();
 
   /** With `endsRun`, the first finding of which it holds stops the run. Runaways do only if `mayGiveUp`. */
   constructor(
     private readonly endsRun?: (finding: RawFinding) => boolean,
     private readonly mayGiveUp: () => boolean = () => true,
+    private readonly runawayReason = `${MAX_RUNAWAYS} calls into the target that never ended`,
   ) {}
 
   get statesTested(): number {
@@ -87,13 +89,15 @@ export class Ledger {
     this.addFindings(findings);
   }
 
-  private addFindings(findings: readonly RawFinding[]): void {
+  /** Unless `mayBail`, one that fails the run ends it only at a later `applyLimits`. */
+  addFindings(findings: readonly RawFinding[], mayBail = true): void {
     for (const finding of findings) {
       if (this.stopped) return;
       this.book.add({ ...finding, statesUntilFound: this.statesTested + finding.statesUntilFound });
       if (!this.endsRun?.(finding)) continue;
-      if (finding.severity === 'warning') this.warnedAt ??= this.statesTested;
-      else this.stop(BAILED);
+      const isWarning = finding.severity === 'warning';
+      this.bailAt = Math.min(this.bailAt, this.statesTested + (isWarning ? STATES_PAST_A_WARNING : 0));
+      if (mayBail && !isWarning) this.stop(BAILED);
     }
   }
 
@@ -116,9 +120,17 @@ export class Ledger {
       this.addExploration(exploration);
     }
     addSightingsUpTo(Number.POSITIVE_INFINITY);
-    if (this.statesTested >= (this.warnedAt ?? Number.POSITIVE_INFINITY) + STATES_PAST_A_WARNING) this.stop(BAILED);
-    if (this.runaways >= MAX_RUNAWAYS && this.mayGiveUp())
-      this.stop(`it stopped after ${MAX_RUNAWAYS} calls into the target that never ended`);
+    this.applyLimits();
+  }
+
+  applyLimits(mayBail = true): void {
+    if (mayBail && this.statesTested >= this.bailAt) this.stop(BAILED);
+    if (this.runaways >= MAX_RUNAWAYS && this.mayGiveUp()) this.stop(`it stopped after ${this.runawayReason}`);
+  }
+
+  addDistribution({ inFlight, unprotected }: Distribution): void {
+    addHistogram(this.distribution.inFlight, inFlight);
+    addHistogram(this.distribution.unprotected, unprotected);
   }
 
   requireSomethingTested(): void {
@@ -140,7 +152,7 @@ export class Ledger {
     };
   }
 
-  private stop(reason: string): void {
+  stop(reason: string): void {
     this.stopped = true;
     this.incomplete.add(reason);
   }
@@ -175,8 +187,7 @@ export class Ledger {
     if (kind === 'operation') {
       counts.uniqueOperations++;
       counts.mechanismStates += exploration.mechanismStates;
-      addHistogram(this.distribution.inFlight, exploration.distribution.inFlight);
-      addHistogram(this.distribution.unprotected, exploration.distribution.unprotected);
+      this.addDistribution(exploration.distribution);
     }
     this.runaways += exploration.runaways;
     for (const site of exploration.reached) this.reached.add(site);

@@ -1,11 +1,10 @@
 import type { Branch } from '../../instrument/program.js';
-import type { Site, SourceFile } from '../../tracer/site.js';
+import { isDeviceSite, type Site, type SourceFile } from '../../tracer/site.js';
 import type { Finding, Frame, Location } from '../contract/report.js';
 import { displayPath } from '../execution/guard.js';
 import type { Acceptance } from '../findings/acceptance.js';
 import type { RawFinding } from '../findings/raw-finding.js';
-import type { BranchSite, PmSite } from './coverage.js';
-import { isPmSite } from './jobs/coverage.js';
+import type { BranchSite, DeviceSite } from './coverage.js';
 
 const LINES_AROUND = 2;
 const MAX_LINE_LENGTH = 400;
@@ -16,6 +15,8 @@ export interface Listing {
   readonly sites: readonly Site[];
   readonly branches?: readonly Branch[];
   readonly files: readonly SourceFile[];
+  /** The `SourceFile.path` of a file that a finding names otherwise. */
+  pathOf?(file: string): string;
 }
 
 /** Gives raw findings the paths and code frames that a report has. */
@@ -28,13 +29,19 @@ export class Presenter {
   ) {}
 
   private frame({ file, line, column, function: name }: Frame): Frame {
-    return { file: displayPath(this.listing.root, file, this.cwd), line, column, function: name };
+    return {
+      file: displayPath(this.listing.root, this.listing.pathOf?.(file) ?? file, this.cwd),
+      line,
+      column,
+      function: name,
+    };
   }
 
   private codeAround({ file, line }: Frame): Location['code'] {
     let lines = this.lines.get(file);
     if (!lines) {
-      lines = this.listing.files.find(({ path }) => path === file)?.text.split(/\r\n|\r|\n/) ?? [];
+      const wanted = this.listing.pathOf?.(file) ?? file;
+      lines = this.listing.files.find(({ path }) => path === wanted)?.text.split(/\r\n|\r|\n/) ?? [];
       this.lines.set(file, lines);
     }
     if (line < 1 || line > lines.length) return undefined;
@@ -68,9 +75,9 @@ export class Presenter {
       .map(([number, branch]) => ({ number, entry: branch.entry, ...this.frame(branch) }));
   }
 
-  get sites(): PmSite[] {
+  get sites(): DeviceSite[] {
     return [...this.listing.sites.entries()]
-      .filter(([, site]) => isPmSite(site))
+      .filter(([, site]) => isDeviceSite(site))
       .map(([number, site]) => ({ number, ...this.frame(site), kind: site.kind }));
   }
 }

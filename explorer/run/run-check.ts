@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Report } from '../contract/report.js';
 import { type CheckRequest, DEFAULT_TIMEOUT_SECONDS, type RunControl } from '../contract/request.js';
-import { type CheckPlan, checkWith } from './check.js';
+import { type CheckPlan, checkWith } from './check-target.js';
 import { Pool } from './pool.js';
 
 /** Runs jobs on as many worker threads as a request says. */

@@ -20,6 +20,25 @@ export interface ScheduleOptions {
 const TASKS_PER_JOB = 6;
 const MAX_TASKS_PER_JOB = 48;
 
+/** Keeps `widthAt` pieces of work under way, and gives their results in order, so that no timing changes a report. */
+export async function* inOrder<Work, Result>(
+  work: Iterable<Work>,
+  start: (work: Work) => Promise<Result>,
+  widthAt: (done: number) => number,
+): AsyncGenerator<Result> {
+  const underWay: Promise<Result>[] = [];
+  let done = 0;
+  for (const next of work) {
+    const result = start(next);
+    // An error is met when its turn comes, and never if an earlier result ends the run.
+    result.catch(() => {});
+    if (underWay.push(result) < widthAt(done)) continue;
+    done++;
+    yield await (underWay.shift() as Promise<Result>);
+  }
+  for (const result of underWay) yield await result;
+}
+
 /** Lets chunks through one at a time, in the order in which they asked for their turn. */
 class Turnstile {
   private last: Promise<void> = Promise.resolve();
@@ -51,7 +70,7 @@ function intoJobs(tasks: readonly Task[]): Task[][] {
  * Surveys chunks, explores what is new in them, and then the new recoveries that those saw. Jobs run in any order, but
  * duplicates are told in the order of the workloads, so the results do not depend on the number of workers.
  */
-export async function* schedule(
+export function schedule(
   executor: Executor,
   chunks: readonly Chunk[],
   options: ScheduleOptions,
@@ -83,16 +102,6 @@ export async function* schedule(
     return { survey: traceOnly ? undefined : survey, explorations };
   }
 
-  const underWay: Promise<ChunkResult>[] = [];
-  for (let next = 0, done = 0; done < chunks.length; done++) {
-    // It widens by degrees, so that a run which ends at its first chunk has not queued many more.
-    const width = Math.min(executor.parallelism + done, 4 * executor.parallelism);
-    for (; next < chunks.length && underWay.length < width; next++) {
-      const result = runChunk(chunks[next]);
-      // An error is met when its chunk's turn comes, and never if an earlier chunk ends the run.
-      result.catch(() => {});
-      underWay.push(result);
-    }
-    yield await (underWay.shift() as Promise<ChunkResult>);
-  }
+  // It widens by degrees, so that a run which ends at its first chunk has not queued many more.
+  return inOrder(chunks, runChunk, (done) => Math.min(executor.parallelism + done, 4 * executor.parallelism));
 }

@@ -1,8 +1,9 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InputError } from '../../annotations/input-error.js';
+import { reasonOf } from '../../tracer/reading.js';
 import type { Domain } from '../contract/domain.js';
-import { decodeText, readBytes, readTextFile, reasonOf } from '../contract/text-file.js';
+import { decodeText, readBytes, readTextFile } from '../contract/text-file.js';
 import type { WorkloadRef } from '../execution/workbench.js';
 
 /** Nothing this large in a folder is a workload. */

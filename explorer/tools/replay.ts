@@ -1,4 +1,5 @@
 import { InputError } from '../../annotations/input-error.js';
+import { LEFT_IN_FLIGHT } from '../../tracer/blame.js';
 import type { Workload } from '../contract/domain.js';
 import type { Finding, Report, Reproduction } from '../contract/report.js';
 import type { CheckRequest } from '../contract/request.js';
@@ -60,7 +61,7 @@ export async function replayFinding(
   }
   const workload = bench.workloadOf({ name: at.workloadName, text: at.workload });
   const hasState = ({ check, reproduction }: Finding): boolean =>
-    check !== 'unflushed-store' && Boolean(reproduction?.crashes.length);
+    check !== LEFT_IN_FLIGHT && Boolean(reproduction?.crashes.length);
   if (!sourceChanged && hasState(finding)) return conclude(replayCrash(bench, workload, finding, at));
   const again = findAgain(bench, workload, finding, at);
   if (again?.reproduction && hasState(again)) return conclude(replayCrash(bench, workload, again, again.reproduction));

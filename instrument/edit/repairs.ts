@@ -8,10 +8,13 @@ export interface MissingOrder {
   /** The store that has to be durable sooner. */
   readonly store: readonly Place[];
   /** Its flush, if that comes in time and only a fence is missing. */
-  readonly flush?: readonly Place[];
+  readonly sent?: readonly Place[];
   /** The store that must wait for it. None if it is the operation's return that must. */
   readonly before?: readonly Place[];
 }
+
+/** What each repair is, for people. */
+export const REPAIR_NAME = 'flush or fence';
 
 export interface Repair {
   readonly description: string;
@@ -134,9 +137,9 @@ function flushRepairs(trees: SourceTrees, store: Place): Repair[] {
 }
 
 /** The likeliest first. */
-export function proposeRepairs(trees: SourceTrees, { store, flush, before }: MissingOrder): Repair[] {
+export function proposeRepairs(trees: SourceTrees, { store, sent, before }: MissingOrder): Repair[] {
   return [
-    ...(flush ? fenceRepairs(trees, flush, before) : []),
+    ...(sent ? fenceRepairs(trees, sent, before) : []),
     ...(store.length > 0 ? flushRepairs(trees, store[0]) : []),
   ];
 }

@@ -1,4 +1,5 @@
-import { EventKind, isStore, LINE_BYTES } from '../events.js';
+import { EventKind, isStore } from '../events.js';
+import { LINE_BYTES } from '../pm/persistency.js';
 import { cellCount } from '../trace.js';
 import { type EventColumns, Protection, type Recording } from './contents.js';
 

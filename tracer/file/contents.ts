@@ -1,5 +1,5 @@
 // What a trace file holds. All of it is plain data, so a worker can send it.
-import type { Hardware } from '../pm/persistency.js';
+import type { Hardware } from '../model.js';
 
 export const NO_SITE = -1;
 

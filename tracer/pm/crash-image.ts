@@ -1,7 +1,7 @@
-import { LINE_BYTES } from '../events.js';
-import { type CrashPoint, type KeptWords, WHOLE } from './crash-point.js';
-import type { Persistency } from './persistency.js';
-import type { Timeline } from './timeline.js';
+import { type Kept, WHOLE } from '../crash-point.js';
+import type { Timeline } from '../model.js';
+import type { PmCrashPoint } from './crash-point.js';
+import { LINE_BYTES, type Persistency } from './persistency.js';
 
 const CELLS_PER_LINE = LINE_BYTES / 4;
 
@@ -19,13 +19,13 @@ export class CrashImages {
   }
 
   /** Puts an image in memory. `hide` must follow before anything else moves the timeline. */
-  show(point: CrashPoint, kept: KeptWords): void {
+  show(point: PmCrashPoint, kept: Kept): void {
     this.timeline.seek(point.time);
     if (point.isOrderly) this.undoLost(point, kept);
     else this.replayLines(point, kept);
   }
 
-  private undoLost({ pieces, significant }: CrashPoint, kept: KeptWords): void {
+  private undoLost({ pieces, significant }: PmCrashPoint, kept: Kept): void {
     const { model } = this;
     for (let slot = kept.length - 1; slot >= 0; slot--) {
       const lost = significant[slot] & ~kept[slot];
@@ -36,7 +36,7 @@ export class CrashImages {
     }
   }
 
-  private replayLines(point: CrashPoint, kept: KeptWords): void {
+  private replayLines(point: PmCrashPoint, kept: Kept): void {
     const { model } = this;
     const damaged = new Map<number, number>();
     let oldest = -1;

@@ -1,24 +1,17 @@
-import type { Persistency } from './persistency.js';
-
-/** For each piece in flight at a crash point, a bit for each word that the crash keeps. */
-export type KeptWords = Uint8Array;
-export const WHOLE = 0xff;
+import { type CrashPoint, type FlyingStore, type Kept, type Tear, WHOLE } from '../crash-point.js';
+import { LINE_BYTES, type Persistency } from './persistency.js';
+import { allTears, sampleTears } from './tears.js';
 
 const NONE = -1;
 
-/** A store that is in flight, wholly or in part. Its pieces have the slots from `first` up to `end`. */
-export interface FlyingStore {
-  readonly event: number;
-  readonly first: number;
-  readonly end: number;
-  /** Whether keeping or losing it can make a difference to an image. */
-  readonly matters: boolean;
+export interface PmPlan {
+  readonly point: PmCrashPoint;
+  readonly kept: Kept;
 }
 
-/** A crash before event `time`, and the choices that it has. `keep` and `lose` always leave a reachable state. */
-export class CrashPoint {
+/** A piece is the part of a store on one line, and its parts are the words of that line. */
+export class PmCrashPoint implements CrashPoint {
   readonly stores: FlyingStore[] = [];
-  /** For each slot, the words in which it can make a difference. */
   readonly significant: number[];
   /** Whether each word can lose only the last of its stores. Non-temporal stores that share lines can break that. */
   readonly isOrderly: boolean;
@@ -78,18 +71,27 @@ export class CrashPoint {
     return this.byEvent.get(event);
   }
 
-  nothingKept(): KeptWords {
+  addressOf(slot: number): number {
+    return this.model.line[this.pieces[slot]] * LINE_BYTES;
+  }
+
+  keptAsIn({ point, kept }: PmPlan): Kept {
+    const keptByPiece = new Map(point.pieces.map((piece, slot) => [piece, kept[slot]]));
+    return Uint8Array.from(this.pieces, (piece) => keptByPiece.get(piece) ?? WHOLE);
+  }
+
+  nothingKept(): Kept {
     return new Uint8Array(this.pieces.length);
   }
 
-  allKept(): KeptWords {
+  allKept(): Kept {
     const kept = new Uint8Array(this.pieces.length);
     for (let slot = 0; slot < kept.length; slot++) kept[slot] = WHOLE;
     return kept;
   }
 
   /** Keeps a store, or the given words of each of its lines, and so the earlier stores on those lines. */
-  keep(kept: KeptWords, store: FlyingStore, words?: Uint8Array): KeptWords {
+  keep(kept: Kept, store: FlyingStore, words?: Uint8Array): Kept {
     for (let slot = store.first; slot < store.end; slot++) {
       const mask = words ? words[slot - store.first] : WHOLE;
       if (mask === 0) continue;
@@ -102,7 +104,7 @@ export class CrashPoint {
   }
 
   /** Loses a store, or all but the given words of each of its lines, and so the later stores on those lines. */
-  lose(kept: KeptWords, store: FlyingStore, words?: Uint8Array): KeptWords {
+  lose(kept: Kept, store: FlyingStore, words?: Uint8Array): Kept {
     for (let slot = store.first; slot < store.end; slot++) {
       const mask = words ? words[slot - store.first] : 0;
       if (mask === WHOLE) continue;
@@ -114,13 +116,37 @@ export class CrashPoint {
     return kept;
   }
 
-  /** Whether the stores before a slot on its line let any of it be kept. */
-  mayKeep(kept: KeptWords, slot: number): boolean {
-    return this.before[slot] === NONE || kept[this.before[slot]] === WHOLE;
+  reachablePart(kept: Kept, store: FlyingStore, version: Tear): Tear {
+    return version.map((words, line) => {
+      const slot = store.first + line;
+      if (this.before[slot] !== NONE && kept[this.before[slot]] !== WHOLE) return 0;
+      const significant = this.significant[slot];
+      return (words & significant) === significant ? WHOLE : words & significant;
+    });
+  }
+
+  sampleTears(store: FlyingStore, seed: number): Tear[] {
+    return this.model.isAtomic(store.event) ? [] : sampleTears(this.significant, store, seed);
+  }
+
+  allTears(store: FlyingStore, seed: number): Tear[] {
+    return this.model.isAtomic(store.event) ? [] : allTears(this.significant, store, seed);
+  }
+
+  encodeTear(kept: Kept, { event, first, end }: FlyingStore): Uint8Array {
+    const { firstPiece } = this.model;
+    const lines = new Uint8Array(firstPiece[event + 1] - firstPiece[event]).fill(WHOLE);
+    for (let slot = first; slot < end; slot++) lines[this.pieces[slot] - firstPiece[event]] = kept[slot];
+    return lines;
+  }
+
+  decodeTear(lines: Uint8Array, { event, first, end }: FlyingStore, missing: number): Tear {
+    const firstPiece = this.model.firstPiece[event];
+    return Uint8Array.from(this.pieces.slice(first, end), (piece) => lines[piece - firstPiece] ?? missing);
   }
 
   /** Judged by the words that make a difference. */
-  fate(kept: KeptWords, store: FlyingStore): 'kept' | 'torn' | 'lost' {
+  fate(kept: Kept, store: FlyingStore): 'kept' | 'torn' | 'lost' {
     let anyKept = store.end - store.first < this.model.firstPiece[store.event + 1] - this.model.firstPiece[store.event];
     let anyLost = false;
     for (let slot = store.first; slot < store.end; slot++) {

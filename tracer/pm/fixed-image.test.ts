@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { NO_ADDRESS } from '../model.js';
 import { FixedImage } from './fixed-image.js';
-import { NO_ADDRESS } from './timeline.js';
 
 // An empty block, one with data, and a short empty one.
 const BYTES = 2 * 2 ** 16 + 64;

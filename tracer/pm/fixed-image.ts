@@ -1,4 +1,4 @@
-import { NO_ADDRESS } from './timeline.js';
+import { NO_ADDRESS } from '../model.js';
 
 const BLOCK_BYTES = 2 ** 16;
 const ZEROS = new Uint8Array(BLOCK_BYTES);

@@ -3,18 +3,15 @@
 //
 // The unit is the piece: the part of one store that lies on one line. A piece is in flight at a crash before event
 // `time` if its store came earlier and `time <= persistTime`.
+
 import { grown } from '../columns.js';
-import { EventKind, isStore, LINE_BYTES } from '../events.js';
+import { EventKind, isStore } from '../events.js';
+import { type Hardware, NEVER } from '../model.js';
 import type { Trace } from '../trace.js';
 
-export const NEVER = 0x7fffffff;
+export const LINE_BYTES = 64;
+export const WORD_BYTES = 8;
 export const NO_PIECE = -1;
-
-export interface Hardware {
-  /** Whether caches survive a crash. */
-  readonly eadr: boolean;
-  readonly atomicWriteBytes: number;
-}
 
 /** Reusable: `analyse` costs as much as the trace, whatever the device's size. */
 export class Persistency {
@@ -162,7 +159,7 @@ export class Persistency {
     return this.latestOf(this.persistTime, store);
   }
 
-  flushTimeOf(store: number): number {
+  sendTimeOf(store: number): number {
     return this.latestOf(this.flushTime, store);
   }
 

@@ -1,14 +1,13 @@
 import type { CallPaths } from '../call-paths.js';
-import { EventKind, LINE_BYTES } from '../events.js';
+import { EventKind } from '../events.js';
+import type { Tampering } from '../medium.js';
+import { LINE_BYTES } from './persistency.js';
 import { TracedDevice } from './traced-device.js';
 
-/** A fault in one flush, fence or persist site. `shorten` leaves out the last line of a flush that has several. */
-export interface Tampering {
-  readonly site: number;
-  readonly change: 'drop' | 'drop-flush' | 'drop-fence' | 'shorten';
-}
-
-/** A device on which one site misbehaves, which makes a mutant of it with no change to the source. */
+/**
+ * A device on which one flush, fence or persist site misbehaves, which makes a mutant of it with no change to the source.
+ * The changes are `drop`, `drop-flush`, `drop-fence`, and `shorten`, which leaves out the last of several lines.
+ */
 export class TamperedDevice extends TracedDevice {
   constructor(
     buffer: ArrayBuffer,

@@ -1,12 +1,12 @@
 import { isStore } from '../events.js';
+import { NO_ADDRESS, type Timeline } from '../model.js';
 import { cellCount, copyCells, firstCell, type Trace } from '../trace.js';
 
-export const NO_ADDRESS = -1;
 /** From here on, a native comparison is worth the cost of calling it. */
 const NATIVE_CELLS = 256;
 
 /** Moves memory back and forth along a trace, at the cost of the stores passed and not of the memory's size. */
-export class Timeline {
+export class PmTimeline implements Timeline {
   /** Memory holds every store before `time`, which is where it must stand at first. */
   constructor(
     readonly trace: Trace,

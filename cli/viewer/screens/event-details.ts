@@ -3,7 +3,7 @@ import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
 import { INSTRUCTIONS } from '../../../explorer/tools/inspect/event-query.js';
 import type { FindingPlace } from '../../../explorer/tools/inspect/inspection.js';
 import { isStore } from '../../../tracer/events.js';
-import { NEVER } from '../../../tracer/pm/persistency.js';
+import { NEVER } from '../../../tracer/model.js';
 import { counted } from '../../printable.js';
 import { type Line, type Span, wrapped } from '../draw/text.js';
 import { protectionText, tagText } from '../event-text.js';
@@ -19,7 +19,7 @@ function extentText({ columns }: EventLog, event: number): string {
 function durableText(log: EventLog, store: number): string {
   const time = log.persistTime[store];
   if (time !== NEVER) return `durable at ${time}`;
-  return log.flushTime[store] === NEVER ? 'never flushed' : 'flushed but never fenced';
+  return log.sendTime[store] === NEVER ? 'never flushed' : 'flushed but never fenced';
 }
 
 /** One line on an event: the rule that it breaks, or else what the list has no room for. */
@@ -56,7 +56,7 @@ function storeFacts(log: EventLog, store: number): (readonly [string, string])[]
   const { trace } = log.model;
   const { oldValue, newValue } = log.changeOf(store);
   const isWide = log.columns.length[store] > 8;
-  const flushTime = log.flushTime[store];
+  const flushTime = log.sendTime[store];
   const flushed = flushTime !== store && log.persistTime[store] !== NEVER ? `flushed at ${flushTime}, ` : '';
   return [
     ['type', log.labelOf(store)],
@@ -72,7 +72,7 @@ export function eventDetails(log: EventLog, event: number, width: number): Line[
   const kind = log.columns.kind[event];
   const { operationIndex, time } = log.momentOf(event);
   const facts = [
-    [INSTRUCTIONS[kind], extentText(log, event) || (log.model.idle[event] ? 'with nothing to wait for' : ' ')],
+    [INSTRUCTIONS[kind], extentText(log, event) || (log.model.isIdle(event) ? 'with nothing to wait for' : ' ')],
     ['operation', `${operationIndex}, ${log.operations[operationIndex].text}`],
     ...(isStore(kind) ? storeFacts(log, event) : [['in flight', counted(log.inFlight[time], 'store')]]),
   ];

@@ -122,7 +122,7 @@ export class EventRows {
 
   private flushRow(event: number): Line {
     const { columns, model } = this.log;
-    const redundant = model.idle[event] ? 'redundant' : '';
+    const redundant = model.isIdle(event) ? 'redundant' : '';
     const brief = `  clwb ${hex(columns.address[event])}, ${counted(columns.length[event], 'byte')} ${redundant}`;
     const cells: Line = this.has('address')
       ? this.cells(event, { label: () => [redundant, 'dim'] })
@@ -144,7 +144,7 @@ export class EventRows {
     const plans = log.plansAt(moment);
     const failing = plans.filter(({ verdict }) => !passes(verdict)).length;
     const facts = [
-      log.model.idle[event] === 1 && 'redundant',
+      log.model.isIdle(event) && 'redundant',
       log.inFlight[moment.time] > 0 && `${log.inFlight[moment.time]} in flight`,
       failing === 0 && plans.length > 0 && `✓ ${counted(plans.length, 'plan')}`,
     ];

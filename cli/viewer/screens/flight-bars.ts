@@ -1,7 +1,7 @@
 import { lowerBound } from '../../../checker/ranges.js';
 import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
 import { isOrderingPoint } from '../../../tracer/events.js';
-import { NEVER } from '../../../tracer/pm/persistency.js';
+import { NEVER } from '../../../tracer/model.js';
 import type { Line, Style } from '../draw/text.js';
 
 const PHASE_STYLES: readonly Style[] = ['blue', 'green', 'magenta', 'cyan'];
@@ -38,7 +38,7 @@ export class FlightBars {
     const persistTime = log.persistTime[store];
     const start = this.columnOf(store);
     const end = Math.max(this.columnOf(persistTime), start + 1);
-    const unflushed = Math.max(0, Math.min(this.columnOf(log.flushTime[store]), end) - start - 1);
+    const unflushed = Math.max(0, Math.min(this.columnOf(log.sendTime[store]), end) - start - 1);
     const runsOn = persistTime > events[events.length - 1];
     const head = /^\d/.exec(phase ?? '')?.[0] ?? '●';
     const tail = persistTime === NEVER ? '»' : runsOn ? '›' : '┤';

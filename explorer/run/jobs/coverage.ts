@@ -1,12 +1,6 @@
 import type { CallPaths } from '../../../tracer/call-paths.js';
 import { EventKind } from '../../../tracer/events.js';
-import type { Site } from '../../../tracer/site.js';
 import type { Trace } from '../../../tracer/trace.js';
-
-/** A write to some buffer is left out: until it runs, nobody knows whether that buffer is the device. */
-export function isPmSite({ kind }: Site): boolean {
-  return kind === 'store' || kind === 'flush' || kind === 'fence' || kind === 'persist';
-}
 
 /**
  * Adds the sites of some events to `reached`. Coverage counts formatting, operations and recoveries. It leaves out what

@@ -1,6 +1,5 @@
-import { applyTraceRules } from '../../../checker/trace-rules.js';
-import { NEVER } from '../../../tracer/pm/persistency.js';
-import { Timeline } from '../../../tracer/pm/timeline.js';
+import { LEFT_IN_FLIGHT } from '../../../tracer/blame.js';
+import { NEVER } from '../../../tracer/model.js';
 import type { Workbench } from '../../execution/workbench.js';
 import { writerOf } from '../../findings/finding-writer.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
@@ -16,24 +15,24 @@ const FORMAT: Origin = { operation: 'format', reproduction: () => undefined };
 
 /** What format's trace shows alone. */
 function formatFindings(bench: Workbench, scene: Scene): RawFinding[] {
-  const { facts, model, tagged, trace } = scene;
-  const hits = applyTraceRules(tagged, { start: 0, end: trace.count }, 0);
+  const { facts, model, trace } = scene;
+  const hits = scene.ruleHits({ start: 0, end: trace.count }, 0);
   const findings = traceRuleFindings(writerOf(bench), facts, hits, FORMAT);
-  const unfenced = facts.stores.findLast(
-    (store) => model.flushTimeOf(store) !== NEVER && model.persistTimeOf(store) === NEVER && trace.changes(store),
+  const event = facts.stores.findLast(
+    (store) => model.sendTimeOf(store) !== NEVER && model.persistTimeOf(store) === NEVER && trace.changes(store),
   );
-  if (unfenced === undefined) return findings;
-  const finding = traceRuleFinding(writerOf(bench), facts, { rule: 'unflushed-store', event: unfenced }, FORMAT);
-  return [...findings, { ...finding, message: 'a store is still waiting for a fence when format returns' }];
+  if (event === undefined) return findings;
+  return [...findings, traceRuleFinding(writerOf(bench), facts, { rule: LEFT_IN_FLIGHT, event, isSent: true }, FORMAT)];
 }
 
 /** Formats the device and says what the target is like. */
 export function describe(bench: Workbench): Description {
   const { target, capabilities, runtime } = bench;
-  const { formatModel, device } = bench.machineFor({});
+  const machine = bench.machineFor({});
+  const { formatModel } = machine;
   const { trace } = formatModel;
   const mechanisms = target.mechanisms.filter(({ kind }) => kind === 'rebuilt');
-  const timeline = new Timeline(trace, device.cells);
+  const timeline = machine.formatTimeline();
   const scene = bench.asDefinition(() => new Scene(formatModel.analyse(), timeline, { mechanisms }));
   const findings = formatFindings(bench, scene);
   timeline.seek(trace.count);

@@ -1,4 +1,4 @@
-import { applyTraceRules } from '../../../checker/trace-rules.js';
+import { LEFT_IN_FLIGHT } from '../../../tracer/blame.js';
 import type { CrashState } from '../../contract/report.js';
 import { addBranchesOf, type BranchSet } from '../../execution/branch-watch.js';
 import type { Failure } from '../../execution/failure.js';
@@ -153,10 +153,10 @@ export class EpisodeExploration {
   traceFindings(): RawFinding[] {
     const { run, bench } = this.stage;
     const { scene, span, operationIndex } = this.episode;
-    if (this.episode.crashes > 0) return this.unflushedInRecovery();
+    if (this.episode.crashes > 0) return this.leftByRecovery();
     const isDurable = run.lastDurable(operationIndex) === operationIndex;
     const since = operationIndex === 0 ? span.start : run.spanOf(run.lastDurable(operationIndex - 1)).end;
-    const hits = applyTraceRules(scene.tagged, span, isDurable ? since : undefined);
+    const hits = scene.ruleHits(span, isDurable ? since : undefined);
     return [
       ...this.broken.map((broken) => invariantFinding(writerOf(bench), scene.facts, broken, this.origin)),
       ...traceRuleFindings(writerOf(bench), scene.facts, hits, this.origin),
@@ -164,13 +164,11 @@ export class EpisodeExploration {
   }
 
   /** The operations that follow a recovery build on what it stored. */
-  private unflushedInRecovery(): RawFinding[] {
+  private leftByRecovery(): RawFinding[] {
     const { bench } = this.stage;
     const { scene, span } = this.episode;
     const isDurable = bench.target.guaranteeOf({ kind: 'mount' }).durable;
-    const hits = applyTraceRules(scene.tagged, span, isDurable ? 0 : undefined).filter(
-      ({ rule }) => rule === 'unflushed-store',
-    );
+    const hits = scene.ruleHits(span, isDurable ? 0 : undefined).filter(({ rule }) => rule === LEFT_IN_FLIGHT);
     return traceRuleFindings(writerOf(bench), scene.facts, hits, { ...this.origin, operation: 'recovery' });
   }
 }

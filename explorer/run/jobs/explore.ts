@@ -3,9 +3,9 @@ import { addBranchesOf, type BranchSet, BranchWatch } from '../../execution/bran
 import { type Episode, notDeterministic, Stage } from '../../execution/stage.js';
 import type { Workbench } from '../../execution/workbench.js';
 import { earliestFailure, liveFinding, originOf } from '../../findings/live-finding.js';
+import { contentHash } from '../../plans/content-hash.js';
 import { planOf } from '../../plans/crash-state.js';
 import { asPlanned, type Planning, planStates } from '../../plans/planner.js';
-import { contentHash } from '../../plans/signature.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { exploreLeaks } from './explore-leaks.js';
 import { exploreSequel } from './explore-sequel.js';

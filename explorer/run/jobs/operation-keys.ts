@@ -2,7 +2,7 @@ import { mix } from '../../../tracer/hash.js';
 import { UNSUPPORTED } from '../../contract/domain.js';
 import type { Workbench } from '../../execution/workbench.js';
 import type { WorkloadRun } from '../../execution/workload-run.js';
-import { contentHash, Signatures } from '../../plans/signature.js';
+import { contentHash } from '../../plans/content-hash.js';
 import { StoreFeatures } from '../../plans/store-features.js';
 
 /** In a suite, the allowance is for workloads of no more operations than this: long ones start alike. */
@@ -48,7 +48,7 @@ export class OperationKeys {
   /** Level 0 must be the run's, and analysed. */
   of(run: WorkloadRun, workloadIndex: number): KeyedOperation[] {
     const model = run.machine.level(0);
-    const signatures = new Signatures(model, this.bench.runtime.paths);
+    const signatures = model.signatures(this.bench.runtime.paths);
     const keyed: KeyedOperation[] = [];
     let prefix = run.workload.smallDevice ? 1 : 0;
     for (let index = 0; index <= run.last; index++) {

@@ -1,8 +1,8 @@
-import type { Span } from '../../../checker/trace-facts.js';
 import type { Effects, MutantSwitch } from '../../../instrument/run/mutant-switch.js';
 import type { CallPaths } from '../../../tracer/call-paths.js';
-import { EventKind, isStore } from '../../../tracer/events.js';
+import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
+import type { Span } from '../../../tracer/trace.js';
 import { operationTime, recoveryTime } from '../../execution/clock.js';
 import type { Scene } from '../../plans/scene.js';
 
@@ -11,7 +11,7 @@ export interface SiteUse {
   readonly site: number;
   /** The same for stretches that come to the site, and go on from it, by the same calls, changing memory or not alike. */
   readonly route: number;
-  /** Whether it flushed more than one line at once. */
+  /** Whether it sent several pieces on their way at once, so that a mutant can leave one out. */
   readonly flushesWidely: boolean;
   readonly changesMemory: boolean;
   readonly writesLogEntries: boolean;
@@ -25,13 +25,14 @@ function isLogEntryStore({ tagged }: Scene, store: number): boolean {
 
 export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths): SiteUse[] {
   const { trace } = scene;
+  const { pieceBytes } = scene.model;
   const uses = new Map<number, { -readonly [Key in keyof SiteUse]: SiteUse[Key] }>();
   const seen = new Set<number>();
   for (let event = start; event < end; event++) {
     const kind = trace.kind[event];
     const path = trace.path[event];
     const isEntry = isStore(kind) && isLogEntryStore(scene, event);
-    const isFlush = kind === EventKind.Flush || kind === EventKind.Clflush;
+    const isRange = !isStore(kind) && trace.length[event] > 0;
     // Making room in the log is part of logging.
     const isElsewhere =
       isStore(kind) && !isEntry && !scene.tagged.tagsOf(event).some(({ logRole }) => logRole === 'reserve');
@@ -48,7 +49,7 @@ export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths):
       };
       uses.set(site, use);
       if (!seen.has(way)) use.route = (use.route + mix(paths.hash[path], way < 0 ? 1 : 0)) | 0;
-      use.flushesWidely ||= isFlush && trace.address[event] >>> 6 !== (trace.end(event) - 1) >>> 6;
+      use.flushesWidely ||= isRange && (trace.address[event] % pieceBytes) + trace.length[event] > pieceBytes;
       use.changesMemory ||= way < 0;
       use.writesLogEntries ||= isEntry;
       use.writesElsewhere ||= isElsewhere;

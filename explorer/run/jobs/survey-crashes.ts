@@ -1,15 +1,13 @@
 // The few crashes that every workload gets, whether or not its operations are explored.
+
 import { InputError } from '../../../annotations/input-error.js';
-import { CrashImages } from '../../../tracer/pm/crash-image.js';
-import { CrashPoint } from '../../../tracer/pm/crash-point.js';
-import { InFlightCursor } from '../../../tracer/pm/in-flight.js';
-import type { Timeline } from '../../../tracer/pm/timeline.js';
+import type { Plan } from '../../../tracer/crash-point.js';
+import type { Images, Timeline } from '../../../tracer/model.js';
 import { BranchWatch } from '../../execution/branch-watch.js';
 import type { Failure } from '../../execution/failure.js';
 import { indexesFrom, observeLiveStates } from '../../execution/live-states.js';
 import { audit, probe, recover, stateFailure } from '../../execution/recover.js';
 import type { WorkloadRun } from '../../execution/workload-run.js';
-import type { Plan } from '../../plans/scene.js';
 
 /** A crash whose image has been mounted, and is yet to be judged. */
 export interface TriedCrash {
@@ -26,7 +24,7 @@ export interface TriedCrash {
 
 /** Crashes a run whose stores are in memory. Judging takes live states, and so waits until the run is undone. */
 export class SurveyCrashes {
-  private readonly images: CrashImages;
+  private readonly images: Images;
 
   /** `states` are the live ones that are known already. */
   constructor(
@@ -34,13 +32,13 @@ export class SurveyCrashes {
     timeline: Timeline,
     private readonly states: Map<number, unknown>,
   ) {
-    this.images = new CrashImages(run.machine.level(0), timeline);
+    this.images = run.machine.level(0).imagesOn(timeline);
   }
 
   /** All that is in flight at the end is lost. */
   atEnd(isUsed: boolean): TriedCrash {
-    const { model } = this.images;
-    const point = new CrashPoint(model, model.trace.count, new InFlightCursor(model).at(model.trace.count));
+    const model = this.run.machine.level(0);
+    const point = model.pointAt(model.trace.count);
     return this.try(this.run.last, { point, kept: point.nothingKept() }, true, isUsed);
   }
 
@@ -48,17 +46,15 @@ export class SurveyCrashes {
   try(index: number, plan: Plan, returned: boolean, isUsed = false): TriedCrash {
     const { machine, workload } = this.run;
     const crash = { index, plan, returned };
-    this.images.show(plan.point, plan.kept);
-    const tried = machine.undoing(1, (): TriedCrash => {
+    const mount = (): TriedCrash => {
       const watch = new BranchWatch(machine.runtime.hits);
       const recovered = recover(machine, workload, 1);
       if ('check' in recovered) return { ...crash, failure: recovered, mountFeatures: [], features: [] };
       const features = returned ? [] : watch.features();
       const failure = audit(machine, recovered, 1) ?? (isUsed ? probe(machine, recovered, workload, 1) : undefined);
       return { ...crash, state: recovered.state, failure, mountFeatures: recovered.features, features };
-    });
-    this.images.hide();
-    return tried;
+    };
+    return this.images.with(plan, () => machine.undoing(1, mount));
   }
 
   private lookAfter(indexes: readonly number[]): void {

@@ -1,5 +1,5 @@
 import { mix } from '../../../tracer/hash.js';
-import type { Timeline } from '../../../tracer/pm/timeline.js';
+import type { Timeline } from '../../../tracer/model.js';
 import { Random } from '../../../tracer/random.js';
 import { UNSUPPORTED, type Workload } from '../../contract/domain.js';
 import type { CheckName } from '../../contract/report.js';
@@ -9,8 +9,8 @@ import { observeLiveStates } from '../../execution/live-states.js';
 import type { Workbench, WorkloadRef } from '../../execution/workbench.js';
 import { type LiveFailure, WorkloadRun } from '../../execution/workload-run.js';
 import { earliestFailure, liveFinding } from '../../findings/live-finding.js';
+import { contentHash } from '../../plans/content-hash.js';
 import { crashStateOf } from '../../plans/crash-state.js';
-import { contentHash } from '../../plans/signature.js';
 import { drawPlan } from '../../plans/spot-plan.js';
 import type { Chunk, Sighting, Survey, Task } from './job.js';
 import { Novelty } from './novelty.js';
@@ -121,16 +121,15 @@ export class Surveyor {
 
   private count(run: WorkloadRun): void {
     const { counts, unsupported } = this;
-    const { firstPiece } = run.machine.level(0);
+    const { trace } = run.machine.level(0);
     counts.workloads++;
     for (const note of run.reference?.notes ?? []) this.notes.add(note);
     if (run.stopped && run.last < run.operations.length - 1) counts.endedEarly++;
     for (const [index, outcome] of run.outcomes.entries()) {
       const { kind } = run.operations[index];
-      const { start, end } = run.spanOf(index);
       if (outcome === UNSUPPORTED) unsupported[kind] = (unsupported[kind] ?? 0) + 1;
       else counts.operations++;
-      if (outcome !== UNSUPPORTED && index > 0 && firstPiece[end] > firstPiece[start]) counts.writingOperations++;
+      if (outcome !== UNSUPPORTED && index > 0 && trace.hasStores(run.spanOf(index))) counts.writingOperations++;
     }
   }
 
@@ -195,10 +194,8 @@ export class Surveyor {
     random: Random,
   ): [number, TriedCrash['plan']][] {
     const model = run.machine.level(0);
-    const stores = (index: number): boolean =>
-      model.firstPiece[run.spanOf(index).end] > model.firstPiece[run.spanOf(index).start];
     const duplicates = operations
-      .filter(({ keys, index }) => keys.length === 0 && stores(index))
+      .filter(({ keys, index }) => keys.length === 0 && model.trace.hasStores(run.spanOf(index)))
       .map(({ index }) => index);
     const count = Math.min(
       Math.ceil(duplicates.length / OPERATIONS_PER_SPOT),

@@ -1,5 +1,4 @@
-import { firstDifferentCell } from '../../../tracer/pm/fixed-image.js';
-import { NO_ADDRESS, Timeline } from '../../../tracer/pm/timeline.js';
+import { NO_ADDRESS } from '../../../tracer/model.js';
 import type { Workload } from '../../contract/domain.js';
 import { UntracedWrite } from '../../execution/machine.js';
 import type { Workbench } from '../../execution/workbench.js';
@@ -11,11 +10,11 @@ const MAX_WORKLOADS_SEARCHED = 64;
 function search(bench: Workbench, workload: Workload): void {
   const machine = bench.machineFor(workload);
   machine.restoreBase();
-  const replay = new Timeline(machine.record(0), machine.device.cells.slice());
+  machine.record(0);
+  const shadow = bench.target.medium.shadowOf(machine.device);
   const run = new WorkloadRun(machine, workload);
   while (run.step()) {
-    replay.seek(replay.trace.count);
-    const stray = firstDifferentCell(machine.device.bytes, new Uint8Array(replay.memory.buffer));
+    const stray = shadow.firstDifference();
     if (stray === NO_ADDRESS) continue;
     const operation = run.last === 0 ? 'the mount' : `\`${bench.domain.describe(run.operations[run.last])}\``;
     throw new UntracedWrite(stray, `during ${operation} in ${workload.name}`);

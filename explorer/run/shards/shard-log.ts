@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { InputError } from '../../../annotations/input-error.js';
 import type { Report, ShardPart } from '../../contract/report.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
-import type { BranchSite, PmSite } from '../coverage.js';
+import type { BranchSite, DeviceSite } from '../coverage.js';
 import type { Chunk, Prelude } from '../jobs/job.js';
 import type { ChunkResult } from '../scheduler.js';
 
@@ -15,7 +15,7 @@ export interface ShardLog {
   /** Equal for shards that had the same workloads. */
   readonly workloadDigest: string;
   readonly chunkCount: number;
-  readonly sites: readonly PmSite[];
+  readonly sites: readonly DeviceSite[];
   /** Not in version 1. */
   readonly branches?: readonly BranchSite[];
   readonly format: Prelude;

@@ -1,8 +1,6 @@
-import { LINE_BYTES } from '../../../tracer/events.js';
+import type { CrashPoint, FlyingStore, Kept } from '../../../tracer/crash-point.js';
 import type { SavedCrash } from '../../../tracer/file/contents.js';
-import type { CrashPoint, FlyingStore, KeptWords } from '../../../tracer/pm/crash-point.js';
 import { crashPointAt, planAt, savedCrashOf } from '../../plans/saved-crash.js';
-import { sampleTears } from '../../plans/tears.js';
 import type { EventLog, Moment } from './event-log.js';
 
 export type Fate = ReturnType<CrashPoint['fate']>;
@@ -20,19 +18,18 @@ export class CrashChoice {
   /** By cache line, and by time within a line. */
   readonly rows: readonly FlyingRow[];
   readonly lineCount: number;
-  private kept: KeptWords;
+  private kept: Kept;
   private tears = 0;
 
   constructor(log: EventLog, moment: Moment) {
-    const { line } = log.model;
     const point = crashPointAt(log.model, moment.time);
     this.point = point;
     this.kept = point.allKept();
-    this.lineCount = new Set(point.pieces.map((piece) => line[piece])).size;
+    this.lineCount = new Set(point.significant.map((_, slot) => point.addressOf(slot))).size;
     this.rows = point.stores
       .map((store) => ({
         store,
-        lineAddress: line[point.pieces[store.first]] * LINE_BYTES,
+        lineAddress: point.addressOf(store.first),
         lineCount: store.end - store.first,
       }))
       .sort((a, b) => a.lineAddress - b.lineAddress);
@@ -79,7 +76,7 @@ export class CrashChoice {
 
   /** Tears a store in the next of the ways that a check tries. False if the hardware writes it whole. */
   tear(store: FlyingStore, seed: number): boolean {
-    const tears = sampleTears(this.point, store, seed);
+    const tears = this.point.sampleTears(store, seed);
     if (tears.length === 0) return false;
     this.point.lose(this.point.keep(this.kept, store), store, tears[this.tears++ % tears.length]);
     return true;

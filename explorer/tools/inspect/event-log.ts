@@ -1,6 +1,5 @@
 import { lowerBound } from '../../../checker/ranges.js';
-import type { Span } from '../../../checker/trace-facts.js';
-import { EventKind, isOrderingPoint, isStore, LINE_BYTES } from '../../../tracer/events.js';
+import { EventKind, isOrderingPoint, isStore } from '../../../tracer/events.js';
 import type {
   EventColumns,
   Recording,
@@ -10,8 +9,9 @@ import type {
   SavedSite,
   SavedTag,
 } from '../../../tracer/file/contents.js';
-import { Persistency } from '../../../tracer/pm/persistency.js';
-import { cellCount, Trace } from '../../../tracer/trace.js';
+import type { Model } from '../../../tracer/model.js';
+import type { Span } from '../../../tracer/trace.js';
+import { modelOfRecording } from '../../execution/media.js';
 import { formatChange } from '../../findings/values.js';
 
 /** A time at which to crash an operation. Its end is also the next one's start, so the time alone would not do. */
@@ -20,33 +20,13 @@ export interface Moment {
   readonly time: number;
 }
 
-/** The model of stored columns, on a device that holds all that they touch. */
-function modelOf({ columns: { kind, address, length, path, cells }, hardware }: Recording): Persistency {
-  const values = new Int32Array(kind.length);
-  let deviceSize = 0;
-  let pieces = 0;
-  for (let event = 0, used = 0; event < kind.length; event++) {
-    values[event] = used;
-    const end = address[event] + length[event];
-    deviceSize = Math.max(deviceSize, end);
-    if (!isStore(kind[event])) continue;
-    used += 2 * cellCount(address[event], length[event]);
-    pieces += Math.ceil(end / LINE_BYTES) - Math.floor(address[event] / LINE_BYTES);
-  }
-  const cellBytes = new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
-  const columns = { count: kind.length, kind, address, length, path, values, cells, cellBytes };
-  const model = new Persistency(Object.assign(new Trace(), columns), deviceSize, hardware);
-  model.growPieces(pieces);
-  return model.analyse();
-}
-
 /** A recording, analysed so that a question about one event takes no longer in a long trace than in a short one. */
 export class EventLog {
   readonly columns: EventColumns;
   readonly count: number;
-  readonly model: Persistency;
-  /** For each store, the events that flush and persist the last of its lines, or NEVER. */
-  readonly flushTime: Int32Array;
+  readonly model: Model;
+  /** For each store, the events that send it on its way and make it durable, or NEVER. */
+  readonly sendTime: Int32Array;
   readonly persistTime: Int32Array;
   /** For each time, how many stores are in flight at a crash before it. */
   readonly inFlight: Int32Array;
@@ -63,8 +43,8 @@ export class EventLog {
     this.count = recording.columns.kind.length;
     this.operations = [...recording.operations];
     this.ends = recording.operations.map(({ end }) => end);
-    this.model = modelOf(recording);
-    this.flushTime = new Int32Array(this.count);
+    this.model = modelOfRecording(recording);
+    this.sendTime = new Int32Array(this.count);
     this.persistTime = new Int32Array(this.count);
     this.inFlight = new Int32Array(this.count + 1);
     this.timeStores();
@@ -76,11 +56,11 @@ export class EventLog {
   }
 
   private timeStores(): void {
-    const { model, count, flushTime, persistTime, inFlight } = this;
+    const { model, count, sendTime, persistTime, inFlight } = this;
     const { kind } = this.columns;
     for (let event = 0; event < count; event++) {
       if (!isStore(kind[event])) continue;
-      flushTime[event] = model.flushTimeOf(event);
+      sendTime[event] = model.sendTimeOf(event);
       persistTime[event] = model.persistTimeOf(event);
       inFlight[event + 1]++;
       if (persistTime[event] < count) inFlight[persistTime[event] + 1]--;

@@ -1,10 +1,8 @@
 import type { SourceMutant } from '../../../instrument/edit/mutant-schema.js';
 import { RUN_BY } from '../../../instrument/run/mutant-switch.js';
-import type { Tampering } from '../../../tracer/pm/tampered-device.js';
-import type { Site } from '../../../tracer/site.js';
+import { isDeviceSite, type Site } from '../../../tracer/site.js';
 import type { Frame } from '../../contract/report.js';
 import type { Mutation } from '../../execution/setup.js';
-import { isPmSite } from '../../run/jobs/coverage.js';
 import { LIVE_EFFECT } from '../../run/jobs/profile.js';
 import type { CleanRun, Operation, Reach } from './clean-run.js';
 import type { MutantKind } from './mutation-report.js';
@@ -28,13 +26,13 @@ export interface Mutant {
   operations(): Reach<Operation>[];
 }
 
-const CHANGES: Readonly<Record<string, readonly Tampering['change'][]>> = {
+const CHANGES: Readonly<Record<string, readonly MutantKind[]>> = {
   flush: ['drop', 'shorten'],
   fence: ['drop'],
   persist: ['drop', 'drop-flush', 'drop-fence', 'shorten'],
 };
 
-function describeChange(site: Site, change: Tampering['change']): string {
+function describeChange(site: Site, change: MutantKind): string {
   if (change === 'drop') return `drop the ${site.kind}`;
   if (change === 'shorten') return `leave the last line out of the ${site.kind}`;
   return `drop the ${change === 'drop-flush' ? 'flush' : 'fence'} of the persist`;
@@ -103,7 +101,7 @@ class MutantMaker {
   }
 
   private kindOf({ kind, sites }: SourceMutant): MutantKind | undefined {
-    const actsOnPm = (site: number): boolean => isPmSite(this.sites[site]) || this.clean.usesOf(site).length > 0;
+    const actsOnPm = (site: number): boolean => isDeviceSite(this.sites[site]) || this.clean.usesOf(site).length > 0;
     if (kind === 'swap') return sites.every((own) => own.some(actsOnPm)) ? kind : undefined;
     if (kind !== 'drop-statement') return kind;
     // A flush or a fence is dropped by a mutant of its site.

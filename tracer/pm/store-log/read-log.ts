@@ -1,11 +1,12 @@
 import { InputError } from '../../../annotations/input-error.js';
 import { ROOT_PATH } from '../../call-paths.js';
 import { EventKind } from '../../events.js';
+import type { Marker, Origin } from '../../log.js';
 import { cellCount, Trace } from '../../trace.js';
 import { Mappings } from './mappings.js';
 import { ONE_LOG_EACH, RecordSplitter } from './records.js';
-import { type Origin, Stacks } from './stacks.js';
-import type { Marker, StoreLog } from './store-log.js';
+import { Stacks } from './stacks.js';
+import type { StoreLog } from './store-log.js';
 
 /** A trace has 32-bit addresses, and memory is rounded up to whole pages. */
 const MAX_OFFSET = 2 ** 31 - 2 ** 16;

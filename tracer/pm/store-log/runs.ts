@@ -1,7 +1,8 @@
 import { ROOT_PATH } from '../../call-paths.js';
-import { EventKind, isStore, LINE_BYTES, WORD_BYTES } from '../../events.js';
+import { EventKind, isStore } from '../../events.js';
+import type { Origin } from '../../log.js';
 import { cellCount, Trace } from '../../trace.js';
-import type { Origin } from './stacks.js';
+import { LINE_BYTES, WORD_BYTES } from '../persistency.js';
 import type { StoreLog } from './store-log.js';
 
 /** Up to so many stores cost few states, so they stay as logged and can be cut at each one. */

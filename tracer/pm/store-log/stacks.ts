@@ -1,21 +1,10 @@
 import { CallPaths, ROOT_PATH } from '../../call-paths.js';
+import type { Origin } from '../../log.js';
 import { type Frame, parseFrame, parseStack, SiteTable } from './frames.js';
 import { userFrames } from './user-code.js';
 
 const MAX_SITES = 2 ** 24;
 const MAX_FRAMES = 32;
-
-/** What a store's stack says. */
-export interface Origin {
-  /** Its frames in the user's code, or else one of a library. */
-  readonly path: number;
-  /** `library` made the store for the user's code. In `cut-off`, the stack ends before it gets there. */
-  readonly maker: 'user' | 'library' | 'cut-off' | 'unknown';
-  /** The same for the stores of one call into a library, and else for those of one instruction. */
-  readonly call: number;
-  /** The sites that ids in baselines of version 1 come from: one, or those of a run's stores. */
-  readonly formerSites: readonly number[];
-}
 
 function withLinesOrNamed<Kind extends Frame>(frames: readonly Kind[]): Kind[] {
   const withLines = frames.filter(({ line }) => line > 0);

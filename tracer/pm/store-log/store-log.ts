@@ -1,32 +1,14 @@
-import type { CallPaths } from '../../call-paths.js';
 import { isStore } from '../../events.js';
-import type { Site } from '../../site.js';
-import { cellCount, copyCells, firstCell, type Trace } from '../../trace.js';
-import type { Origin } from './stacks.js';
+import type { LoggedEvents } from '../../log.js';
+import { cellCount, copyCells, firstCell } from '../../trace.js';
 
-export interface Marker {
-  readonly text: string;
-  /** How many events came before it. */
-  readonly time: number;
-}
-
-/** What pmemcheck logged of one pool. */
-export interface StoreLog {
-  /** From the first store on, with offsets in the pool for addresses. It has no old values until `playLog`. */
-  readonly trace: Trace;
-  readonly paths: CallPaths;
-  readonly sites: readonly Site[];
-  /** For each event that is a store. */
-  readonly origins: readonly (Origin | undefined)[];
-  readonly formerSites: readonly Site[];
+/** What pmemcheck logged of one pool. Its trace has offsets in the pool for addresses, and no old values until `playLog`. */
+export interface StoreLog extends LoggedEvents {
   /** For each store that stands for a run, a number for each of its words that rises with when it was written. */
   readonly wordOrders: ReadonlyMap<number, Int32Array>;
-  readonly markers: readonly Marker[];
   /** The pool's path, as the program gave it. */
   readonly poolFile: string;
   readonly poolBytes: number;
-  readonly records: number;
-  readonly stores: number;
 }
 
 /** Does a log's stores to the pool's initial contents, and so fills in the words around each, old and new. */

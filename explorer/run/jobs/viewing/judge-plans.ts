@@ -1,9 +1,9 @@
+import type { Plan } from '../../../../tracer/crash-point.js';
 import type { SavedExploration, SavedPlan, Tree, Verdict } from '../../../../tracer/file/contents.js';
 import type { Episode, Stage } from '../../../execution/stage.js';
 import { findContradiction, isValueChecked } from '../../../execution/unprotected-store.js';
 import { planStates } from '../../../plans/planner.js';
 import { crashKey, crashPointAt, planAt, savedCrashOf } from '../../../plans/saved-crash.js';
-import type { Plan } from '../../../plans/scene.js';
 import type { CrashRequest } from './requests.js';
 
 const MAX_PLANS_PER_OPERATION = 1000;

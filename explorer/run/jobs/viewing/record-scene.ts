@@ -1,4 +1,3 @@
-import { applyTraceRules } from '../../../../checker/trace-rules.js';
 import { type CallPaths, ROOT_PATH } from '../../../../tracer/call-paths.js';
 import { isStore } from '../../../../tracer/events.js';
 import {
@@ -48,15 +47,15 @@ function cellsOf({ trace, facts }: Scene): Int32Array {
   return cells;
 }
 
-function violationsOf({ tagged }: Scene, durableUntil: number): SavedViolation[] {
-  const broken = tagged.instances.flatMap(({ mechanism, violations }) =>
+function violationsOf(scene: Scene, durableUntil: number): SavedViolation[] {
+  const broken = scene.tagged.instances.flatMap(({ mechanism, violations }) =>
     violations.map(({ title, detail, blame, earlier, later }) => ({
       event: later ?? blame,
       earlier,
       message: `${mechanism.name}: ${title}${detail ? ` (${detail})` : ''}`,
     })),
   );
-  const unflushed = applyTraceRules(tagged, { start: durableUntil, end: durableUntil }, 0).map(({ event }) => ({
+  const unflushed = scene.ruleHits({ start: durableUntil, end: durableUntil }, 0).map(({ event }) => ({
     event,
     message: 'the store is never flushed',
   }));

@@ -1,0 +1,114 @@
+import type { CheckerPool } from '../../execution/checkers/checker-pool.js';
+import type { Verdict } from '../../execution/checkers/runner.js';
+import type { Failure } from '../../execution/failure.js';
+import type { LogState, OpenLog } from '../../plans/log-states.js';
+import type { Stretch } from '../../plans/regions.js';
+import { explains } from '../diagnosis.js';
+import type { RawFinding } from '../raw-finding.js';
+import { diagnoseState, type LogDiagnosis } from './diagnose-state.js';
+import { logFindingOf } from './log-finding.js';
+
+export interface Sighting {
+  readonly diagnosis: LogDiagnosis;
+  readonly finding: RawFinding;
+}
+
+/** Traces the states that a checker rejects to their faults. */
+export class LogFindings {
+  /** How many kinds of failing state have been traced to a cause. */
+  diagnoses = 0;
+  /** The call paths of the stores that make an image bad with nothing lost, and the crash points that they spoil. */
+  readonly openerPaths: Set<number> = new Set();
+  readonly spoiledTimes: Set<number> = new Set();
+  private readonly ids = new Set<string>();
+  private readonly byKind = new Map<string, Sighting>();
+  private readonly formerIdsByKind = new Map<string, readonly string[]>();
+  private latestLoss: Sighting | undefined;
+
+  constructor(
+    private readonly opened: OpenLog,
+    private readonly checkers: CheckerPool,
+  ) {}
+
+  /** A sighting of each fault that the state shows. */
+  async add(stretch: Stretch, state: LogState, failure: Failure): Promise<RawFinding[]> {
+    const [first, ...others] = await this.sightingsOf(stretch, state, failure);
+    const sightings = [this.withFormerKind(first, state, failure), ...others];
+    if (sightings.some(({ diagnosis }) => diagnosis.cause.kind !== 'lost')) this.spoiledTimes.add(state.point.time);
+    const ids = sightings.map(({ finding }) => finding.id);
+    return sightings.map((sighting, index) => this.record(sighting, ids.indexOf(ids[index]) === index));
+  }
+
+  /** Baselines of version 1 know a state by the first one in which the same innermost lines were kept and lost. */
+  private withFormerKind({ diagnosis, finding }: Sighting, state: LogState, failure: Failure): Sighting {
+    const kind = this.kindOf(state, failure, false);
+    const own = finding.formerIds ?? [];
+    const earlier = this.formerIdsByKind.get(kind) ?? own;
+    this.formerIdsByKind.set(kind, earlier);
+    return { diagnosis, finding: { ...finding, formerIds: [...own, ...earlier] } };
+  }
+
+  /** For a fault that showed only behind another. It counts as a state only if it is new. */
+  reveal(sighting: Sighting): RawFinding {
+    return this.record(sighting, !this.ids.has(sighting.finding.id));
+  }
+
+  private record({ finding, diagnosis: { cause, failure } }: Sighting, counts: boolean): RawFinding {
+    const opener = 'opener' in cause && !failure.isRunaway ? cause.opener : undefined;
+    if (opener !== undefined) this.openerPaths.add(this.opened.log.trace.path[opener]);
+    this.ids.add(finding.id);
+    return { ...finding, count: counts ? 1 : 0 };
+  }
+
+  /** A state may fail for several faults, so it is tested again with the losses that are explained made good. */
+  async sightingsOf(stretch: Stretch, first: LogState, failure: Failure): Promise<Sighting[]> {
+    const sightings: Sighting[] = [];
+    let state: LogState | undefined = first;
+    for (let verdict: Verdict = failure; state && verdict; verdict = state && (await this.checkers.test(state))) {
+      const kind = this.kindOf(state, verdict);
+      let sighting = this.byKind.get(kind) ?? this.explained(state, verdict);
+      if (!sighting) {
+        const diagnosis = await diagnoseState(this.opened, this.checkers, stretch, state, verdict);
+        this.diagnoses++;
+        sighting = this.sightingOf(stretch, diagnosis);
+        this.byKind.set(kind, sighting);
+        if (diagnosis.cause.kind === 'lost') this.latestLoss = sighting;
+      }
+      sightings.push(sighting);
+      state = this.madeGood(state, sighting.diagnosis);
+    }
+    return sightings;
+  }
+
+  sightingOf(stretch: Stretch, diagnosis: LogDiagnosis): Sighting {
+    return { diagnosis, finding: logFindingOf(this.opened, stretch, diagnosis) };
+  }
+
+  private madeGood(state: LogState, { cause }: LogDiagnosis): LogState | undefined {
+    if (cause.kind !== 'lost') return undefined;
+    const { scene } = this.opened;
+    const { point } = state;
+    const paths = new Set(cause.stores.map((store) => scene.trace.path[store]));
+    const kept = state.kept.slice();
+    for (const store of point.stores) if (paths.has(scene.trace.path[store.event])) point.keep(kept, store);
+    const hash = scene.hashOf({ point, kept });
+    return hash === state.hash ? undefined : { ...state, kept, hash };
+  }
+
+  private explained(state: LogState, failure: Failure): Sighting | undefined {
+    const loss = this.latestLoss;
+    const isAlike = loss?.diagnosis.failure.aspect === failure.aspect;
+    return loss && isAlike && explains(loss.diagnosis, state, failure) ? loss : undefined;
+  }
+
+  /** A loop fails alike in every round. States that keep and lose the stores of the same calls share a diagnosis. */
+  private kindOf({ point, kept }: LogState, failure: Failure, byCall = true): string {
+    const { origins } = this.opened.log;
+    const fates = new Set<string>();
+    for (const store of point.stores) {
+      const origin = origins[store.event];
+      if (store.matters) fates.add(`${byCall && origin?.path} ${origin?.formerSites} ${point.fate(kept, store)}`);
+    }
+    return `${failure.message} ${[...fates].sort()}`;
+  }
+}

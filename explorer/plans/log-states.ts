@@ -1,0 +1,66 @@
+import type { Plan } from '../../tracer/crash-point.js';
+import type { Log } from '../../tracer/log.js';
+import { type Planning, type PlanSettings, planStates } from './planner.js';
+import { markersBefore, type Stretch } from './regions.js';
+import { Scene } from './scene.js';
+
+export interface OpenLog {
+  readonly log: Log;
+  readonly scene: Scene;
+}
+
+export function openLog(log: Log): OpenLog {
+  return { log, scene: new Scene(log.model, log.timeline) };
+}
+
+/** All that a checker is shown: an image, and the markers that came before the crash. */
+export interface LogState extends Plan {
+  /** Of the image. */
+  readonly hash: number;
+  readonly markerCount: number;
+}
+
+export function logStateOf(scene: Scene, { point, kept }: Plan, markerCount: number): LogState {
+  return { point, kept, markerCount, hash: scene.hashOf({ point, kept }) };
+}
+
+export interface PlannedPoint extends Pick<Planning, 'bounds' | 'distribution'> {
+  readonly time: number;
+  readonly stretch: Stretch;
+  /** Those that no earlier point had with the same markers. */
+  readonly states: readonly LogState[];
+}
+
+/** A `Set` or a `Map` holds twice as many at most. To forget an image costs only a second test of it. */
+export const MAX_REMEMBERED: number = 2 ** 23;
+
+/** Plans one crash point at a time, so that the plans of a long log are never all in memory. */
+export function* plannedPoints(
+  { log, scene }: OpenLog,
+  stretches: readonly Stretch[],
+  settings: PlanSettings,
+  isWanted: (time: number) => boolean = () => true,
+): Generator<PlannedPoint> {
+  const seen = new Set<number>();
+  let seenMarkerCount = 0;
+  for (const stretch of stretches) {
+    for (const time of scene.model.crashTimes(stretch)) {
+      if (!isWanted(time)) continue;
+      if (time < stretch.end && !scene.pointAt(time).stores.some(({ matters }) => matters)) continue;
+      const markerCount = markersBefore(log, stretch, time);
+      // A checker may expect more of the same image once another marker has gone by.
+      if (markerCount !== seenMarkerCount || seen.size >= MAX_REMEMBERED) seen.clear();
+      seenMarkerCount = markerCount;
+      const { states, bounds, distribution } = planStates(scene, { start: time, end: time }, settings);
+      const logStates: LogState[] = [];
+      const add = ({ point, kept }: Plan, hash: number): void => {
+        if (!seen.has(hash)) logStates.push({ point, kept, hash, markerCount });
+        seen.add(hash);
+      };
+      for (const state of states) if (log.allows(state)) add(state, state.hash);
+      const point = scene.pointAt(time);
+      for (const kept of log.morePlansAt(point)) add({ point, kept }, scene.hashOf({ point, kept }));
+      yield { time, stretch, bounds, distribution, states: logStates };
+    }
+  }
+}

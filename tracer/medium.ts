@@ -1,0 +1,46 @@
+import type { CallPaths } from './call-paths.js';
+import type { Model, Timeline } from './model.js';
+import type { Trace } from './trace.js';
+
+/** A fault in one site that makes stores durable. Each medium has its own names for `change`. */
+export interface Tampering {
+  readonly site: number;
+  readonly change: string;
+}
+
+/** What a target runs on, and what records its events. */
+export interface Device {
+  trace: Trace;
+  /** Whether `trace.views` is filled in. */
+  recordsViews: boolean;
+  /** Set when the call under way has passed a limit, in case the target catches the error. */
+  readonly overflow: string | undefined;
+  /** Its contents, as `replay --save-image` writes them. */
+  readonly bytes: Uint8Array;
+  startCall(): void;
+  /** Completes the event that an exception has cut short. */
+  endStore(): void;
+}
+
+/** What a device ought to hold. */
+export interface Snapshot {
+  /** The first address at which it holds something else, or NO_ADDRESS. */
+  firstDifference(): number;
+  restore(): void;
+}
+
+/** Where a target keeps its data, under one model. It is given only the devices that it has made. */
+export interface Medium {
+  createDevice(size: number, paths: CallPaths, tampering?: Tampering): Device;
+  /** Sends to `device` what instrumented code does from now on. */
+  attach(device: Device, runtime: object): void;
+  /** What `format` and `mount` are given. */
+  handleOf(device: Device): unknown;
+  modelOf(trace: Trace, device: Device): Model;
+  /** For a trace whose stores are all on the device. */
+  timelineOf(trace: Trace, device: Device): Timeline;
+  /** What a trace makes of a blank device. */
+  snapshotOf(trace: Trace, device: Device): Snapshot;
+  /** What the device holds now, together with all that its trace records from here on. */
+  shadowOf(device: Device): Pick<Snapshot, 'firstDifference'>;
+}
