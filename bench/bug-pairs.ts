@@ -9,10 +9,10 @@ import type { Finding, Report } from '../explorer/contract/report.js';
 import type { CheckRequest } from '../explorer/contract/request.js';
 import { Acceptance } from '../explorer/findings/acceptance.js';
 import { findBug, findTarget } from '../explorer/run/catalog.js';
-import { CheckRun, usingExecutor } from '../explorer/run/check-run.js';
-import { InProcessExecutor } from '../explorer/run/in-process.js';
+import { usingExecutor } from '../explorer/run/executors.js';
+import { checkInProcess, InProcessExecutor } from '../explorer/run/in-process.js';
 import { prepare } from '../explorer/run/prepare.js';
-import { checkInProcess } from '../explorer/run/run-in-process.js';
+import { TargetCheck } from '../explorer/run/target-check.js';
 import { type BugPatch, readBugPatch } from '../instrument/bug-note.js';
 import { instrumentTarget } from '../instrument/instrument.js';
 import type { Program } from '../instrument/program.js';
@@ -53,7 +53,7 @@ async function compileTogether(entry: string, patches: readonly BugPatch[]): Pro
 async function explored(request: CheckRequest, program?: Program): Promise<(entries?: BaselineEntry[]) => Report> {
   const prepared = await prepare(request);
   const setup = { ...prepared, program: program ?? prepared.program };
-  const run = new CheckRun(request, {}, setup);
+  const run = new TargetCheck(request, {}, setup);
   await usingExecutor(
     () => new InProcessExecutor(setup),
     setup,
@@ -127,10 +127,11 @@ export async function bugPairs(): Promise<string> {
   ].join('\n\n');
 }
 
-/** AFTERIMAGE_EARLIER names the built `run-in-process.js` of the release to compare with. */
+/** AFTERIMAGE_EARLIER names the built module that exports `checkInProcess` in the release to compare with. */
 export async function findingCounts(): Promise<string> {
   const file = process.env.AFTERIMAGE_EARLIER;
-  if (!file) throw new Error("set AFTERIMAGE_EARLIER to an earlier release's built run-in-process.js");
+  if (!file)
+    throw new Error('set AFTERIMAGE_EARLIER to the built module of an earlier release that exports checkInProcess');
   const earlier: { checkInProcess: typeof checkInProcess } = await import(pathToFileURL(resolve(file)).href);
   const problems = ({ findings }: Report): Finding[] => findings.filter(({ severity }) => severity !== 'performance');
   const counts: { before: number; now: number; isAccepted: boolean }[] = [];

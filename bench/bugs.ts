@@ -1,6 +1,6 @@
 import type { Finding } from '../explorer/contract/report.js';
 import { listTargets } from '../explorer/run/catalog.js';
-import { checkInProcess } from '../explorer/run/run-in-process.js';
+import { checkInProcess } from '../explorer/run/in-process.js';
 import type { BugNote } from '../instrument/bug-note.js';
 import { type Row, table } from './table.js';
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isInputError } from '../annotations/input-error.js';
 import { checkSlots, slotsRequest } from '../explorer/run/fixtures/check-slots.js';
-import { checkInProcess } from '../explorer/run/run-in-process.js';
+import { checkInProcess } from '../explorer/run/in-process.js';
 import { mergeShards } from '../explorer/run/shards/merge.js';
 import { decodeShardLog, encodeShardLog } from '../explorer/run/shards/shard-log.js';
 import { openShard } from './shard-file.js';

@@ -36,7 +36,7 @@ export function define(command: Command): void {
 
 /** A target that cannot be checked does not cost the results of the others. */
 async function checkEach(requests: readonly CheckRequest[], control: RunControl): Promise<[Report[], InputError[]]> {
-  const { runCheck } = await import('../../explorer/run/run-check.js');
+  const { runCheck } = await import('../../explorer/run/on-workers.js');
   const reports: Report[] = [];
   const refusals: InputError[] = [];
   for (const request of requests) {

@@ -75,10 +75,10 @@ export async function run(command: Command): Promise<ExitCode> {
   };
   requireOutputs(output === undefined ? [] : [output], [request.target, ...(request.workloads ?? [])]);
   const { mutateWith } = await import('../../explorer/tools/mutation/mutate.js');
-  const { localPlan } = await import('../../explorer/run/run-check.js');
+  const { localExecutors } = await import('../../explorer/run/on-workers.js');
   const report = await withRunControl((control, bar) => {
     const onMutant = (done: number, total: number): void => bar.draw('mutants', done, total);
-    return mutateWith(localPlan(request), request, { ...control, onMutant });
+    return mutateWith(localExecutors(request), request, { ...control, onMutant });
   });
   const format = flags.format ?? (/\.json$/i.test(output ?? '') ? 'json' : 'text');
   const text = format === 'json' ? printableJson(report) : mutationText(report);

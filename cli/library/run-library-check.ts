@@ -2,7 +2,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { z } from 'zod';
 import { SEVERITIES } from '../../explorer/contract/report.js';
-import { runCheck } from '../../explorer/run/run-check.js';
+import { runCheck } from '../../explorer/run/on-workers.js';
 import { acceptedBy, applyBaseline } from '../baseline/baseline.js';
 import { readBaseline } from '../baseline/baseline-file.js';
 import { onlyKeys, SETTINGS_SHAPE } from '../config/config-schema.js';

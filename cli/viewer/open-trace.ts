@@ -68,9 +68,9 @@ async function openTarget(command: Command, hooks: OpeningHooks): Promise<Opened
     failOn,
   };
   hooks.checkInputs?.(plan.inputs);
-  const { localPlan } = await import('../../explorer/run/run-check.js');
+  const { localExecutors } = await import('../../explorer/run/on-workers.js');
   const { traceTarget } = await import('../../explorer/tools/inspect/trace-run.js');
-  const { trace, setup } = await withProgress((control) => traceTarget(localPlan(request), request, control));
+  const { trace, setup } = await withProgress((control) => traceTarget(localExecutors(request), request, control));
   return { trace, target: { setup } };
 }
 
@@ -93,9 +93,9 @@ async function openLogReport(report: Report): Promise<OpenedTrace> {
 async function openReport(report: Report, command: Command): Promise<OpenedTrace> {
   if (report.settings.storeLog) return openLogReport(report);
   const { default: findSetup } = await import('../../explorer/tools/inspect/find-setup.js');
-  const { localPlan } = await import('../../explorer/run/run-check.js');
+  const { localExecutors } = await import('../../explorer/run/on-workers.js');
   const { traceReport, untracedReport } = await import('../../explorer/tools/inspect/trace-run.js');
-  const { makeExecutor } = localPlan(runFlagsOf(command));
+  const { makeExecutor } = localExecutors(runFlagsOf(command));
   return withProgress(async (control) => {
     control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
     const target = await findSetup(report);

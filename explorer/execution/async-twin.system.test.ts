@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../cli/fixtures/run-cli.js';
 import { STARTER } from '../../cli/fixtures/starter.js';
-import { checkInProcess } from '../run/run-in-process.js';
+import { checkInProcess } from '../run/in-process.js';
 
 const SLOTS = readFileSync(new URL('../run/fixtures/slots/target.ts', import.meta.url), 'utf8');
 

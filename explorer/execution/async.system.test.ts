@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { sitesOf } from '../run/fixtures/check-slots.js';
-import { checkInProcess } from '../run/run-in-process.js';
+import { checkInProcess } from '../run/in-process.js';
 
 const cwd = fileURLToPath(new URL('../run/fixtures/waiting', import.meta.url));
 const check = (fault) =>

@@ -1,8 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
+import type { Report } from '../contract/report.js';
+import type { CheckRequest, RunControl } from '../contract/request.js';
 import type { Setup } from '../execution/setup.js';
 import { Workbench } from '../execution/workbench.js';
 import type { Executor, JobKind, Jobs } from './jobs/job.js';
 import { runJob } from './jobs/run-job.js';
+import { checkTarget } from './target-check.js';
 
 /** Runs jobs on this thread. Fuel still ends the target's loops, but nothing else contains it. */
 export class InProcessExecutor implements Executor {
@@ -27,4 +30,9 @@ export class InProcessExecutor implements Executor {
   async close(): Promise<void> {
     this.closed = true;
   }
+}
+
+/** A check on this thread alone. Workers can load only built code, so tests and profiles use this. */
+export function checkInProcess(request: CheckRequest, control: RunControl = {}): Promise<Report> {
+  return checkTarget({ makeExecutor: (setup) => new InProcessExecutor(setup) }, request, control);
 }

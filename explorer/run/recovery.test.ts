@@ -4,7 +4,7 @@ import { RULES } from '../../cli/reporters/rules.js';
 import { workloadLines } from '../../cli/reporters/text-finding.js';
 import { replayFinding } from '../tools/replay.js';
 import { sitesOf } from './fixtures/check-slots.js';
-import { checkInProcess } from './run-in-process.js';
+import { checkInProcess } from './in-process.js';
 
 const cwd = fileURLToPath(new URL('./fixtures/recovering', import.meta.url));
 
@@ -100,7 +100,11 @@ describe('duplicates', () => {
 
   it('are skipped in a long run, but under the exhaustive strategies only on request', async () => {
     const skipsSome = async (request) => {
-      const { summary } = await checkReused(false, { workloads: ['extended:overwrites'], recoveryDepth: 0, ...request });
+      const { summary } = await checkReused(false, {
+        workloads: ['extended:overwrites'],
+        recoveryDepth: 0,
+        ...request,
+      });
       return summary.uniqueOperations < summary.operations;
     };
     expect(await skipsSome({})).toBe(true);

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, it } from 'vitest';
-import { checkInProcess } from '../../run/run-in-process.js';
+import { checkInProcess } from '../../run/in-process.js';
 import { strings } from './fixtures/dialects.js';
 
 const LOG = fileURLToPath(new URL('fixtures/log-store.ts', import.meta.url));

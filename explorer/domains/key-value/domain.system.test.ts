@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { checkInProcess } from '../../run/run-in-process.js';
+import { checkInProcess } from '../../run/in-process.js';
 
 const BUFFERED = fileURLToPath(new URL('fixtures/buffered-store.ts', import.meta.url));
 const STARTER = fileURLToPath(new URL('../../../examples/key-value/target.ts', import.meta.url));

@@ -1,12 +1,13 @@
+import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../../annotations/input-error.js';
 import type { Log } from '../../../tracer/log.js';
-import type { Finding, Summary } from '../../contract/report.js';
+import type { Finding, Report, Summary } from '../../contract/report.js';
 import type { CheckLogRequest, RunControl } from '../../contract/request.js';
-import type { CheckerChoice } from '../../execution/checkers/checker-choice.js';
+import { type CheckerChoice, chooseChecker } from '../../execution/checkers/checker-choice.js';
 import { CheckerPool, type Trial } from '../../execution/checkers/checker-pool.js';
 import type { Verdict } from '../../execution/checkers/runner.js';
-import { DEFAULT_MODEL } from '../../execution/media.js';
+import { DEFAULT_MODEL, readLog } from '../../execution/media.js';
 import { findHiddenFaults } from '../../findings/logs/hidden-faults.js';
 import { LogFindings } from '../../findings/logs/log-findings.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
@@ -15,16 +16,17 @@ import {
   logStateOf,
   MAX_REMEMBERED,
   type OpenLog,
+  openLog,
   type PlannedPoint,
   plannedPoints,
 } from '../../plans/log-states.js';
-import type { PlanSettings } from '../../plans/planner.js';
+import { isExhaustive, type PlanSettings } from '../../plans/planner.js';
 import { stretchesOf } from '../../plans/regions.js';
 import { type Account, Check } from '../check.js';
 import { MAX_RUNAWAYS } from '../jobs/job.js';
 import type { Listing } from '../presenter.js';
 import { inOrder } from '../scheduler.js';
-import { CSources } from './c-sources.js';
+import { CSources, requireSourceFolders } from './c-sources.js';
 import { logNotes } from './log-notes.js';
 
 /** A chunk ends at this many states, or after this much planning, to let the checkers' results and Ctrl-C in. */
@@ -54,7 +56,7 @@ function* inChunks(points: Iterable<PlannedPoint>): Generator<PlannedPoint[]> {
 }
 
 /** The check of a log, which is a source that cannot be run again. Its `crashStates` are the distinct images. */
-export class LogCheck extends Check<CheckLogRequest> {
+class LogCheck extends Check<CheckLogRequest> {
   readonly samples: TestedState[] = [];
   private readonly pools: CheckerPool[] = [];
   private readonly hashes = new Set<number>();
@@ -185,4 +187,25 @@ export class LogCheck extends Check<CheckLogRequest> {
       notes: logNotes(log, this.checker, { states, accepted, images: summary.crashStates }, findings),
     };
   }
+}
+
+/** A report, and what a trace file needs besides. */
+export interface CheckedLog {
+  readonly report: Report;
+  readonly opened: OpenLog;
+  /** The first states that were tested. */
+  readonly samples: readonly TestedState[];
+}
+
+/** Crashes the program that a log records, and has the user's checker judge each image. */
+export async function checkLog(request: CheckLogRequest, control: RunControl = {}): Promise<CheckedLog> {
+  const startedMs = performance.now();
+  const { strategy = 'mech-2cp', pairs = false, maxStates = 1024, seed = 0 } = request;
+  const cwd = resolve(request.cwd ?? '.');
+  const checker = chooseChecker(request.checker, cwd);
+  requireSourceFolders(request);
+  // The exhaustive strategies promise every image.
+  const opened = openLog(await readLog({ ...request, isExact: isExhaustive(strategy) }, control.signal));
+  const check = new LogCheck({ ...request, cwd }, control, opened, checker, { strategy, pairs, maxStates, seed });
+  return { report: await check.conclude(startedMs, () => check.explore()), opened, samples: check.samples };
 }

@@ -23,8 +23,8 @@ export function threadedAccess(report: Report, known?: FoundSetup, timeout?: num
       }
     },
     async makeExecutor(setup) {
-      const { localPlan } = await import('../../run/run-check.js');
-      return localPlan({ jobs: 1, timeout }).makeExecutor(setup);
+      const { localExecutors } = await import('../../run/on-workers.js');
+      return localExecutors({ jobs: 1, timeout }).makeExecutor(setup);
     },
   };
 }

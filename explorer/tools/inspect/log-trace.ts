@@ -4,7 +4,7 @@ import { planOf } from '../../plans/crash-state.js';
 import { crashKey, savedCrashOf } from '../../plans/saved-crash.js';
 import { recordScene } from '../../run/jobs/viewing/record-scene.js';
 import { CSources } from '../../run/logs/c-sources.js';
-import type { CheckedLog } from '../../run/logs/check-log.js';
+import type { CheckedLog } from '../../run/logs/log-check.js';
 import { type RunTrace, runTraceOf } from './trace-contents.js';
 
 export const NO_TARGET = 'it was made from a store log';

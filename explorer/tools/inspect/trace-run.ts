@@ -3,10 +3,10 @@ import type { Recording } from '../../../tracer/file/contents.js';
 import type { Report } from '../../contract/report.js';
 import type { CheckRequest, RunControl } from '../../contract/request.js';
 import type { Setup } from '../../execution/setup.js';
-import { type ExecutorFactory, usingExecutor } from '../../run/check-run.js';
-import { type CheckPlan, checkWith } from '../../run/check-target.js';
+import { type ExecutorFactory, type Executors, usingExecutor } from '../../run/executors.js';
 import type { Executor } from '../../run/jobs/job.js';
 import type { RecordRequest } from '../../run/jobs/viewing/requests.js';
+import { checkTarget } from '../../run/target-check.js';
 import { type RunTrace, runTraceOf } from './trace-contents.js';
 import { findingRequests, WorkloadChoice } from './workload-choice.js';
 
@@ -80,25 +80,25 @@ function leftOutNotes(total: number, chosen: number, held: number): string[] {
 
 /** Checks a target, and traces the workloads of its findings and those in which it explored something. */
 export async function traceTarget(
-  plan: CheckPlan,
+  executors: Executors,
   request: CheckRequest,
   control: TraceControl = {},
 ): Promise<{ trace: RunTrace; setup: Setup }> {
   const choice = new WorkloadChoice();
   let setup: Setup | undefined;
-  const watched: CheckPlan = {
+  const watched: Executors = {
     makeExecutor: async (prepared) => {
       setup = prepared;
-      return choice.watching(await plan.makeExecutor(prepared));
+      return choice.watching(await executors.makeExecutor(prepared));
     },
-    makeVerifier: plan.makeVerifier ?? plan.makeExecutor,
+    makeVerifier: executors.makeVerifier ?? executors.makeExecutor,
   };
-  const report = await checkWith(watched, request, control);
+  const report = await checkTarget(watched, request, control);
   control.signal?.throwIfAborted();
   if (!setup) throw new Error('a check that was not interrupted must have made an executor');
   const shelf = new Shelf();
   const chosen = choice.requests(report);
-  const held = await usingExecutor(plan.makeExecutor, setup, control.signal, (executor) =>
+  const held = await usingExecutor(executors.makeExecutor, setup, control.signal, (executor) =>
     fill(shelf, executor, findingRequests(report), chosen, control),
   );
   const notes = leftOutNotes(report.summary.workloads, chosen.length, held);

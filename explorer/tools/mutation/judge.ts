@@ -3,8 +3,8 @@ import { Random } from '../../../tracer/random.js';
 import type { CheckRequest } from '../../contract/request.js';
 import type { Setup } from '../../execution/setup.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
-import { CheckRun } from '../../run/check-run.js';
 import type { Chunk, Executor } from '../../run/jobs/job.js';
+import { TargetCheck } from '../../run/target-check.js';
 import type { CleanRun, Operation, Reach } from './clean-run.js';
 import { asTheCheckWould } from './credit.js';
 import { withChanges } from './lane.js';
@@ -149,7 +149,7 @@ export class Judge {
     usual.steps.push(...this.usualSteps(bounds.maxOperations, WIDER_BUDGETS * bounds.maxOperations));
     await usual.run(WIDER_BUDGETS * bounds.budget);
     if (usual.bug) return this.conclude('caught', usual.bug);
-    const run = new CheckRun({ ...request, bail: true, failOn: 'bug' }, {}, setup);
+    const run = new TargetCheck({ ...request, bail: true, failOn: 'bug' }, {}, setup);
     let bug: Evidence | undefined;
     try {
       await run.explore(withChanges(this.executor, { mutation: this.mutant.mutation }));

@@ -1,6 +1,6 @@
 import { InputError, isInputError } from '../../../annotations/input-error.js';
 import type { Setup } from '../../execution/setup.js';
-import type { ExecutorFactory } from '../../run/check-run.js';
+import type { ExecutorFactory } from '../../run/executors.js';
 import type { Executor, JobKind, Jobs, Trial, TrialResult } from '../../run/jobs/job.js';
 
 export type OnTrial = (trial: Trial, result: TrialResult) => void;

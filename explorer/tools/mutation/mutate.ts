@@ -5,9 +5,9 @@ import type { Report } from '../../contract/report.js';
 import type { CheckRequest, RunControl } from '../../contract/request.js';
 import { displayPath } from '../../execution/guard.js';
 import type { Setup } from '../../execution/setup.js';
-import { CheckRun, usingExecutor } from '../../run/check-run.js';
-import type { CheckPlan } from '../../run/check-target.js';
+import { type Executors, usingExecutor } from '../../run/executors.js';
 import { prepare, sourcesOf } from '../../run/prepare.js';
+import { TargetCheck } from '../../run/target-check.js';
 import { CleanRun } from './clean-run.js';
 import { type Bounds, type Court, Judge } from './judge.js';
 import { Lane, withChanges } from './lane.js';
@@ -41,7 +41,7 @@ class MutationRun {
   private readonly clean = new CleanRun();
 
   constructor(
-    private readonly plan: CheckPlan,
+    private readonly executors: Executors,
     private readonly request: MutateRequest,
     private readonly control: MutateControl,
   ) {}
@@ -49,8 +49,8 @@ class MutationRun {
   /** A whole check with no mutant on, which must pass. */
   private checkClean(setup: Setup): Promise<{ baseline: Report; workers: number }> {
     const { clean, control } = this;
-    return usingExecutor(this.plan.makeExecutor, setup, control.signal, async (executor) => {
-      const run = new CheckRun({ ...this.request, bail: true, failOn: 'warning' }, control, setup);
+    return usingExecutor(this.executors.makeExecutor, setup, control.signal, async (executor) => {
+      const run = new TargetCheck({ ...this.request, bail: true, failOn: 'warning' }, control, setup);
       const profiling = withChanges(executor, { profiles: true }, (trial, result) => clean.addTrial(trial, result));
       clean.addFormat(await run.explore(profiling, { onChunk: (chunk) => clean.addChunk(chunk) }));
       const baseline = run.report(run.findings, false, 0);
@@ -118,7 +118,7 @@ class MutationRun {
 
   private async judgeAll(court: Court, mutants: readonly Mutant[], workers: number): Promise<MutantResult[]> {
     const { signal, onMutant } = this.control;
-    const { makeExecutor, makeVerifier = makeExecutor } = this.plan;
+    const { makeExecutor, makeVerifier = makeExecutor } = this.executors;
     const results: (MutantResult | undefined)[] = [];
     const lanes = Array.from({ length: workers }, () => new Lane(makeVerifier, court.setup));
     const close = (): Promise<unknown> => Promise.all(lanes.map((lane) => lane.close()));
@@ -145,12 +145,12 @@ class MutationRun {
 
 /** Measures the detector, and the workloads, on faults that nobody chose. */
 export async function mutateWith(
-  plan: CheckPlan,
+  executors: Executors,
   request: MutateRequest,
   control: MutateControl = {},
 ): Promise<MutationReport> {
   try {
-    return await new MutationRun(plan, request, control).run();
+    return await new MutationRun(executors, request, control).run();
   } catch (error) {
     throw control.signal?.aborted ? new InputError('interrupted before any mutant was checked') : error;
   }

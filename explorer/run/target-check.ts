@@ -1,17 +1,19 @@
-import type { Finding, RunSettings, Summary } from '../contract/report.js';
+import type { Finding, Report, RunSettings, Summary } from '../contract/report.js';
 import type { CheckRequest, RunControl } from '../contract/request.js';
 import { DEFAULT_MODEL } from '../execution/media.js';
 import type { Setup } from '../execution/setup.js';
+import type { Examiner } from '../findings/fixer.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import { type Account, Check } from './check.js';
 import { type Chunking, chunksOf } from './chunks.js';
 import { coverageOf } from './coverage.js';
+import { type Executors, usingExecutor } from './executors.js';
+import { caseOf } from './finding-book.js';
 import type { Description, Executor } from './jobs/job.js';
+import { prepare, sourcesOf } from './prepare.js';
 import type { Listing, Presenter } from './presenter.js';
 import { type ChunkResult, schedule } from './scheduler.js';
 import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from './shards/shard-log.js';
-
-export type ExecutorFactory = (setup: Setup) => Executor | Promise<Executor>;
 
 interface ExploreOptions {
   onChunk?(chunk: ChunkResult): void;
@@ -20,8 +22,11 @@ interface ExploreOptions {
 /** Past this many findings, the rest keep the workload in which they were found. */
 const MAX_SHRUNK = 40;
 
+/** Past this many findings that a repair might mend, the rest get no proposal. */
+const MAX_FIXED = 8;
+
 /** The check of a target, which is a source that can be run again. */
-export class CheckRun extends Check<CheckRequest> {
+export class TargetCheck extends Check<CheckRequest> {
   private description: Description | undefined;
   private chunking: Chunking | undefined;
   /** Kept only by a shard. */
@@ -76,6 +81,30 @@ export class CheckRun extends Check<CheckRequest> {
         return hasSlid ? finding : { ...shrunk, routes, formerIds };
       }),
     );
+  }
+
+  async fix(executors: Executors, findings: readonly RawFinding[]): Promise<RawFinding[]> {
+    const { request, control, setup } = this;
+    const fixable = findings
+      .filter((finding) => finding.missingOrder && !this.acceptance.accepts(finding))
+      .slice(0, MAX_FIXED);
+    if (request.fixes === false || fixable.length === 0) return [...findings];
+    this.progress('fixing', 0, fixable.length);
+    // It brings the compiler with it.
+    const { Fixer } = await import('../findings/fixer.js');
+    const examine: Examiner = (other: Setup, cases) =>
+      usingExecutor(executors.makeVerifier ?? executors.makeExecutor, other, control.signal, (executor) =>
+        executor.run('examine', cases),
+      );
+    const fixer = new Fixer(sourcesOf(request), setup, examine, this.cwd);
+    const fixed = new Map<RawFinding, RawFinding>();
+    for (const finding of fixable) {
+      const cases = [...caseOf(finding), ...this.ledger.book.casesOf(finding.id)];
+      fixed.set(finding, { ...finding, fix: await fixer.fix(finding, cases) });
+      control.signal?.throwIfAborted();
+      this.progress('fixing', fixed.size, fixable.length);
+    }
+    return findings.map((finding) => fixed.get(finding) ?? finding);
   }
 
   private get settings(): RunSettings {
@@ -135,22 +164,16 @@ export class CheckRun extends Check<CheckRequest> {
   }
 }
 
-/** Lends `use` an executor, which is closed when it is done or `signal` aborts. */
-export async function usingExecutor<Result>(
-  makeExecutor: ExecutorFactory,
-  setup: Setup,
-  signal: AbortSignal | undefined,
-  use: (executor: Executor) => Promise<Result>,
-): Promise<Result> {
-  signal?.throwIfAborted();
-  const executor = await makeExecutor(setup);
-  const interrupt = (): void => void executor.close();
-  signal?.addEventListener('abort', interrupt);
-  try {
-    signal?.throwIfAborted();
-    return await use(executor);
-  } finally {
-    signal?.removeEventListener('abort', interrupt);
-    await executor.close();
-  }
+/** A whole check: instrumenting, exploring, shrinking and fixing. */
+export async function checkTarget(executors: Executors, request: CheckRequest, control: RunControl): Promise<Report> {
+  const started = performance.now();
+  control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
+  const check = new TargetCheck(request, control, await prepare(request, control.signal));
+  return check.conclude(started, async () => {
+    check.refined = await usingExecutor(executors.makeExecutor, check.setup, control.signal, async (executor) => {
+      await check.explore(executor);
+      return check.shrink(executor, check.findings);
+    });
+    check.refined = await check.fix(executors, check.refined);
+  });
 }

@@ -3,8 +3,8 @@ import os from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { flush, logOf, persist, store } from '../../../tracer/pm/store-log/fixtures/logs.js';
-import { checkLog } from './check-log.js';
 import { FILES, FLAG_FIRST, GOOD, IS_BAD, script, unfenced } from './fixtures/flag-program.js';
+import { checkLog } from './log-check.js';
 
 function folderWith(files = {}) {
   const folder = fs.realpathSync(fs.mkdtempSync(join(os.tmpdir(), 'afterimage-test-')));

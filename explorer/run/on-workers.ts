@@ -1,11 +1,12 @@
 import { availableParallelism } from 'node:os';
 import type { Report } from '../contract/report.js';
 import { type CheckRequest, DEFAULT_TIMEOUT_SECONDS, type RunControl } from '../contract/request.js';
-import { type CheckPlan, checkWith } from './check-target.js';
+import type { Executors } from './executors.js';
 import { Pool } from './pool.js';
+import { checkTarget } from './target-check.js';
 
 /** Runs jobs on as many worker threads as a request says. */
-export function localPlan(request: Pick<CheckRequest, 'jobs' | 'timeout'>): CheckPlan {
+export function localExecutors(request: Pick<CheckRequest, 'jobs' | 'timeout'>): Executors {
   const { jobs = availableParallelism(), timeout = DEFAULT_TIMEOUT_SECONDS } = request;
   return {
     makeExecutor: (setup) => new Pool(setup, jobs, timeout),
@@ -16,8 +17,8 @@ export function localPlan(request: Pick<CheckRequest, 'jobs' | 'timeout'>): Chec
 /** Checks a target on worker threads, or on a queue's workers. Throws an InputError if the check cannot be done. */
 export async function runCheck(request: CheckRequest, control: RunControl = {}): Promise<Report> {
   const { queue, timeout = DEFAULT_TIMEOUT_SECONDS } = request;
-  if (queue === undefined) return checkWith(localPlan(request), request, control);
+  if (queue === undefined) return checkTarget(localExecutors(request), request, control);
   const { openQueueExecutor } = await import('./queue/queue-executor.js');
-  const makeExecutor: CheckPlan['makeExecutor'] = (setup) => openQueueExecutor(queue, request, setup, timeout);
-  return checkWith({ ...localPlan(request), makeExecutor }, request, control);
+  const makeExecutor: Executors['makeExecutor'] = (setup) => openQueueExecutor(queue, request, setup, timeout);
+  return checkTarget({ ...localExecutors(request), makeExecutor }, request, control);
 }

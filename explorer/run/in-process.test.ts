@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { STRATEGIES } from '../contract/report.js';
 import { replayFinding } from '../tools/replay.js';
 import { checkSlots, SLOTS_FOLDER, sitesOf, slotsRequest, withoutTime } from './fixtures/check-slots.js';
-import { checkInProcess } from './run-in-process.js';
+import { checkInProcess } from './in-process.js';
 
 describe('a correct target', () => {
   it.each(STRATEGIES)('passes under %s', async (strategy) => {
