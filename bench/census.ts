@@ -1,6 +1,6 @@
 import type { Strategy } from '../explorer/contract/report.js';
-import { Stage } from '../explorer/execution/stage.js';
-import { Workbench } from '../explorer/execution/workbench.js';
+import { LoadedTarget } from '../explorer/execution/loaded-target.js';
+import { TracedWorkload } from '../explorer/execution/traced-workload.js';
 import { planStates } from '../explorer/plans/planner.js';
 import { chunksOf } from '../explorer/run/chunks.js';
 import { describe } from '../explorer/run/jobs/describe.js';
@@ -29,8 +29,8 @@ export async function takeCensus(
   strategies: readonly Strategy[],
 ): Promise<Census> {
   const setup = await prepare({ target });
-  const bench = new Workbench(setup);
-  const description = describe(bench);
+  const loaded = new LoadedTarget(setup);
+  const description = describe(loaded);
   const counts = strategies.map(() => ({ states: 0, mechanismStates: 0, bounded: false }));
   const histograms = { inFlight: [] as number[], unprotected: [] as number[] };
   const seen = new Set<string>();
@@ -39,12 +39,12 @@ export async function takeCensus(
       keys: [key],
       workload,
       operationIndex,
-    } of runJob(bench, 'survey', { ...chunk, traceOnly: true }).tasks) {
+    } of runJob(loaded, 'survey', { ...chunk, traceOnly: true }).tasks) {
       if (seen.has(key)) continue;
       seen.add(key);
-      const stage = new Stage(bench, bench.workloadOf(workload), []);
+      const traced = new TracedWorkload(loaded, loaded.workloadOf(workload), []);
       for (const [index, strategy] of strategies.entries()) {
-        const { states, bounds, distribution } = planStates(stage.scene, stage.run.spanOf(operationIndex), {
+        const { states, bounds, distribution } = planStates(traced.analysed, traced.run.spanOf(operationIndex), {
           ...setup,
           strategy,
         });
@@ -56,7 +56,7 @@ export async function takeCensus(
             histograms[name][stores] = (histograms[name][stores] ?? 0) + points;
         }
       }
-      stage.close();
+      traced.close();
     }
   }
   return { uniqueOperations: seen.size, counts, ...histograms };

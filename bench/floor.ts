@@ -3,8 +3,8 @@
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import type { Domain } from '../explorer/contract/domain.js';
+import { LoadedTarget } from '../explorer/execution/loaded-target.js';
 import { Machine } from '../explorer/execution/machine.js';
-import { Workbench } from '../explorer/execution/workbench.js';
 import { WorkloadRun } from '../explorer/execution/workload-run.js';
 import { checkInProcess } from '../explorer/run/in-process.js';
 import { prepare, sourcesOf } from '../explorer/run/prepare.js';
@@ -17,13 +17,13 @@ const PAGE_BYTES = 4096;
 const LEVELS = 3;
 const SEQ2_WORKLOADS = 4624;
 
-async function twinOf(target: string, bench: Workbench): Promise<PlainTwin> {
+async function twinOf(target: string, loaded: LoadedTarget): Promise<PlainTwin> {
   const [entry, outfile] = ['plain-twin.js', 'plain-twin.bundle.js'].map((name) =>
     fileURLToPath(new URL(name, import.meta.url)),
   );
   buildSync({ entryPoints: [entry], outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external' });
   const module: { PlainTwin: typeof PlainTwin } = await import(outfile);
-  return new module.PlainTwin(await instrumentTarget({ ...sourcesOf({ target }), plain: true }), bench.target.options);
+  return new module.PlainTwin(await instrumentTarget({ ...sourcesOf({ target }), plain: true }), loaded.target.options);
 }
 
 /** Keeps a twin's memory equal to a machine's. It copies only pages that traces touched, so as to leave the caches warm. */
@@ -58,14 +58,14 @@ class Mirror {
 
 /** The time of seq2's mounts and operations, traced and plain. The first of four passes is left out, as it warms both up. */
 export async function tracingCost(target: string): Promise<{ tracedMs: number; plainMs: number }> {
-  const bench = new Workbench(await prepare({ target }));
-  const twin = await twinOf(target, bench);
+  const loaded = new LoadedTarget(await prepare({ target }));
+  const twin = await twinOf(target, loaded);
   const mirror = new Mirror(twin);
-  const machine = bench.machineFor({});
+  const machine = loaded.machineFor({});
   let tracedMs = 0;
   for (let count = 0; count < 4 * SEQ2_WORKLOADS; count++) {
     if (count === SEQ2_WORKLOADS) [tracedMs, twin.elapsedMs] = [0, 0];
-    const workload = bench.workloadOf({ suite: 'ace:seq2', index: count % SEQ2_WORKLOADS });
+    const workload = loaded.workloadOf({ suite: 'ace:seq2', index: count % SEQ2_WORKLOADS });
     mirror.update(machine);
     machine.record(0);
     const run = new WorkloadRun(machine, workload);
@@ -126,9 +126,9 @@ function shadowCalls(twin: PlainTwin, domain: Domain): void {
 
 /** The time that a check's calls into the target take uninstrumented. It spoils this process for other measurements. */
 export async function floorOf(target: string, workloads: readonly string[]): Promise<number> {
-  const bench = new Workbench(await prepare({ target }));
-  const twin = await twinOf(target, bench);
-  shadowCalls(twin, bench.domain);
+  const loaded = new LoadedTarget(await prepare({ target }));
+  const twin = await twinOf(target, loaded);
+  shadowCalls(twin, loaded.domain);
   const { findings } = await checkInProcess({ target, workloads, shrink: false });
   const flaw = findings.find(({ severity }) => severity !== 'performance');
   if (flaw) throw new Error(`${target} did not pass beside its twin: ${flaw.message}`);

@@ -3,8 +3,8 @@ import type { Mechanism } from '../annotations/mechanism.js';
 import type { Range } from '../annotations/pm.js';
 import { publish } from '../annotations/publish.js';
 import { struct, type View } from '../annotations/struct.js';
+import { AnalysedTrace } from '../explorer/plans/analysed-trace.js';
 import { planStates } from '../explorer/plans/planner.js';
-import { Scene } from '../explorer/plans/scene.js';
 import { CallPaths } from '../tracer/call-paths.js';
 import { EventKind } from '../tracer/events.js';
 import { PmModel } from '../tracer/pm/model.js';
@@ -50,9 +50,9 @@ function timeRounds(
     const ends = traceRounds(device, operations, rounds);
     const traced = performance.now();
     const timeline = new PmTimeline(device.trace, device.cells);
-    const scene = new Scene(model.analyse(), timeline, { mechanisms });
+    const analysed = new AnalysedTrace(model.analyse(), timeline, { mechanisms });
     for (const [index, end] of ends.entries()) {
-      const { states, bounds } = planStates(scene, { start: ends[index - 1] ?? 0, end }, settings);
+      const { states, bounds } = planStates(analysed, { start: ends[index - 1] ?? 0, end }, settings);
       if (states.length < rounds || bounds.length > 0) throw new Error('the planner did not plan every round');
     }
     const finished = performance.now();

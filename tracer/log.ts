@@ -12,7 +12,7 @@ export interface Marker {
 }
 
 /** What a store's stack says. */
-export interface Origin {
+export interface StoreOrigin {
   /** Its frames in the user's code, or else one of a library. */
   readonly path: number;
   /** `library` made the store for the user's code. In `cut-off`, the stack ends before it gets there. */
@@ -29,7 +29,7 @@ export interface LoggedEvents {
   readonly paths: CallPaths;
   readonly sites: readonly Site[];
   /** For each event that is a store. */
-  readonly origins: readonly (Origin | undefined)[];
+  readonly origins: readonly (StoreOrigin | undefined)[];
   readonly formerSites: readonly Site[];
   readonly markers: readonly Marker[];
   readonly records: number;

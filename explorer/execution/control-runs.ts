@@ -11,7 +11,7 @@ import {
   UNSUPPORTED,
   type Workload,
 } from '../contract/domain.js';
-import type { Scene } from '../plans/scene.js';
+import type { AnalysedTrace } from '../plans/analysed-trace.js';
 import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import { follow, REMOUNT } from './sequel-test.js';
@@ -41,7 +41,7 @@ export class ControlRuns {
 
   constructor(
     private readonly traced: WorkloadRun,
-    private readonly scene: Scene,
+    private readonly analysed: AnalysedTrace,
   ) {}
 
   /** Hands over a run up to an operation and through a clean remount. Undefined if the target faults. */
@@ -98,12 +98,12 @@ export class ControlRuns {
 
   private stores(index: number): boolean {
     const { start, end } = this.traced.spanOf(index);
-    return this.scene.facts.storesBetween(start, end).length > 0;
+    return this.analysed.facts.storesBetween(start, end).length > 0;
   }
 
   private running<Result>(operations: readonly Operation[], use: (run: WorkloadRun) => Result): Result | undefined {
     const { machine, workload } = this.traced;
-    this.scene.timeline.seek(this.scene.trace.inherited);
+    this.analysed.timeline.seek(this.analysed.trace.inherited);
     return machine.undoing(1, () => {
       try {
         return use(new WorkloadRun(machine, { ...workload, operations }));

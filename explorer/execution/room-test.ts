@@ -8,7 +8,7 @@ import type { Failure } from './failure.js';
 import type { Verdict } from './image-test.js';
 import { indexesFrom } from './live-states.js';
 import { orFailure } from './recover.js';
-import type { Episode, Stage } from './stage.js';
+import type { Episode, TracedWorkload } from './traced-workload.js';
 
 /** Each measurement fills the small device. */
 export const MAX_FILLED_BYTES: number = 4 * 2 ** 20;
@@ -19,28 +19,31 @@ function describeRoom(room: Room): string {
     .join(' and ')}`;
 }
 
-/** Measures the crashes of one operation, on a stage whose workload runs on the small device. */
+/** Measures the crashes of one operation, in a workload that runs on the small device. */
 export class RoomTest {
   private readonly withoutCrash = new Map<number, Room | undefined>();
 
   constructor(
-    private readonly stage: Stage,
+    private readonly traced: TracedWorkload,
     private readonly episode: Episode,
   ) {}
 
   private measure(system: MountedSystem, state: unknown): Room | undefined {
-    const { bench, machine } = this.stage;
+    const { loaded, machine } = this.traced;
     return machine.call(recoveryTime(1) + 1, () => {
       // Space that a timer is about to free has not leaked.
-      bench.runtime.time.idle();
-      return bench.domain.room?.(system, state, bench.capabilities);
+      loaded.runtime.time.idle();
+      return loaded.domain.room?.(system, state, loaded.capabilities);
     });
   }
 
   /** Undefined if it cannot be measured. */
   roomAfter(index: number): Room | undefined {
     if (!this.withoutCrash.has(index)) {
-      const room = this.stage.controls.remounted(index, (run) => run.system && this.measure(run.system, run.observe()));
+      const room = this.traced.controls.remounted(
+        index,
+        (run) => run.system && this.measure(run.system, run.observe()),
+      );
       this.withoutCrash.set(index, room);
     }
     return this.withoutCrash.get(index);
@@ -48,18 +51,18 @@ export class RoomTest {
 
   /** Whether the guarantee of an operation that the crash may undo allows leaks. */
   get isExcused(): boolean {
-    const { run, bench } = this.stage;
+    const { run, loaded } = this.traced;
     const { operationIndex } = this.episode;
     return indexesFrom(Math.min(run.lastDurable(operationIndex - 1) + 1, operationIndex), operationIndex)
-      .map((index) => bench.target.guaranteeOf(run.operations[index]))
-      .some((guarantee) => bench.domain.allowsLeaks?.(guarantee) ?? guarantee.leaks);
+      .map((index) => loaded.target.guaranteeOf(run.operations[index]))
+      .some((guarantee) => loaded.domain.allowsLeaks?.(guarantee) ?? guarantee.leaks);
   }
 
   /** Only a leak is a failure here, or a fault that filling meets: the other checks have had their turn. */
   test(plan: Plan, returned: boolean): Failure | undefined {
-    const { stage, episode } = this;
+    const { traced, episode } = this;
     let measured: { verdict: Verdict; room: Room | undefined } | Failure | undefined;
-    stage.test(episode, plan, returned, {
+    traced.test(episode, plan, returned, {
       wantsSequel: () => false,
       use: ({ system, state }, verdict) => {
         measured = orFailure('filling the recovered system', () => ({ verdict, room: this.measure(system, state) }));
@@ -68,7 +71,7 @@ export class RoomTest {
     });
     if (!measured) return undefined;
     const verdict = 'check' in measured ? 'allowed' : measured.verdict;
-    const rooms = stage.statesLeftBy(episode, returned, verdict).map((index) => this.roomAfter(index));
+    const rooms = traced.statesLeftBy(episode, returned, verdict).map((index) => this.roomAfter(index));
     if (rooms.length === 0 || !rooms.every((room) => room !== undefined)) return undefined;
     if ('check' in measured) return measured.isRunaway ? undefined : measured;
     const { room: found } = measured;

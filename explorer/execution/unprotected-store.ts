@@ -1,7 +1,7 @@
 import type { Field } from '../../annotations/view.js';
 import { isStore } from '../../tracer/events.js';
 import type { Span, Trace } from '../../tracer/trace.js';
-import type { Scene } from '../plans/scene.js';
+import type { AnalysedTrace } from '../plans/analysed-trace.js';
 
 /** A recovered image in which an atomic operation looks wholly undone (`before`) or wholly done (`after`). */
 export interface RecoveredImage {
@@ -24,16 +24,26 @@ function isRewrittenBy(recovery: Trace, address: number): boolean {
 }
 
 /** Whether the `unprotected-store` check applies to a store at all. It looks at types, so no image may be on show. */
-export function isValueChecked(scene: Scene, span: Span, store: number, exempt: ReadonlySet<Field>): boolean {
-  if (store < span.start || scene.tagged.isBookkeeping(store)) return false;
-  const fields = scene.facts.types.fieldsOf(store);
+export function isValueChecked(
+  analysed: AnalysedTrace,
+  span: Span,
+  store: number,
+  exempt: ReadonlySet<Field>,
+): boolean {
+  if (store < span.start || analysed.tagged.isBookkeeping(store)) return false;
+  const fields = analysed.facts.types.fieldsOf(store);
   return fields.length === 0 || !fields.every((field) => exempt.has(field));
 }
 
 /** The first byte at which a store contradicts the recovered state, if any does. */
-export function findContradiction(scene: Scene, span: Span, store: number, image: RecoveredImage): number | undefined {
-  const { trace, facts } = scene;
-  const { pieceBytes } = scene.model;
+export function findContradiction(
+  analysed: AnalysedTrace,
+  span: Span,
+  store: number,
+  image: RecoveredImage,
+): number | undefined {
+  const { trace, facts } = analysed;
+  const { pieceBytes } = analysed.model;
   const start = trace.address[store];
   const oldBytes = trace.oldBytes(store);
   const newBytes = trace.newBytes(store);

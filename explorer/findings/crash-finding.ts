@@ -3,8 +3,8 @@ import type { Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Location, Reproduction } from '../contract/report.js';
 import type { Failure } from '../execution/failure.js';
+import type { AnalysedTrace } from '../plans/analysed-trace.js';
 import { crashStateOf } from '../plans/crash-state.js';
-import type { Scene } from '../plans/scene.js';
 import { CrashIdentities } from './crash-identity.js';
 import type { Cause, Diagnosis } from './diagnosis.js';
 import { type FindingWriter, locateFrames } from './finding-writer.js';
@@ -20,12 +20,12 @@ export class CrashFindings {
 
   constructor(
     private readonly writer: FindingWriter,
-    private readonly scene: Scene,
+    private readonly analysed: AnalysedTrace,
     private readonly span: Span,
     private readonly origin: Origin,
     broken: readonly BrokenInvariant[],
   ) {
-    this.identities = new CrashIdentities(writer, scene, span, broken);
+    this.identities = new CrashIdentities(writer, analysed, span, broken);
   }
 
   /** `former` are the diagnoses that give its former ids. */
@@ -55,7 +55,7 @@ export class CrashFindings {
     // No ordering point keeps the crash from tearing the store that it interrupts. That one has to wait for the others.
     const isInterrupted = stores.length > 1 && stores.at(-1) === point.time - 1;
     const [store, before] = isInterrupted ? stores.slice(-2) : [stores[stores.length - 1], cause.early];
-    return missingOrderOf(this.writer, this.scene.facts, store, before, point.time);
+    return missingOrderOf(this.writer, this.analysed.facts, store, before, point.time);
   }
 
   contradiction(
@@ -65,7 +65,7 @@ export class CrashFindings {
     verdict: 'before' | 'after',
     address: number,
   ): RawFinding {
-    const { facts } = this.scene;
+    const { facts } = this.analysed;
     const what = facts.types.labelOf(store) ?? `the memory at ${hex(address)}`;
     const [looks, holds, should] = verdict === 'before' ? ['undone', 'new', 'old'] : ['done', 'old', 'new'];
     return {
@@ -93,7 +93,7 @@ export class CrashFindings {
 
   private locationsOf(plan: Plan, returned: boolean, cause: Cause, failure: Failure): Location[] {
     const { writer } = this;
-    const { facts } = this.scene;
+    const { facts } = this.analysed;
     const thrown = locateFrames(failure.frames?.() ?? [], 'thrown');
     const crash = this.crashLocation(plan, returned);
     if (cause.kind !== 'lost') {
@@ -113,7 +113,7 @@ export class CrashFindings {
   }
 
   private crashLocation({ point }: Plan, returned: boolean): Location[] {
-    const time = returned ? undefined : this.scene.model.crashTimes({ start: point.time, end: this.span.end })[0];
-    return time === undefined || time >= this.span.end ? [] : this.writer.locate(this.scene.facts, time, 'crash');
+    const time = returned ? undefined : this.analysed.model.crashTimes({ start: point.time, end: this.span.end })[0];
+    return time === undefined || time >= this.span.end ? [] : this.writer.locate(this.analysed.facts, time, 'crash');
   }
 }

@@ -1,6 +1,6 @@
 import { type Fault, LEFT_IN_FLIGHT, type RuleHit } from '../../tracer/blame.js';
 import type { Span } from '../../tracer/trace.js';
-import type { Scene } from '../plans/scene.js';
+import type { AnalysedTrace } from '../plans/analysed-trace.js';
 import { Blame } from './blame.js';
 import type { Cause, Diagnosis } from './diagnosis.js';
 import type { FindingWriter } from './finding-writer.js';
@@ -18,12 +18,12 @@ export class CrashIdentities {
 
   constructor(
     private readonly writer: FindingWriter,
-    private readonly scene: Scene,
+    private readonly analysed: AnalysedTrace,
     private readonly span: Span,
     private readonly broken: readonly BrokenInvariant[],
   ) {
-    this.blame = new Blame(writer, scene.facts);
-    this.former = new FormerIds(writer, scene.facts);
+    this.blame = new Blame(writer, analysed.facts);
+    this.former = new FormerIds(writer, analysed.facts);
   }
 
   bug(diagnosis: Diagnosis, former: readonly Diagnosis[]): Identity {
@@ -61,13 +61,13 @@ export class CrashIdentities {
   }
 
   private oneOfEachKind(stores: readonly number[]): number[] {
-    const { trace, facts } = this.scene;
+    const { trace, facts } = this.analysed;
     return [...new Map(stores.map((store) => [`${trace.path[store]} ${facts.types.labelOf(store)}`, store])).values()];
   }
 
   /** All the stores that broke the same order, of which a crash state needs to lose only one. */
   private overtakenIn(proved: readonly BrokenInvariant[]): number[] {
-    const { model } = this.scene;
+    const { model } = this.analysed;
     return proved.flatMap(({ instance, violation: { later = 0 } }) =>
       instance.members.map(({ store }) => store).filter((store) => store < later && !model.ordered(store, later)),
     );
@@ -101,7 +101,7 @@ export class CrashIdentities {
   }
 
   private mechanismHiding(opener: number): string | undefined {
-    return this.scene.tagged.instances.find(
+    return this.analysed.tagged.instances.find(
       ({ finished, members }) => finished && members.some(({ store, part }) => store === opener && part === 'hidden'),
     )?.mechanism.name;
   }

@@ -1,8 +1,8 @@
 import type { Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Failure } from '../execution/failure.js';
+import type { AnalysedTrace } from '../plans/analysed-trace.js';
 import type { PlannedState } from '../plans/planner.js';
-import type { Scene } from '../plans/scene.js';
 import type { CrashFindings } from './crash-finding.js';
 import { type Diagnosis, Diagnostician, explains, type PlanTest } from './diagnosis.js';
 import { FaultSearch } from './fault-search.js';
@@ -37,7 +37,7 @@ export class CrashVerdicts {
   private readonly results = new Map<string, Failure | undefined>();
 
   constructor(
-    private readonly scene: Scene,
+    private readonly analysed: AnalysedTrace,
     span: Span,
     test: PlanTest,
   ) {
@@ -46,8 +46,8 @@ export class CrashVerdicts {
       if (!this.results.has(key)) this.results.set(key, test(plan, returned));
       return this.results.get(key);
     };
-    this.diagnostician = new Diagnostician(scene, span, this.test);
-    this.search = new FaultSearch(scene, span, this.test);
+    this.diagnostician = new Diagnostician(analysed, span, this.test);
+    this.search = new FaultSearch(analysed, span, this.test);
   }
 
   /** `position` counts the states tested so far, this one included. */
@@ -93,12 +93,12 @@ export class CrashVerdicts {
   }
 
   private keyOf(plan: Plan, returned: boolean): string {
-    return `${this.scene.hashOf(plan)} ${returned}`;
+    return `${this.analysed.hashOf(plan)} ${returned}`;
   }
 
   /** Keeps the stores whose loss is known to do damage, and their like in a loop. What still fails is another fault. */
   private withoutLosses({ point, kept }: Plan, losses: readonly Diagnosed[]): { plan: Plan; mended: Diagnosed[] } {
-    const { path } = this.scene.trace;
+    const { path } = this.analysed.trace;
     const lost = point.stores.filter((store) => store.matters && point.fate(kept, store) !== 'kept');
     let keptNow: Uint8Array = kept.slice();
     const mended = losses.filter(({ diagnosis: { cause } }) => {

@@ -1,7 +1,7 @@
 import type { FlyingStore, Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import { type Failure, familyOf } from '../execution/failure.js';
-import type { Scene } from '../plans/scene.js';
+import type { AnalysedTrace } from '../plans/analysed-trace.js';
 
 /** Tests a plan's image, as a crash within the operation or after its return. */
 export type PlanTest = (plan: Plan, returned: boolean) => Failure | undefined;
@@ -51,7 +51,7 @@ function lostStoresOf({ point, kept }: Plan): FlyingStore[] {
 
 export class Diagnostician {
   constructor(
-    private readonly scene: Scene,
+    private readonly analysed: AnalysedTrace,
     private readonly span: Span,
     private readonly test: PlanTest,
   ) {}
@@ -63,7 +63,7 @@ export class Diagnostician {
     };
     // Stores at the end that are all lost are stores that had not been issued yet.
     const time = returned ? plan.point.time : this.afterLastKept(plan);
-    const whole = this.scene.prefixPlan(time);
+    const whole = this.analysed.prefixPlan(time);
     const wholeFailure = alike(whole, returned);
     if (wholeFailure) return this.withoutLoss(whole, returned, wholeFailure, alike);
     const fewest = this.fewestLost(this.cutAt(plan, time), (other) => alike(other, returned) !== undefined);
@@ -91,13 +91,13 @@ export class Diagnostician {
   }
 
   private changesBefore(time: number): number[] {
-    const { facts, trace } = this.scene;
+    const { facts, trace } = this.analysed;
     return facts.storesBetween(this.span.start, time).filter((store) => trace.changes(store));
   }
 
   /** The same losses, in a crash that comes earlier. */
   private cutAt(plan: Plan, time: number): Plan {
-    const point = this.scene.pointAt(time);
+    const point = this.analysed.pointAt(time);
     return { point, kept: point.keptAsIn(plan) };
   }
 
@@ -129,17 +129,17 @@ export class Diagnostician {
   }
 
   private withoutLoss(whole: Plan, returned: boolean, failure: Failure, alike: PlanTest): Diagnosis {
-    const { scene, span } = this;
+    const { analysed, span } = this;
     const changes = this.changesBefore(whole.point.time);
     // Nothing was lost, yet the state is an older one: the operation never reached the device.
     if (!alike(whole, false))
       return { plan: whole, returned, failure, cause: { kind: 'lasting', opener: changes.at(-1) } };
     const times = [span.start, ...changes.map((store) => store + 1)];
-    const position = firstFailing(times.length, (at) => alike(scene.prefixPlan(times[at]), false) !== undefined);
-    const plan = scene.prefixPlan(times[position]);
+    const position = firstFailing(times.length, (at) => alike(analysed.prefixPlan(times[at]), false) !== undefined);
+    const plan = analysed.prefixPlan(times[position]);
     const first = { plan, returned: false, failure: alike(plan, false) ?? failure };
     if (position === 0) return { ...first, cause: { kind: 'inherited' } };
-    const lasts = alike(scene.prefixPlan(span.end), true) !== undefined;
+    const lasts = alike(analysed.prefixPlan(span.end), true) !== undefined;
     return { ...first, cause: { kind: lasts ? 'lasting' : 'window', opener: changes[position - 1] } };
   }
 }

@@ -1,7 +1,7 @@
 import type { Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Failure } from '../execution/failure.js';
-import type { Scene } from '../plans/scene.js';
+import type { AnalysedTrace } from '../plans/analysed-trace.js';
 import { type Diagnosis, Diagnostician, type PlanTest } from './diagnosis.js';
 import { isSameFamily, isSameSymptom } from './symptom.js';
 
@@ -32,7 +32,7 @@ export class FaultSearch {
   private knownChanges: number[] | undefined;
 
   constructor(
-    private readonly scene: Scene,
+    private readonly analysed: AnalysedTrace,
     private readonly span: Span,
     private readonly test: PlanTest,
   ) {}
@@ -61,7 +61,7 @@ export class FaultSearch {
   private withinWindow(loss: Diagnosis): Diagnosis[] {
     const last = loss.plan.point.time - 1;
     if (loss.returned || last < this.span.start) return [loss];
-    const before = this.scene.prefixPlan(last);
+    const before = this.analysed.prefixPlan(last);
     const failure = this.test(before, false);
     if (!failure || !isSameFamily(failure, loss.failure)) return [loss];
     const window = this.diagnoseWith(this.test, before, false, failure);
@@ -69,19 +69,20 @@ export class FaultSearch {
   }
 
   private get changes(): number[] {
-    const { facts, trace } = this.scene;
+    const { facts, trace } = this.analysed;
     this.knownChanges ??= facts.storesBetween(this.span.start, this.span.end).filter((store) => trace.changes(store));
     return this.knownChanges;
   }
 
   /** Where no store is lost, finds both ends of the very stretch of bad images in which the state lies. */
   private diagnoseWith(test: PlanTest, plan: Plan, returned: boolean, failure: Failure): Diagnosis {
-    const { scene, span } = this;
-    const diagnostician = new Diagnostician(scene, span, test);
+    const { analysed, span } = this;
+    const diagnostician = new Diagnostician(analysed, span, test);
     const diagnosis = diagnostician.diagnose(plan, returned, failure);
     if (diagnosis.cause.kind === 'lost' || diagnosis.returned) return diagnosis;
     const { changes } = this;
-    const planAfter = (stores: number): Plan => scene.prefixPlan(stores === 0 ? span.start : changes[stores - 1] + 1);
+    const planAfter = (stores: number): Plan =>
+      analysed.prefixPlan(stores === 0 ? span.start : changes[stores - 1] + 1);
     const failureAfter = (stores: number): Failure | undefined => {
       const result = test(planAfter(stores), false);
       return result && isSameFamily(result, failure) ? result : undefined;

@@ -6,7 +6,7 @@ import { isStore } from '../../tracer/events.js';
 import { ProgramOutline } from '../../tracer/program-outline.js';
 import type { Site } from '../../tracer/site.js';
 import type { Frame, Location, LocationRole } from '../contract/report.js';
-import type { Workbench } from '../execution/workbench.js';
+import type { LoadedTarget } from '../execution/loaded-target.js';
 import { formatChange } from './values.js';
 
 function hashOf(parts: readonly unknown[]): string {
@@ -75,12 +75,12 @@ export class FindingWriter {
   }
 }
 
-const writers = new WeakMap<Workbench, FindingWriter>();
+const writers = new WeakMap<LoadedTarget, FindingWriter>();
 
-export function writerOf(bench: Workbench): FindingWriter {
-  const { target, setup, runtime } = bench;
-  const writer = writers.get(bench) ?? new FindingWriter(target.name, setup.program.sites, runtime.paths);
-  writers.set(bench, writer);
+export function writerOf(loaded: LoadedTarget): FindingWriter {
+  const { target, setup, runtime } = loaded;
+  const writer = writers.get(loaded) ?? new FindingWriter(target.name, setup.program.sites, runtime.paths);
+  writers.set(loaded, writer);
   return writer;
 }
 

@@ -3,8 +3,8 @@ import type { Workload } from '../contract/domain.js';
 import type { CheckName, CrashState, Location } from '../contract/report.js';
 import { TargetFault } from '../execution/guard.js';
 import { indexesFrom, observeLiveStates } from '../execution/live-states.js';
+import type { LoadedTarget } from '../execution/loaded-target.js';
 import { faultFailure } from '../execution/recover.js';
-import type { Workbench } from '../execution/workbench.js';
 import { type LiveFailure, WorkloadRun } from '../execution/workload-run.js';
 import { locateFrames, writerOf } from './finding-writer.js';
 import type { RawFinding } from './raw-finding.js';
@@ -13,7 +13,7 @@ import { type Origin, reproductionOf } from './trace-findings.js';
 
 /** `outer` gives the crashes that came before a recovery, and whether the operation had returned by the first. */
 export function originOf(
-  { domain }: Workbench,
+  { domain }: LoadedTarget,
   workload: Workload,
   operationIndex: number,
   outer?: { readonly crashes: readonly CrashState[]; readonly returned: boolean },
@@ -31,28 +31,33 @@ export function originOf(
 }
 
 /** The operation's first store, which shows the path that it took. */
-function locateOperation(bench: Workbench, workload: Workload, index: number): Location[] {
-  const machine = bench.machineFor(workload);
+function locateOperation(loaded: LoadedTarget, workload: Workload, index: number): Location[] {
+  const machine = loaded.machineFor(workload);
   machine.record(1, true);
   const run = new WorkloadRun(machine, workload);
   while (run.last < index && run.step());
   const timeline = machine.timelineOf(1);
   const facts = new TraceFacts(machine.level(1).analyse(), timeline);
   const [store] = facts.storesBetween(run.spanOf(index).start, facts.trace.count);
-  const locations = store === undefined ? [] : writerOf(bench).locate(facts, store, 'site');
+  const locations = store === undefined ? [] : writerOf(loaded).locate(facts, store, 'site');
   machine.rewind(timeline);
   return locations;
 }
 
 /** A wrong state may be any earlier operation's doing, so look after each. */
-export function earliestFailure(bench: Workbench, workload: Workload, seen: LiveFailure): LiveFailure {
-  return observeLiveStates(bench.machineFor(workload), workload, indexesFrom(0, seen.index)).failure ?? seen;
+export function earliestFailure(loaded: LoadedTarget, workload: Workload, seen: LiveFailure): LiveFailure {
+  return observeLiveStates(loaded.machineFor(workload), workload, indexesFrom(0, seen.index)).failure ?? seen;
 }
 
 /** The finding for something that goes wrong with no crash. The device must be at its base. */
-export function liveFinding(bench: Workbench, workload: Workload, failure: LiveFailure, check?: CheckName): RawFinding {
+export function liveFinding(
+  loaded: LoadedTarget,
+  workload: Workload,
+  failure: LiveFailure,
+  check?: CheckName,
+): RawFinding {
   const { index, cause } = failure;
-  const origin = originOf(bench, workload, index);
+  const origin = originOf(loaded, workload, index);
   const reproduction = reproductionOf(origin);
   const common = {
     severity: 'bug',
@@ -78,26 +83,26 @@ export function liveFinding(bench: Workbench, workload: Workload, failure: LiveF
     const route = `${[...new Set(callers)].join(' < ')} in ${origin.operation}`.trim();
     return {
       ...common,
-      ...writerOf(bench).identify({ key, route }),
-      formerIds: [writerOf(bench).idOf(faultCheck, symptom)],
+      ...writerOf(loaded).identify({ key, route }),
+      formerIds: [writerOf(loaded).idOf(faultCheck, symptom)],
       check: faultCheck,
       message: fault.message,
       locations: locateFrames(cause.frames(), 'thrown'),
     };
   }
   const { aspect, ...words } = cause;
-  const locations = locateOperation(bench, workload, index);
+  const locations = locateOperation(loaded, workload, index);
   const path = locations.flatMap((location) => [location, ...location.callers]).map((frame) => frame.function);
   // For a result, the errors that were due and given tell one wrong branch from another.
   const errors = `${words.expected} for ${words.found}`.match(/\bE[A-Z]{2,}\b/g) ?? [];
   const route = [[...new Set(path)].join(' < '), 'in', origin.operation, ...errors].join(' ').trim();
   const key = check ? damageKey(check, aspect) : `wrong ${aspect} ${origin.operation}`;
   const formerId = check
-    ? writerOf(bench).idOf(check, aspect)
-    : writerOf(bench).idOf('operation', aspect, origin.operation);
+    ? writerOf(loaded).idOf(check, aspect)
+    : writerOf(loaded).idOf('operation', aspect, origin.operation);
   return {
     ...common,
-    ...writerOf(bench).identify({ key, route }),
+    ...writerOf(loaded).identify({ key, route }),
     formerIds: [formerId],
     check: check ?? 'operation',
     ...words,

@@ -1,7 +1,7 @@
 import type { MissingOrder } from '../../instrument/edit/repairs.js';
 import { LEFT_IN_FLIGHT } from '../../tracer/blame.js';
 import type { Finding } from '../contract/report.js';
-import type { WorkloadRef } from '../execution/workbench.js';
+import type { WorkloadRef } from '../execution/loaded-target.js';
 
 /** One sighting of a finding, as a job reports it: its files are `SourceFile.path`s and it has no code frames. */
 export interface RawFinding extends Finding {

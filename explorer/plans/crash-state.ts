@@ -1,7 +1,7 @@
 import { InputError } from '../../annotations/input-error.js';
 import { type Plan, WHOLE } from '../../tracer/crash-point.js';
 import type { CrashState, LostStore } from '../contract/report.js';
-import type { Scene } from './scene.js';
+import type { AnalysedTrace } from './analysed-trace.js';
 
 /** A plan in the form that reports keep. */
 export function crashStateOf({ point, kept }: Plan): CrashState {
@@ -16,11 +16,11 @@ export function crashStateOf({ point, kept }: Plan): CrashState {
 }
 
 /** The way back. Whatever the state says, the plan is reachable: a store that is already durable stays. */
-export function planOf(scene: Scene, state: CrashState): Plan {
-  if (state.time > scene.trace.count) {
-    throw new InputError(`the crash is at event ${state.time}, but the trace has only ${scene.trace.count}`);
+export function planOf(analysed: AnalysedTrace, state: CrashState): Plan {
+  if (state.time > analysed.trace.count) {
+    throw new InputError(`the crash is at event ${state.time}, but the trace has only ${analysed.trace.count}`);
   }
-  const { point, kept } = scene.prefixPlan(state.time);
+  const { point, kept } = analysed.prefixPlan(state.time);
   for (const { event, keptWords } of state.lost) {
     const store = point.storeOf(event);
     if (store) point.lose(kept, store, point.decodeTear(Buffer.from(keptWords ?? '', 'hex'), store, 0));

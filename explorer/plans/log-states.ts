@@ -1,16 +1,16 @@
 import type { Plan } from '../../tracer/crash-point.js';
 import type { Log } from '../../tracer/log.js';
+import { AnalysedTrace } from './analysed-trace.js';
 import { type Planning, type PlanSettings, planStates } from './planner.js';
 import { markersBefore, type Stretch } from './regions.js';
-import { Scene } from './scene.js';
 
 export interface OpenLog {
   readonly log: Log;
-  readonly scene: Scene;
+  readonly analysed: AnalysedTrace;
 }
 
 export function openLog(log: Log): OpenLog {
-  return { log, scene: new Scene(log.model, log.timeline) };
+  return { log, analysed: new AnalysedTrace(log.model, log.timeline) };
 }
 
 /** All that a checker is shown: an image, and the markers that came before the crash. */
@@ -20,8 +20,8 @@ export interface LogState extends Plan {
   readonly markerCount: number;
 }
 
-export function logStateOf(scene: Scene, { point, kept }: Plan, markerCount: number): LogState {
-  return { point, kept, markerCount, hash: scene.hashOf({ point, kept }) };
+export function logStateOf(analysed: AnalysedTrace, { point, kept }: Plan, markerCount: number): LogState {
+  return { point, kept, markerCount, hash: analysed.hashOf({ point, kept }) };
 }
 
 export interface PlannedPoint extends Pick<Planning, 'bounds' | 'distribution'> {
@@ -36,7 +36,7 @@ export const MAX_REMEMBERED: number = 2 ** 23;
 
 /** Plans one crash point at a time, so that the plans of a long log are never all in memory. */
 export function* plannedPoints(
-  { log, scene }: OpenLog,
+  { log, analysed }: OpenLog,
   stretches: readonly Stretch[],
   settings: PlanSettings,
   isWanted: (time: number) => boolean = () => true,
@@ -44,22 +44,22 @@ export function* plannedPoints(
   const seen = new Set<number>();
   let seenMarkerCount = 0;
   for (const stretch of stretches) {
-    for (const time of scene.model.crashTimes(stretch)) {
+    for (const time of analysed.model.crashTimes(stretch)) {
       if (!isWanted(time)) continue;
-      if (time < stretch.end && !scene.pointAt(time).stores.some(({ matters }) => matters)) continue;
+      if (time < stretch.end && !analysed.pointAt(time).stores.some(({ matters }) => matters)) continue;
       const markerCount = markersBefore(log, stretch, time);
       // A checker may expect more of the same image once another marker has gone by.
       if (markerCount !== seenMarkerCount || seen.size >= MAX_REMEMBERED) seen.clear();
       seenMarkerCount = markerCount;
-      const { states, bounds, distribution } = planStates(scene, { start: time, end: time }, settings);
+      const { states, bounds, distribution } = planStates(analysed, { start: time, end: time }, settings);
       const logStates: LogState[] = [];
       const add = ({ point, kept }: Plan, hash: number): void => {
         if (!seen.has(hash)) logStates.push({ point, kept, hash, markerCount });
         seen.add(hash);
       };
       for (const state of states) if (log.allows(state)) add(state, state.hash);
-      const point = scene.pointAt(time);
-      for (const kept of log.morePlansAt(point)) add({ point, kept }, scene.hashOf({ point, kept }));
+      const point = analysed.pointAt(time);
+      for (const kept of log.morePlansAt(point)) add({ point, kept }, analysed.hashOf({ point, kept }));
       yield { time, stretch, bounds, distribution, states: logStates };
     }
   }

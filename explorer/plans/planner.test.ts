@@ -4,7 +4,7 @@ import { u32, u64 } from '../../annotations/field-types.js';
 import { replication } from '../../annotations/replication.js';
 import { struct } from '../../annotations/struct.js';
 import { crashStateOf, planOf } from './crash-state.js';
-import { imagesOf, sceneOf } from './fixtures/images.js';
+import { analyse, imagesOf } from './fixtures/images.js';
 import { reachableImages } from './fixtures/naive-machine.js';
 import { planStates } from './planner.js';
 
@@ -112,14 +112,14 @@ describe('planning', () => {
 
   it('plans an image once for each expectation, and rebuilds it from its saved form (seed 9)', () => {
     const property = fc.property(anyProgram, (program) => {
-      const { scene, device, trace } = sceneOf((pm) => run(pm, program), { size: 256 });
+      const { analysed, device, trace } = analyse((pm) => run(pm, program), { size: 256 });
       const final = digits(device.bytes);
       const settings = { strategy: 'exhaustive', pairs: false, maxStates: 1000, seed: 0 };
-      const { states } = planStates(scene, { start: 0, end: trace.count }, settings);
-      const imageOf = (one) => scene.withImage(one, () => digits(device.bytes));
+      const { states } = planStates(analysed, { start: 0, end: trace.count }, settings);
+      const imageOf = (one) => analysed.withImage(one, () => digits(device.bytes));
       expect(new Set(states.map((state) => imageOf(state) + state.returned)).size).toBe(states.length);
-      expect(states.map((state) => imageOf(planOf(scene, crashStateOf(state))))).toEqual(states.map(imageOf));
-      scene.timeline.seek(trace.count);
+      expect(states.map((state) => imageOf(planOf(analysed, crashStateOf(state))))).toEqual(states.map(imageOf));
+      analysed.timeline.seek(trace.count);
       expect(digits(device.bytes)).toBe(final);
     });
     fc.assert(property, { seed: 9, numRuns: 100 });

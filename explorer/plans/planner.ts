@@ -2,8 +2,8 @@ import type { OwnPlan } from '../../checker/instance.js';
 import type { CrashPoint, FlyingStore, Kept, Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Distribution, Strategy } from '../contract/report.js';
+import type { AnalysedTrace } from './analysed-trace.js';
 import { everyCombination } from './exhaustive.js';
-import type { Scene } from './scene.js';
 import { pairPlans, twoCrashPlans } from './two-crash-plans.js';
 
 /** How far the stores of an instance that broke an invariant are explored beyond 2CP, at each crash point. */
@@ -66,20 +66,20 @@ class Planner implements Planning {
   private budget = PLAN_BUDGET_BYTES;
 
   constructor(
-    private readonly scene: Scene,
+    private readonly analysed: AnalysedTrace,
     private readonly span: Span,
     private readonly settings: PlanSettings,
   ) {}
 
   run(): Planning {
-    const { scene, span } = this;
+    const { analysed, span } = this;
     const ownPlans = usesMechanisms(this.settings.strategy)
-      ? scene.tagged.plans.filter(({ anchor }) => span.start <= anchor && anchor < span.end)
+      ? analysed.tagged.plans.filter(({ anchor }) => span.start <= anchor && anchor < span.end)
       : [];
     let next = 0;
-    for (const time of scene.model.crashTimes(span)) {
+    for (const time of analysed.model.crashTimes(span)) {
       for (; next < ownPlans.length && ownPlans[next].time <= time; next++) this.addOwnPlan(ownPlans[next], time);
-      this.planAt(scene.pointAt(time));
+      this.planAt(analysed.pointAt(time));
       if (this.budget > 0) continue;
       this.meetBound('an operation had too many crash plans to hold, so its last ones were not tested');
       break;
@@ -94,7 +94,7 @@ class Planner implements Planning {
   private add(point: CrashPoint, kept: Kept, chosen?: number, isOwnPlan = false): void {
     this.budget -= kept.length + BYTES_PER_PLAN;
     const returned = point.time === this.span.end;
-    const hash = this.scene.hashOf({ point, kept });
+    const hash = this.analysed.hashOf({ point, kept });
     const known = this.known[returned ? 1 : 0];
     let state = known.get(hash);
     if (!state) {
@@ -107,7 +107,7 @@ class Planner implements Planning {
 
   private addOwnPlan({ time, anchor, lost, torn, tornAtStart }: OwnPlan, nextCrashTime: number): void {
     // It is placed at an ordering point, like every other plan, unless that would make it a crash after the return.
-    const point = this.scene.pointAt(nextCrashTime === this.span.end ? time : nextCrashTime);
+    const point = this.analysed.pointAt(nextCrashTime === this.span.end ? time : nextCrashTime);
     const kept = point.allKept();
     for (const store of point.stores) {
       if (store.event >= time || store.event === lost) point.lose(kept, store);
@@ -123,7 +123,7 @@ class Planner implements Planning {
 
   /** A mechanism may rely on stores that no declaration orders before it, and their own two plans never stop it halfway. */
   private withoutUnprotected(point: CrashPoint, kept: Kept, anchor: number): Kept | undefined {
-    const stays = ({ event }: FlyingStore): boolean => event === anchor || this.scene.tagged.isProtected(event);
+    const stays = ({ event }: FlyingStore): boolean => event === anchor || this.analysed.tagged.isProtected(event);
     if (point.stores.every((store) => stays(store) || !store.matters)) return undefined;
     const alone = point.nothingKept();
     for (const store of point.stores) if (stays(store)) point.keep(alone, store, kept.subarray(store.first, store.end));
@@ -131,7 +131,7 @@ class Planner implements Planning {
   }
 
   private planAt(point: CrashPoint): void {
-    const { tagged } = this.scene;
+    const { tagged } = this.analysed;
     const { strategy, seed, pairs, maxStates } = this.settings;
     const trustsMechanisms = usesMechanisms(strategy);
     const unprotected = point.stores.filter((store) => !trustsMechanisms || !tagged.isProtected(store.event));
@@ -187,6 +187,6 @@ class Planner implements Planning {
 }
 
 /** The crash states to test in one operation. */
-export function planStates(scene: Scene, span: Span, settings: PlanSettings): Planning {
-  return new Planner(scene, span, settings).run();
+export function planStates(analysed: AnalysedTrace, span: Span, settings: PlanSettings): Planning {
+  return new Planner(analysed, span, settings).run();
 }

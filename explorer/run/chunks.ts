@@ -24,10 +24,10 @@ export interface Chunking {
 }
 
 /** Workloads among which duplicates are told. */
-interface Source {
+interface WorkloadGroup {
   readonly count: number;
   readonly chunkSize: number;
-  /** That of the chunk which starts at `from`. It must not shrink when the source grows. */
+  /** That of the chunk which starts at `from`. It must not shrink when the group grows. */
   allowance(from: number, count: number): number;
   readonly notes?: readonly string[];
   slice(from: number, count: number): Chunk['source'];
@@ -38,12 +38,12 @@ function chunkSizeFor(count: number): number {
   return Math.min(512, Math.max(64, Math.ceil(count / 48)));
 }
 
-function spreadOver(count: number, slice: Source['slice'], notes?: readonly string[]): Source {
+function spreadOver(count: number, slice: WorkloadGroup['slice'], notes?: readonly string[]): WorkloadGroup {
   const allowance = (_: number, part: number): number => Math.ceil((SUITE_ALLOWANCE * part) / count);
   return { count, chunkSize: chunkSizeFor(count), allowance, notes, slice };
 }
 
-function fileSources({ workloads, notes }: WorkloadFiles, name: string): Source[] {
+function fileGroups({ workloads, notes }: WorkloadFiles, name: string): WorkloadGroup[] {
   const slice = (from: number, count: number): Chunk['source'] => ({
     kind: 'files',
     workloads: workloads.slice(from, from + count),
@@ -61,7 +61,7 @@ function fileSources({ workloads, notes }: WorkloadFiles, name: string): Source[
   }));
 }
 
-function sourcesOf(name: string, domain: Domain, description: Description, cwd: string): Source[] {
+function groupsOf(name: string, domain: Domain, description: Description, cwd: string): WorkloadGroup[] {
   if (name.startsWith('random:')) {
     const count = /^random:\d+$/.test(name) ? Number(name.slice('random:'.length)) : 0;
     if (count < 1 || count > MAX_RANDOM_WORKLOADS) {
@@ -75,7 +75,7 @@ function sourcesOf(name: string, domain: Domain, description: Description, cwd: 
     smallDeviceSize: description.smallDeviceSize,
   });
   if (suite?.parts && suite.count > 0) {
-    return suite.parts.flatMap((part) => sourcesOf(part, domain, description, cwd)).filter(({ count }) => count > 0);
+    return suite.parts.flatMap((part) => groupsOf(part, domain, description, cwd)).filter(({ count }) => count > 0);
   }
   if (suite) {
     const notes = suite.count === 0 ? [`${name} has no workload that this target can run`] : [];
@@ -87,7 +87,7 @@ function sourcesOf(name: string, domain: Domain, description: Description, cwd: 
     const known = [...domain.suiteNames, 'random:N'];
     throw new InputError(`unknown workload "${name}", which is no file or folder either; ${suggest(name, known)}`);
   }
-  return fileSources(readWorkloadFiles(domain, path, name), name);
+  return fileGroups(readWorkloadFiles(domain, path, name), name);
 }
 
 /** Cuts the named suites, files and folders into chunks. */
@@ -97,21 +97,21 @@ export function chunksOf(names: readonly string[], description: Description, cwd
   const chunks: Chunk[] = [];
   const notes: string[] = [];
   let workloads = 0;
-  const sources = [...new Set(names)].flatMap((name) => sourcesOf(name, domain, description, cwd));
-  for (const [position, source] of sources.entries()) {
-    notes.push(...(source.notes ?? []));
-    for (let from = 0; from < source.count; from += source.chunkSize) {
-      const count = Math.min(source.chunkSize, source.count - from);
+  const groups = [...new Set(names)].flatMap((name) => groupsOf(name, domain, description, cwd));
+  for (const [position, group] of groups.entries()) {
+    notes.push(...(group.notes ?? []));
+    for (let from = 0; from < group.count; from += group.chunkSize) {
+      const count = Math.min(group.chunkSize, group.count - from);
       chunks.push({
         index: chunks.length,
         firstWorkload: workloads + from,
         count,
         scope: `${position} `,
-        allowance: source.allowance(from, count),
-        source: source.slice(from, count),
+        allowance: group.allowance(from, count),
+        source: group.slice(from, count),
       });
     }
-    workloads += source.count;
+    workloads += group.count;
   }
   if (workloads === 0) throw new InputError(`there is nothing to test: ${notes[0] ?? 'no workload was named'}`);
   return { chunks, workloads, notes };

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Report } from '../contract/report.js';
 import type { CheckRequest, RunControl } from '../contract/request.js';
+import { LoadedTarget } from '../execution/loaded-target.js';
 import type { Setup } from '../execution/setup.js';
-import { Workbench } from '../execution/workbench.js';
 import type { Executor, JobKind, Jobs } from './jobs/job.js';
 import { runJob } from './jobs/run-job.js';
 import { checkTarget } from './target-check.js';
@@ -10,7 +10,7 @@ import { checkTarget } from './target-check.js';
 /** Runs jobs on this thread. Fuel still ends the target's loops, but nothing else contains it. */
 export class InProcessExecutor implements Executor {
   readonly parallelism = 1;
-  private bench: Workbench | undefined;
+  private loaded: LoadedTarget | undefined;
   private closed = false;
 
   constructor(private readonly setup: Setup) {}
@@ -18,11 +18,11 @@ export class InProcessExecutor implements Executor {
   async run<Kind extends JobKind>(kind: Kind, input: Jobs[Kind]['input']): Promise<Jobs[Kind]['output']> {
     await setImmediate();
     if (this.closed) throw new Error('the run was ended');
-    this.bench ??= new Workbench(this.setup);
+    this.loaded ??= new LoadedTarget(this.setup);
     try {
-      return runJob(this.bench, kind, input);
+      return runJob(this.loaded, kind, input);
     } catch (error) {
-      this.bench = undefined;
+      this.loaded = undefined;
       throw error;
     }
   }

@@ -1,8 +1,8 @@
 import { workerData } from 'piscina';
 import { isInputError } from '../../annotations/input-error.js';
 import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
+import { LoadedTarget } from '../execution/loaded-target.js';
 import type { Setup } from '../execution/setup.js';
-import { Workbench } from '../execution/workbench.js';
 import type { JobKind, Jobs } from './jobs/job.js';
 import { runJob } from './jobs/run-job.js';
 
@@ -21,21 +21,21 @@ export interface WorkerJob {
 /** An InputError travels as data, since a thrown one loses its name on the way. */
 export type WorkerReply = { readonly output: unknown } | { readonly inputError: string };
 
-let bench: Workbench | undefined;
+let loaded: LoadedTarget | undefined;
 
-function openBench(): Workbench {
+function load(): LoadedTarget {
   const { setup, started, heartbeats } = workerData as WorkerData;
   const offset = (Atomics.add(started, 0, 1) * HEARTBEAT_BYTES) % heartbeats.byteLength;
-  return new Workbench(setup, { heartbeat: new Heartbeat(heartbeats, offset) });
+  return new LoadedTarget(setup, { heartbeat: new Heartbeat(heartbeats, offset) });
 }
 
 export default function work({ kind, input }: WorkerJob): WorkerReply {
   try {
-    bench ??= openBench();
-    return { output: runJob(bench, kind, input) };
+    loaded ??= load();
+    return { output: runJob(loaded, kind, input) };
   } catch (error) {
     // The device may be in any state now.
-    bench = undefined;
+    loaded = undefined;
     if (isInputError(error)) return { inputError: error.message };
     throw error;
   }

@@ -4,7 +4,7 @@ import { InputError } from '../../annotations/input-error.js';
 import { reasonOf } from '../../tracer/reading.js';
 import type { Domain } from '../contract/domain.js';
 import { decodeText, readBytes, readTextFile } from '../contract/text-file.js';
-import type { WorkloadRef } from '../execution/workbench.js';
+import type { WorkloadRef } from '../execution/loaded-target.js';
 
 /** Nothing this large in a folder is a workload. */
 const MAX_WORKLOAD_BYTES = 16 * 2 ** 20;

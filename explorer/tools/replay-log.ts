@@ -16,11 +16,11 @@ export async function reopenLog({ settings }: Report, cwd?: string, signal?: Abo
   throw new InputError(`${changed} has changed since the report was made; run \`afterimage check-log\` again`);
 }
 
-function stateOf({ scene, log }: OpenLog, { id, reproduction }: Finding): LogState {
+function stateOf({ analysed, log }: OpenLog, { id, reproduction }: Finding): LogState {
   if (!reproduction?.crashes.length || reproduction.operationIndex > log.markers.length) {
     throw new InputError(`the finding ${id} has no crash state in this log`);
   }
-  return logStateOf(scene, planOf(scene, reproduction.crashes[0]), reproduction.operationIndex);
+  return logStateOf(analysed, planOf(analysed, reproduction.crashes[0]), reproduction.operationIndex);
 }
 
 /** The whole pool as a finding's crash left it. */

@@ -4,7 +4,7 @@ import type { Workload } from '../contract/domain.js';
 import type { Finding, Report, Reproduction } from '../contract/report.js';
 import type { CheckRequest } from '../contract/request.js';
 import { familyOf } from '../execution/failure.js';
-import { Workbench } from '../execution/workbench.js';
+import { LoadedTarget } from '../execution/loaded-target.js';
 import { type RawFinding, recoveryDepthOf } from '../findings/raw-finding.js';
 import { describe } from '../run/jobs/describe.js';
 import { examine } from '../run/jobs/examine.js';
@@ -29,10 +29,15 @@ function isKnownAs({ id, formerIds }: Finding, wanted: string): boolean {
 }
 
 /** Once the source has changed, event numbers mean nothing, so the finding is looked for in its operation afresh. */
-function findAgain(bench: Workbench, workload: Workload, finding: Finding, at: Reproduction): RawFinding | undefined {
+function findAgain(
+  loaded: LoadedTarget,
+  workload: Workload,
+  finding: Finding,
+  at: Reproduction,
+): RawFinding | undefined {
   const findings = at.inFormat
-    ? describe(bench).findings
-    : examine(bench, workload, at.operationIndex, recoveryDepthOf(finding));
+    ? describe(loaded).findings
+    : examine(loaded, workload, at.operationIndex, recoveryDepthOf(finding));
   const same = findings.filter((other) => isKnownAs(other, finding.id));
   const bugs = finding.severity === 'bug' ? findings.filter(({ severity }) => severity === 'bug') : [];
   const candidates = [...same, ...bugs];
@@ -48,7 +53,7 @@ export async function replayFinding(
   const finding = report.findings.find(({ id }) => id === findingId);
   if (!finding) throw new InputError(`the report has no finding ${findingId}`);
   const setup = await prepare(requestOf(report, options.cwd));
-  const bench = new Workbench(setup, { debug: true });
+  const loaded = new LoadedTarget(setup, { debug: true });
   const sourceChanged = setup.program.digest !== report.settings.sourceDigest;
   const conclude = (result: ReplayedCrash): Replay => {
     const reproduced = result.observed !== undefined && familyOf(result.observed.check) === familyOf(finding.check);
@@ -56,14 +61,14 @@ export async function replayFinding(
   };
   const at = finding.reproduction;
   if (!at) {
-    const again = describe(bench).findings.find((other) => isKnownAs(other, finding.id));
+    const again = describe(loaded).findings.find((other) => isKnownAs(other, finding.id));
     return conclude({ observed: again && observedIn(again) });
   }
-  const workload = bench.workloadOf({ name: at.workloadName, text: at.workload });
+  const workload = loaded.workloadOf({ name: at.workloadName, text: at.workload });
   const hasState = ({ check, reproduction }: Finding): boolean =>
     check !== LEFT_IN_FLIGHT && Boolean(reproduction?.crashes.length);
-  if (!sourceChanged && hasState(finding)) return conclude(replayCrash(bench, workload, finding, at));
-  const again = findAgain(bench, workload, finding, at);
-  if (again?.reproduction && hasState(again)) return conclude(replayCrash(bench, workload, again, again.reproduction));
+  if (!sourceChanged && hasState(finding)) return conclude(replayCrash(loaded, workload, finding, at));
+  const again = findAgain(loaded, workload, finding, at);
+  if (again?.reproduction && hasState(again)) return conclude(replayCrash(loaded, workload, again, again.reproduction));
   return conclude({ observed: again && observedIn(again) });
 }

@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
-import { CrashBench } from '../../../explorer/tools/inspect/crash-bench.js';
 import type { FlyingRow } from '../../../explorer/tools/inspect/crash-choice.js';
 import type { EventLog, Moment } from '../../../explorer/tools/inspect/event-log.js';
 import { INSTRUCTIONS } from '../../../explorer/tools/inspect/event-query.js';
+import { WhatIf } from '../../../explorer/tools/inspect/what-if.js';
 import type { SavedCrash } from '../../../tracer/file/contents.js';
 import { counted } from '../../printable.js';
 import { Cursor, Scroll } from '../cursor.js';
@@ -22,7 +22,7 @@ function note(text: string, width: number): Line[] {
 /** One moment of a crash: its plans, the stores in flight, and what recovery makes of a choice among them. */
 export class CrashScreen implements Screen {
   readonly tab = 'Crash';
-  private bench: CrashBench;
+  private whatIf: WhatIf;
   private readonly plans = new Cursor(0, () => this.choosePlan());
   private readonly stores = new Cursor(0);
   private readonly states = new Scroll();
@@ -34,30 +34,30 @@ export class CrashScreen implements Screen {
     moment: Moment,
     crash?: SavedCrash,
   ) {
-    this.bench = this.benchAt(moment, crash);
+    this.whatIf = this.whatIfAt(moment, crash);
     if (this.plans.count === 0) this.focus.current = 'stores';
     void shell.target.find().then(() => shell.redraw());
   }
 
-  private benchAt(moment: Moment, crash?: SavedCrash): CrashBench {
-    const bench = new CrashBench(this.shell.inspection, this.shell.target, this.log, moment, crash);
-    const { choice } = bench;
-    this.plans.reset(bench.plans.length, bench.planIndex);
+  private whatIfAt(moment: Moment, crash?: SavedCrash): WhatIf {
+    const whatIf = new WhatIf(this.shell.inspection, this.shell.target, this.log, moment, crash);
+    const { choice } = whatIf;
+    this.plans.reset(whatIf.plans.length, whatIf.planIndex);
     this.stores.reset(
       choice.rows.length,
       choice.rows.findIndex(({ store }) => choice.fateOf(store) !== 'kept'),
     );
     this.states.moveTo(0);
-    return bench;
+    return whatIf;
   }
 
   private choosePlan(): void {
-    this.bench.choice.crash = this.bench.plans[this.plans.position].crash;
+    this.whatIf.choice.crash = this.whatIf.plans[this.plans.position].crash;
     this.states.moveTo(0);
   }
 
   private get selected(): FlyingRow | undefined {
-    return this.bench.choice.rows[this.stores.position];
+    return this.whatIf.choice.rows[this.stores.position];
   }
 
   /** Why the target cannot be run, once that is known. */
@@ -67,11 +67,11 @@ export class CrashScreen implements Screen {
   }
 
   get searchable(): Searchable {
-    const { log, bench } = this;
+    const { log, whatIf } = this;
     if (this.focus.is('plans'))
-      return textSearch(this.plans, (row) => Object.values(bench.plans[row].verdict).join(' '));
+      return textSearch(this.plans, (row) => Object.values(whatIf.plans[row].verdict).join(' '));
     return textSearch(this.stores, (row) => {
-      const { event } = bench.choice.rows[row].store;
+      const { event } = whatIf.choice.rows[row].store;
       return `#${event} ${log.labelOf(event)} ${shortPlace(log.framesOf(event)[0])}`;
     });
   }
@@ -79,25 +79,25 @@ export class CrashScreen implements Screen {
   /** At the selected store if the focus is there, and otherwise at the crash. */
   showEvents(): void {
     const store = this.focus.is('stores') ? this.selected?.store.event : undefined;
-    this.shell.showEvents(this.log, store ?? this.log.eventOf(this.bench.moment));
+    this.shell.showEvents(this.log, store ?? this.log.eventOf(this.whatIf.moment));
   }
 
   private step(step: 1 | -1): void {
-    const moment = this.log.momentFrom(this.bench.moment, step);
-    if (moment) this.bench = this.benchAt(moment);
+    const moment = this.log.momentFrom(this.whatIf.moment, step);
+    if (moment) this.whatIf = this.whatIfAt(moment);
     else this.shell.say(`there is no ${step > 0 ? 'later' : 'earlier'} ordering point`);
   }
 
   /** Changes the choice by the selected store. */
   private edit(change: (row: FlyingRow) => string): void {
-    const { selected, bench, plans } = this;
+    const { selected, whatIf, plans } = this;
     this.focus.current = 'stores';
     this.shell.say(selected ? change(selected) : 'no store is in flight here');
-    if (bench.planIndex >= 0) plans.reset(plans.count, bench.planIndex);
+    if (whatIf.planIndex >= 0) plans.reset(plans.count, whatIf.planIndex);
   }
 
   private editBindings(): Binding[] {
-    const { choice } = this.bench;
+    const { choice } = this.whatIf;
     const toggle = ({ store }: FlyingRow): string => {
       const others = choice.toggle(store);
       return others > 0 ? `${counted(others, 'other store')} changed too: a cache line persists in order` : '';
@@ -116,34 +116,34 @@ export class CrashScreen implements Screen {
   }
 
   private showRecovery(): void {
-    const { bench, shell } = this;
-    const saved = bench.savedRecovery;
+    const { whatIf, shell } = this;
+    const saved = whatIf.savedRecovery;
     if (saved) shell.showEvents(saved, 0);
     else
       shell.work(
         'tracing the recovery',
-        () => bench.traceRecovery(),
+        () => whatIf.traceRecovery(),
         (log) => shell.showEvents(log, 0),
       );
   }
 
   bindings(): Binding[] {
-    const { bench, shell } = this;
+    const { whatIf, shell } = this;
     const run = (): void =>
       shell.work(
         'running recovery',
-        () => bench.run(),
+        () => whatIf.run(),
         () => shell.say('recovery ran on the target'),
       );
     const reopen = (): void => {
-      this.bench = this.benchAt(this.bench.moment);
+      this.whatIf = this.whatIfAt(this.whatIf.moment);
     };
-    const explore = (): void => shell.work("testing the operation's plans", () => bench.explore(), reopen);
+    const explore = (): void => shell.work("testing the operation's plans", () => whatIf.explore(), reopen);
     return [
       {
         keys: ['e'],
         help: "test the operation's plans, if the run did not",
-        hint: bench.isExplored || this.missing ? undefined : 'explore',
+        hint: whatIf.isExplored || this.missing ? undefined : 'explore',
         run: explore,
       },
       ...this.editBindings(),
@@ -173,7 +173,7 @@ export class CrashScreen implements Screen {
   status(): Line {
     const { log, selected } = this;
     const { found } = this.shell.target;
-    if (this.focus.is('stores') && selected && this.bench.result) {
+    if (this.focus.is('stores') && selected && this.whatIf.result) {
       const { event } = selected.store;
       return [[`${log.labelOf(event) || 'store'} at ${shortPlace(log.framesOf(event)[0])}: ${changeText(log, event)}`]];
     }
@@ -183,19 +183,19 @@ export class CrashScreen implements Screen {
   }
 
   private drawPlans({ width, height }: Size): PaneContent {
-    const { bench, plans } = this;
-    const isOwn = bench.planIndex < 0;
+    const { whatIf, plans } = this;
+    const isOwn = whatIf.planIndex < 0;
     const title = isOwn && plans.count > 0 ? 'Plans (none is the choice)' : 'Plans';
-    if (!bench.isExplored) {
+    if (!whatIf.isExplored) {
       const advice = this.missing === undefined ? ' e tests them.' : '';
       return {
         title,
         lines: note(`The trace has none for this operation, as for any that a run skips.${advice}`, width),
       };
     }
-    const footer = bench.plansLeftOut > 0 ? `${plans.footer} (${bench.plansLeftOut} left out)` : plans.footer;
+    const footer = whatIf.plansLeftOut > 0 ? `${plans.footer} (${whatIf.plansLeftOut} left out)` : plans.footer;
     const lines = plans.lines(height, this.focus.is('plans'), (row) =>
-      planRow(bench.choice, bench.plans[row], width - 1),
+      planRow(whatIf.choice, whatIf.plans[row], width - 1),
     );
     const none = note(
       'None here. Protected stores need none, and an image is planned where it first arises. ] goes on.',
@@ -206,7 +206,7 @@ export class CrashScreen implements Screen {
 
   private drawStores({ width, height }: Size): PaneContent {
     const { log, stores } = this;
-    const { choice } = this.bench;
+    const { choice } = this.whatIf;
     const lines = stores.lines(height, this.focus.is('stores'), (row) => flyingRow(log, choice, row, width - 1));
     return {
       title: `In flight: ${counted(choice.rows.length, 'store')} on ${counted(choice.lineCount, 'cache line')}`,
@@ -217,7 +217,7 @@ export class CrashScreen implements Screen {
 
   private get momentText(): string {
     const { log } = this;
-    const { operationIndex, time } = this.bench.moment;
+    const { operationIndex, time } = this.whatIf.moment;
     const { text, end } = log.operations[operationIndex];
     if (time === end) return `Crash after ${text}`;
     const event = `${INSTRUCTIONS[log.columns.kind[time]]} ${time}`;
@@ -225,7 +225,7 @@ export class CrashScreen implements Screen {
   }
 
   private drawStates({ width, height }: Size): PaneContent {
-    const { result, surroundings } = this.bench;
+    const { result, surroundings } = this.whatIf;
     const advice = this.missing === undefined ? 'Enter runs its recovery.' : `It cannot be run: ${this.missing}.`;
     const lines = result
       ? [...verdictLines(result.verdict, width), ...stateLines(result, width), ...evidenceLines(result.verdict, width)]

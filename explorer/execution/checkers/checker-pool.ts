@@ -9,7 +9,7 @@ import { ModuleRunner } from './module-runner.js';
 import type { Runner, Verdict } from './runner.js';
 
 /** A state that has been asked for. */
-export class Trial {
+export class QueuedState {
   isDone = false;
   verdict: Verdict;
   wake: (() => void) | undefined;
@@ -25,9 +25,9 @@ export class CheckerPool {
   private readonly parallelism: number;
   private readonly runners: Runner[] = [];
   private readonly idle: Runner[] = [];
-  private readonly queue: Trial[] = [];
-  private readonly known = new Map<number, Trial | Verdict>();
-  private awaited: Trial | undefined;
+  private readonly queue: QueuedState[] = [];
+  private readonly known = new Map<number, QueuedState | Verdict>();
+  private awaited: QueuedState | undefined;
   private fatal: unknown;
 
   constructor(
@@ -41,11 +41,11 @@ export class CheckerPool {
   }
 
   /** Queues a state. Work starts when a verdict is waited for. */
-  submit(state: LogState): Trial {
+  submit(state: LogState): QueuedState {
     const key = (state.hash + state.markerCount * 0x9e3779b1) % 2 ** 53;
     const known = this.known.get(key);
-    if (known instanceof Trial) return known;
-    const trial = new Trial(key, state);
+    if (known instanceof QueuedState) return known;
+    const trial = new QueuedState(key, state);
     if (this.known.has(key)) return Object.assign(trial, { isDone: true, verdict: known });
     if (this.known.size >= MAX_REMEMBERED) this.known.clear();
     this.known.set(key, trial);
@@ -53,7 +53,7 @@ export class CheckerPool {
     return trial;
   }
 
-  async verdictOf(trial: Trial): Promise<Verdict> {
+  async verdictOf(trial: QueuedState): Promise<Verdict> {
     if (!trial.isDone && !this.fatal) {
       this.awaited = trial;
       await new Promise<void>((resolve) => {
@@ -86,13 +86,13 @@ export class CheckerPool {
       // The state that is waited for goes first, and alone, since those before it in the queue may all hang.
       const urgent = this.awaited ? queue.indexOf(this.awaited) : -1;
       const share = Math.ceil(queue.length / this.parallelism);
-      const take = ({ batchSize }: Runner): Trial[] =>
+      const take = ({ batchSize }: Runner): QueuedState[] =>
         urgent > 0 ? queue.splice(urgent, 1) : queue.splice(0, Math.min(batchSize, share));
       void this.runBatch(take);
     }
   }
 
-  private async runBatch(take: (runner: Runner) => Trial[]): Promise<void> {
+  private async runBatch(take: (runner: Runner) => QueuedState[]): Promise<void> {
     try {
       const runner = this.idle.pop() ?? this.createRunner();
       const trials = take(runner);

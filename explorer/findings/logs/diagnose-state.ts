@@ -57,16 +57,16 @@ async function diagnoseWith(
 }
 
 async function nearestDiagnosis(
-  { log, scene }: OpenLog,
+  { log, analysed }: OpenLog,
   checkers: CheckerPool,
   stretch: Stretch,
   state: LogState,
   failure: Failure,
 ): Promise<LogDiagnosis> {
-  const withMarkers = (plan: Plan, markerCount: number): LogState => logStateOf(scene, plan, markerCount);
+  const withMarkers = (plan: Plan, markerCount: number): LogState => logStateOf(analysed, plan, markerCount);
   const run = (from: Plan, returned: boolean, stateOf: StateOf): Promise<Diagnosis> =>
     diagnoseWith(checkers, failure, stateOf, (test) =>
-      new Diagnostician(scene, stretch, test).diagnose(from, returned, failure),
+      new Diagnostician(analysed, stretch, test).diagnose(from, returned, failure),
     );
   const failsAlike = async (other: LogState): Promise<boolean> =>
     (await checkers.test(other))?.aspect === failure.aspect;
@@ -85,15 +85,15 @@ async function nearestDiagnosis(
   // That store may be to blame only for being the first after a marker.
   const { markerCount, point } = smallest;
   if (point.time > stretch.start && markerCount > stretch.firstMarkers) {
-    const without = planOf(scene, { ...crashStateOf(smallest), time: point.time - 1 });
+    const without = planOf(analysed, { ...crashStateOf(smallest), time: point.time - 1 });
     const marked = withMarkers(without, markerCount);
     if (await failsAlike(marked)) return afterMarker(marked);
   }
   return { ...diagnosis, markerCount };
 }
 
-function prefixState({ log, scene }: OpenLog, stretch: Stretch, time: number): LogState {
-  return logStateOf(scene, scene.prefixPlan(time), markersBefore(log, stretch, time - 1));
+function prefixState({ log, analysed }: OpenLog, stretch: Stretch, time: number): LogState {
+  return logStateOf(analysed, analysed.prefixPlan(time), markersBefore(log, stretch, time - 1));
 }
 
 /** The first store after `opener` with which the image is good again. */

@@ -30,22 +30,22 @@ export interface HiddenSearch {
 async function confirmed(search: HiddenSearch, stretch: Stretch, sighting: Sighting): Promise<Sighting | undefined> {
   const { opened, checkers, findings } = search;
   const { diagnosis } = sighting;
-  const { scene } = opened;
+  const { analysed } = opened;
   const test = (plan: Plan, markerCount: number): Promise<Verdict> =>
-    checkers.test(logStateOf(scene, plan, markerCount));
+    checkers.test(logStateOf(analysed, plan, markerCount));
   const { kind } = diagnosis.cause;
   if (kind === 'inherited') return undefined;
-  if (kind === 'lasting' && !(await test(scene.prefixPlan(stretch.end), stretch.lastMarkers))) return undefined;
-  const plan = planOf(scene, crashStateOf(diagnosis.plan));
+  if (kind === 'lasting' && !(await test(analysed.prefixPlan(stretch.end), stretch.lastMarkers))) return undefined;
+  const plan = planOf(analysed, crashStateOf(diagnosis.plan));
   if (!(await test(plan, diagnosis.markerCount))) return undefined;
   return findings.sightingOf(stretch, { ...diagnosis, plan });
 }
 
 /** An exhaustive run keeps to the medium's order, so it tries no store without one to blame that it is tied to. */
-function exemptionOf({ opened: { log, scene }, findings, plan }: HiddenSearch): (time: number) => boolean {
+function exemptionOf({ opened: { log, analysed }, findings, plan }: HiddenSearch): (time: number) => boolean {
   if (plan.strategy !== 'exhaustive') return () => false;
   const isTied = log.tiedTo(findings.openerPaths);
-  return (time) => isTied(scene.pointAt(time));
+  return (time) => isTied(analysed.pointAt(time));
 }
 
 /** Reports the faults that others hide. Gives the bound that cut the search short, if one did. */

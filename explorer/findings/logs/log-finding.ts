@@ -33,12 +33,12 @@ function circumstanceOf({ cause, returned }: LogDiagnosis, [first, second]: read
   return `when ${store} persists before the one ${placeOf(second)}`;
 }
 
-export function logFindingOf({ scene, log }: OpenLog, stretch: Stretch, diagnosis: LogDiagnosis): RawFinding {
+export function logFindingOf({ analysed, log }: OpenLog, stretch: Stretch, diagnosis: LogDiagnosis): RawFinding {
   // A log is renamed more often than its program, so its name is no part of an id.
   const writer = new FindingWriter('store log', log.sites, log.paths);
   const { failure, markerCount, cause, mender, nearerCause } = diagnosis;
   const culprit = culpritOf(log, cause);
-  const [site] = culprit === undefined ? [] : writer.sitesOf(scene.facts, culprit);
+  const [site] = culprit === undefined ? [] : writer.sitesOf(analysed.facts, culprit);
   const regions = regionsAfter(log, markerCount);
   const operation = site?.function || regions[0] || 'the program';
   const marker = log.markers[markerCount - 1]?.text;
@@ -51,18 +51,18 @@ export function logFindingOf({ scene, log }: OpenLog, stretch: Stretch, diagnosi
     crashes: [],
   };
   const origin = { operation, reproduction: () => reproduction };
-  const bug = new CrashFindings(writer, scene, stretch, origin, []).bug(diagnosis);
+  const bug = new CrashFindings(writer, analysed, stretch, origin, []).bug(diagnosis);
   const isEarly = ({ role }: Location): number => Number(cause.kind === 'lost' && role === 'kept');
   const locations = [
     ...bug.locations.toSorted((a, b) => isEarly(b) - isEarly(a)),
-    ...companionsOf(diagnosis).flatMap((store) => writer.locate(scene.facts, store, 'kept')),
+    ...companionsOf(diagnosis).flatMap((store) => writer.locate(analysed.facts, store, 'kept')),
   ];
   const formerKeys = [cause, ...(nearerCause ? [nearerCause] : [])].flatMap((one) => formerKeysOf(log, one));
   // Where the store that came too early has no frame in the user's code, the one that it overtook leads.
   const standIn =
     cause.kind === 'lost' ? culprit !== cause.early && culprit : !isInUserCode(log, culprit ?? -1) && mender;
   const [lead] =
-    typeof standIn === 'number' && isInUserCode(log, standIn) ? writer.locate(scene.facts, standIn, 'lost') : [];
+    typeof standIn === 'number' && isInUserCode(log, standIn) ? writer.locate(analysed.facts, standIn, 'lost') : [];
   const isLead = (location: Location): number => Number(location.file === lead?.file && location.line === lead.line);
   return {
     ...bug,

@@ -86,12 +86,12 @@ export class LogFindings {
 
   private madeGood(state: LogState, { cause }: LogDiagnosis): LogState | undefined {
     if (cause.kind !== 'lost') return undefined;
-    const { scene } = this.opened;
+    const { analysed } = this.opened;
     const { point } = state;
-    const paths = new Set(cause.stores.map((store) => scene.trace.path[store]));
+    const paths = new Set(cause.stores.map((store) => analysed.trace.path[store]));
     const kept = state.kept.slice();
-    for (const store of point.stores) if (paths.has(scene.trace.path[store.event])) point.keep(kept, store);
-    const hash = scene.hashOf({ point, kept });
+    for (const store of point.stores) if (paths.has(analysed.trace.path[store.event])) point.keep(kept, store);
+    const hash = analysed.hashOf({ point, kept });
     return hash === state.hash ? undefined : { ...state, kept, hash };
   }
 

@@ -1,10 +1,10 @@
 import { LEFT_IN_FLIGHT } from '../../../tracer/blame.js';
 import { NEVER } from '../../../tracer/model.js';
-import type { Workbench } from '../../execution/workbench.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { writerOf } from '../../findings/finding-writer.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import { type Origin, traceRuleFinding, traceRuleFindings } from '../../findings/trace-findings.js';
-import { Scene } from '../../plans/scene.js';
+import { AnalysedTrace } from '../../plans/analysed-trace.js';
 import { addReached } from './coverage.js';
 import { exploreFormat } from './explore-format.js';
 import { whyNoLeakCheck } from './explore-leaks.js';
@@ -14,30 +14,33 @@ import { profileOf } from './profile.js';
 const FORMAT: Origin = { operation: 'format', reproduction: () => undefined };
 
 /** What format's trace shows alone. */
-function formatFindings(bench: Workbench, scene: Scene): RawFinding[] {
-  const { facts, model, trace } = scene;
-  const hits = scene.ruleHits({ start: 0, end: trace.count }, 0);
-  const findings = traceRuleFindings(writerOf(bench), facts, hits, FORMAT);
+function formatFindings(loaded: LoadedTarget, analysed: AnalysedTrace): RawFinding[] {
+  const { facts, model, trace } = analysed;
+  const hits = analysed.ruleHits({ start: 0, end: trace.count }, 0);
+  const findings = traceRuleFindings(writerOf(loaded), facts, hits, FORMAT);
   const event = facts.stores.findLast(
     (store) => model.sendTimeOf(store) !== NEVER && model.persistTimeOf(store) === NEVER && trace.changes(store),
   );
   if (event === undefined) return findings;
-  return [...findings, traceRuleFinding(writerOf(bench), facts, { rule: LEFT_IN_FLIGHT, event, isSent: true }, FORMAT)];
+  return [
+    ...findings,
+    traceRuleFinding(writerOf(loaded), facts, { rule: LEFT_IN_FLIGHT, event, isSent: true }, FORMAT),
+  ];
 }
 
 /** Formats the device and says what the target is like. */
-export function describe(bench: Workbench): Description {
-  const { target, capabilities, runtime } = bench;
-  const machine = bench.machineFor({});
+export function describe(loaded: LoadedTarget): Description {
+  const { target, capabilities, runtime } = loaded;
+  const machine = loaded.machineFor({});
   const { formatModel } = machine;
   const { trace } = formatModel;
   const mechanisms = target.mechanisms.filter(({ kind }) => kind === 'rebuilt');
   const timeline = machine.formatTimeline();
-  const scene = bench.asDefinition(() => new Scene(formatModel.analyse(), timeline, { mechanisms }));
-  const findings = formatFindings(bench, scene);
+  const analysed = loaded.asDefinition(() => new AnalysedTrace(formatModel.analyse(), timeline, { mechanisms }));
+  const findings = formatFindings(loaded, analysed);
   timeline.seek(trace.count);
-  const crashed = exploreFormat(bench);
-  const noLeakCheck = whyNoLeakCheck(bench);
+  const crashed = exploreFormat(loaded);
+  const noLeakCheck = whyNoLeakCheck(loaded);
   const notes = [
     ...crashed.notes,
     ...(target.domain.notes?.(capabilities) ?? []),
@@ -58,6 +61,6 @@ export function describe(bench: Workbench): Description {
     mechanisms: target.mechanisms.map(({ name }) => name),
     notes,
     reached: [...addReached(new Set(), runtime.paths, trace)],
-    profile: bench.setup.profiles ? profileOf(scene, { start: 0, end: trace.count }, runtime.paths) : undefined,
+    profile: loaded.setup.profiles ? profileOf(analysed, { start: 0, end: trace.count }, runtime.paths) : undefined,
   };
 }

@@ -3,7 +3,12 @@ import type { CrashState } from '../../contract/report.js';
 import { addBranchesOf, type BranchSet } from '../../execution/branch-watch.js';
 import type { Failure } from '../../execution/failure.js';
 import { probe } from '../../execution/recover.js';
-import { type Episode, notDeterministic, type Stage, type TestHooks } from '../../execution/stage.js';
+import {
+  type Episode,
+  notDeterministic,
+  type TestHooks,
+  type TracedWorkload,
+} from '../../execution/traced-workload.js';
 import { findContradiction, isValueChecked } from '../../execution/unprotected-store.js';
 import { CrashFindings } from '../../findings/crash-finding.js';
 import { CrashVerdicts } from '../../findings/crash-verdicts.js';
@@ -55,76 +60,76 @@ export class EpisodeExploration {
 
   /** If it is thorough, every image gets a sequel, and not only the first of each class. */
   constructor(
-    private readonly stage: Stage,
+    private readonly traced: TracedWorkload,
     private readonly episode: Episode,
     private readonly origin: Origin,
     private readonly isThorough = false,
   ) {
-    const { scene, span } = episode;
-    addReached(this.reached, stage.bench.runtime.paths, scene.trace, span.start, span.end);
-    const instances = usesMechanisms(stage.bench.setup.strategy) ? scene.tagged.instances : [];
+    const { analysed, span } = episode;
+    addReached(this.reached, traced.loaded.runtime.paths, analysed.trace, span.start, span.end);
+    const instances = usesMechanisms(traced.loaded.setup.strategy) ? analysed.tagged.instances : [];
     // Stores that an earlier operation left in flight do their damage here too, and it is still that one's fault.
     const brokenSoFar = instances
       .flatMap((instance) => instance.violations.map((violation) => ({ instance, violation })))
       .filter(({ violation: { later, blame } }) => (later ?? blame) < span.end);
     this.broken = brokenSoFar.filter(({ violation: { later, blame } }) => (later ?? blame) >= span.start);
-    this.crashFindings = new CrashFindings(writerOf(stage.bench), scene, span, origin, brokenSoFar);
-    this.verdicts = new CrashVerdicts(scene, span, (plan, returned) => stage.test(episode, plan, returned));
+    this.crashFindings = new CrashFindings(writerOf(traced.loaded), analysed, span, origin, brokenSoFar);
+    this.verdicts = new CrashVerdicts(analysed, span, (plan, returned) => traced.test(episode, plan, returned));
   }
 
   /** Stops early if too many recoveries never end. */
   testAll(states: readonly PlannedState[]): void {
     for (const state of states) {
-      if (this.runaways >= maxRunawaysOf(this.stage.bench.setup)) return;
+      if (this.runaways >= maxRunawaysOf(this.traced.loaded.setup)) return;
       this.tested++;
       const failure = this.test(state);
       if (!failure) continue;
       if (failure.isRunaway) this.runaways++;
-      else if (this.stage.test(this.episode, state, state.returned)?.check !== failure.check) {
-        throw notDeterministic(`one crash image of ${this.stage.workload.name} gave two different results`);
+      else if (this.traced.test(this.episode, state, state.returned)?.check !== failure.check) {
+        throw notDeterministic(`one crash image of ${this.traced.workload.name} gave two different results`);
       }
       this.verdicts.add(state, failure, this.tested);
     }
   }
 
   private test(state: PlannedState): Failure | undefined {
-    const { stage, episode } = this;
-    const { scene, span } = episode;
-    const { setup, target } = stage.bench;
-    const isFirstCrash = episode.crashes === 0 && !episode.inFormat && !stage.workload.after;
+    const { traced, episode } = this;
+    const { analysed, span } = episode;
+    const { setup, target } = traced.loaded;
+    const isFirstCrash = episode.crashes === 0 && !episode.inFormat && !traced.workload.after;
     const checked =
-      isFirstCrash && stage.bench.capabilities.methods.has('owns')
-        ? state.chosen.filter((store) => isValueChecked(scene, span, store, target.exemptFields))
+      isFirstCrash && traced.loaded.capabilities.methods.has('owns')
+        ? state.chosen.filter((store) => isValueChecked(analysed, span, store, target.exemptFields))
         : [];
     const contradictions: Contradiction[] = [];
     let keys: readonly string[] = [];
     let isNewClass = false;
     const hooks: TestHooks = {
       onRecovered: ({ features }) => {
-        const { paths } = stage.bench.runtime;
-        addReached(this.reached, paths, stage.machine.device.trace);
+        const { paths } = traced.loaded.runtime;
+        addReached(this.reached, paths, traced.machine.device.trace);
         addBranchesOf(this.mounted, features);
-        if (episode.crashes >= setup.recoveryDepth || episode.inFormat || stage.workload.after) return;
-        keys = recoveryKeys(stage.machine.level(episode.crashes + 1).analyse(), paths, this.isThorough);
+        if (episode.crashes >= setup.recoveryDepth || episode.inFormat || traced.workload.after) return;
+        keys = recoveryKeys(traced.machine.level(episode.crashes + 1).analyse(), paths, this.isThorough);
       },
       onAllowed: ({ features }, verdict) => {
-        isNewClass = this.classes.add(state, verdict, features, stage.machine.device.trace);
+        isNewClass = this.classes.add(state, verdict, features, traced.machine.device.trace);
       },
       // After a second crash, the write check is made once for each way in which recovery goes.
       use:
-        stage.workload.after &&
-        ((recovered) => (isNewClass ? probe(stage.machine, recovered, stage.workload, 1) : undefined)),
+        traced.workload.after &&
+        ((recovered) => (isNewClass ? probe(traced.machine, recovered, traced.workload, 1) : undefined)),
       wantsSequel: () => isNewClass || this.isThorough || target.domain.compareSequel !== undefined,
     };
     if (checked.length > 0) {
       hooks.onAtomicState = (image) => {
         for (const store of checked) {
-          const address = findContradiction(scene, span, store, image);
+          const address = findContradiction(analysed, span, store, image);
           if (address !== undefined) contradictions.push({ store, verdict: image.verdict, address });
         }
       };
     }
-    const failure = stage.test(episode, state, state.returned, hooks);
+    const failure = traced.test(episode, state, state.returned, hooks);
     if (failure) return failure;
     if (this.novelty.admits({ keys })) {
       this.recoveries.push({ crash: crashStateOf(state), returned: episode.returned ?? state.returned, keys });
@@ -151,24 +156,24 @@ export class EpisodeExploration {
 
   /** Those that the trace shows alone. */
   traceFindings(): RawFinding[] {
-    const { run, bench } = this.stage;
-    const { scene, span, operationIndex } = this.episode;
+    const { run, loaded } = this.traced;
+    const { analysed, span, operationIndex } = this.episode;
     if (this.episode.crashes > 0) return this.leftByRecovery();
     const isDurable = run.lastDurable(operationIndex) === operationIndex;
     const since = operationIndex === 0 ? span.start : run.spanOf(run.lastDurable(operationIndex - 1)).end;
-    const hits = scene.ruleHits(span, isDurable ? since : undefined);
+    const hits = analysed.ruleHits(span, isDurable ? since : undefined);
     return [
-      ...this.broken.map((broken) => invariantFinding(writerOf(bench), scene.facts, broken, this.origin)),
-      ...traceRuleFindings(writerOf(bench), scene.facts, hits, this.origin),
+      ...this.broken.map((broken) => invariantFinding(writerOf(loaded), analysed.facts, broken, this.origin)),
+      ...traceRuleFindings(writerOf(loaded), analysed.facts, hits, this.origin),
     ];
   }
 
   /** The operations that follow a recovery build on what it stored. */
   private leftByRecovery(): RawFinding[] {
-    const { bench } = this.stage;
-    const { scene, span } = this.episode;
-    const isDurable = bench.target.guaranteeOf({ kind: 'mount' }).durable;
-    const hits = scene.ruleHits(span, isDurable ? 0 : undefined).filter(({ rule }) => rule === LEFT_IN_FLIGHT);
-    return traceRuleFindings(writerOf(bench), scene.facts, hits, { ...this.origin, operation: 'recovery' });
+    const { loaded } = this.traced;
+    const { analysed, span } = this.episode;
+    const isDurable = loaded.target.guaranteeOf({ kind: 'mount' }).durable;
+    const hits = analysed.ruleHits(span, isDurable ? 0 : undefined).filter(({ rule }) => rule === LEFT_IN_FLIGHT);
+    return traceRuleFindings(writerOf(loaded), analysed.facts, hits, { ...this.origin, operation: 'recovery' });
   }
 }

@@ -1,5 +1,5 @@
 import type { Workload } from '../../contract/domain.js';
-import type { Workbench } from '../../execution/workbench.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
 import type { Case, RawFinding } from '../../findings/raw-finding.js';
 import { describe } from './describe.js';
 import { exploreWorkload } from './explore.js';
@@ -10,17 +10,17 @@ import { Surveyor } from './survey.js';
  * whole workload gets. Nothing is skipped as a duplicate of another workload's.
  */
 export function examine(
-  bench: Workbench,
+  loaded: LoadedTarget,
   workload: Workload,
   operationIndex: number,
   recoveryDepth: number,
 ): RawFinding[] {
-  const surveyor = new Surveyor(bench, { dedupe: false });
+  const surveyor = new Surveyor(loaded, { dedupe: false });
   surveyor.add(workload, 0, () => ({ name: workload.name, text: '' }));
   const findings = surveyor.sightings.map(({ finding }) => finding);
   let tasks = surveyor.tasks.filter((task) => task.kind === 'final' || task.operationIndex === operationIndex);
   for (let depth = 0; depth <= recoveryDepth && tasks.length > 0; depth++) {
-    const results = exploreWorkload(bench, workload, tasks);
+    const results = exploreWorkload(loaded, workload, tasks);
     findings.push(...results.flatMap(({ exploration }) => exploration.findings));
     tasks = results.flatMap((result) => result.tasks);
   }
@@ -28,10 +28,10 @@ export function examine(
 }
 
 /** The ids of the bugs and warnings that formatting and some operations show. */
-export function examineCases(bench: Workbench, cases: readonly Case[]): string[] {
+export function examineCases(loaded: LoadedTarget, cases: readonly Case[]): string[] {
   const findings = cases.flatMap(({ workload, operationIndex, recoveryDepth }) =>
-    examine(bench, bench.workloadOf(workload), operationIndex, recoveryDepth),
+    examine(loaded, loaded.workloadOf(workload), operationIndex, recoveryDepth),
   );
-  const failing = [...describe(bench).findings, ...findings].filter(({ severity }) => severity !== 'performance');
+  const failing = [...describe(loaded).findings, ...findings].filter(({ severity }) => severity !== 'performance');
   return [...new Set(failing.map(({ id }) => id))];
 }

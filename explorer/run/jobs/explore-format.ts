@@ -1,5 +1,5 @@
-import { Stage } from '../../execution/stage.js';
-import type { Workbench } from '../../execution/workbench.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
+import { TracedWorkload } from '../../execution/traced-workload.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import type { Origin } from '../../findings/trace-findings.js';
 import { isExhaustive, planStates } from '../../plans/planner.js';
@@ -28,22 +28,22 @@ function notCrashed(reason: string): FormatExploration {
 }
 
 /** Each image of a crashed format must be refused, as a blank device is, or be a sound and empty system. */
-export function exploreFormat(bench: Workbench): FormatExploration {
-  if (!bench.target.crashesInFormat) return notCrashed('the target says that no crash can meet it');
-  const stage = new Stage(bench, { name: 'format', operations: [] }, [0]);
-  const result = stage.inFormat((episode): FormatExploration => {
-    if (!stage.canCrash(0)) return notCrashed('the formatted device does not mount');
-    if (!stage.refusesBlankDevice(episode)) return notCrashed('mount does not refuse a blank device');
+export function exploreFormat(loaded: LoadedTarget): FormatExploration {
+  if (!loaded.target.crashesInFormat) return notCrashed('the target says that no crash can meet it');
+  const traced = new TracedWorkload(loaded, { name: 'format', operations: [] }, [0]);
+  const result = traced.inFormat((episode): FormatExploration => {
+    if (!traced.canCrash(0)) return notCrashed('the formatted device does not mount');
+    if (!traced.refusesBlankDevice(episode)) return notCrashed('mount does not refuse a blank device');
     // No declaration speaks of formatting, which has no recovery.
-    const strategy = isExhaustive(bench.setup.strategy) ? 'exhaustive' : '2cp';
-    const { states, bounds } = planStates(episode.scene, episode.span, { ...bench.setup, strategy });
-    const exploration = new EpisodeExploration(stage, episode, ORIGIN);
+    const strategy = isExhaustive(loaded.setup.strategy) ? 'exhaustive' : '2cp';
+    const { states, bounds } = planStates(episode.analysed, episode.span, { ...loaded.setup, strategy });
+    const exploration = new EpisodeExploration(traced, episode, ORIGIN);
     exploration.testAll(states);
     const findings = exploration
       .stateFindings()
       .map((one) => ({ ...one, message: `after a crash in format, ${one.message}` }));
     return { states: exploration.tested, findings, notes: bounds.map((bound) => `in format, ${bound}`) };
   });
-  stage.close();
+  traced.close();
   return result;
 }

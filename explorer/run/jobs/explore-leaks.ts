@@ -1,7 +1,7 @@
 import type { Workload } from '../../contract/domain.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { MAX_FILLED_BYTES, RoomTest } from '../../execution/room-test.js';
-import { type Episode, Stage } from '../../execution/stage.js';
-import type { Workbench } from '../../execution/workbench.js';
+import { type Episode, TracedWorkload } from '../../execution/traced-workload.js';
 import { CrashFindings } from '../../findings/crash-finding.js';
 import { CrashVerdicts } from '../../findings/crash-verdicts.js';
 import { writerOf } from '../../findings/finding-writer.js';
@@ -13,42 +13,42 @@ import { messiestOf, RecoveryClasses } from './recovery-classes.js';
 
 type Result = Pick<Exploration, 'states' | 'findings'>;
 
-const obstacles = new WeakMap<Workbench, string | undefined>();
+const obstacles = new WeakMap<LoadedTarget, string | undefined>();
 
 function onSmallDevice<Value>(
-  bench: Workbench,
+  loaded: LoadedTarget,
   workload: Workload,
-  use: (stage: Stage, episode: Episode) => Value,
+  use: (traced: TracedWorkload, episode: Episode) => Value,
 ): Value {
   const { length } = workload.operations;
-  const stage = new Stage(bench, { ...workload, smallDevice: true }, [length]);
-  const result = use(stage, stage.episodeOf(length));
-  stage.close();
+  const traced = new TracedWorkload(loaded, { ...workload, smallDevice: true }, [length]);
+  const result = use(traced, traced.episodeOf(length));
+  traced.close();
   return result;
 }
 
 /** Why no leak can be found in this target, if that is so. */
-export function whyNoLeakCheck(bench: Workbench): string | undefined {
-  if (!obstacles.has(bench)) obstacles.set(bench, findObstacle(bench));
-  return obstacles.get(bench);
+export function whyNoLeakCheck(loaded: LoadedTarget): string | undefined {
+  if (!obstacles.has(loaded)) obstacles.set(loaded, findObstacle(loaded));
+  return obstacles.get(loaded);
 }
 
-function findObstacle(bench: Workbench): string | undefined {
-  if (!bench.domain.room) return 'the room of this kind of system cannot be measured';
-  if (bench.target.smallDeviceSize > MAX_FILLED_BYTES)
+function findObstacle(loaded: LoadedTarget): string | undefined {
+  if (!loaded.domain.room) return 'the room of this kind of system cannot be measured';
+  if (loaded.target.smallDeviceSize > MAX_FILLED_BYTES)
     return `that needs a smallDeviceSize of at most ${MAX_FILLED_BYTES / 2 ** 20} MiB`;
-  const room = onSmallDevice(bench, { name: 'mount', operations: [] }, (stage, episode) =>
-    new RoomTest(stage, episode).roomAfter(0),
+  const room = onSmallDevice(loaded, { name: 'mount', operations: [] }, (traced, episode) =>
+    new RoomTest(traced, episode).roomAfter(0),
   );
   return room ? undefined : 'the small device could not be filled; set a smaller smallDeviceSize';
 }
 
 /** One crash for each way in which recovery goes. */
-function chooseStates(stage: Stage, episode: Episode): PlannedState[] {
+function chooseStates(traced: TracedWorkload, episode: Episode): PlannedState[] {
   const classes = new RecoveryClasses();
-  for (const state of planStates(episode.scene, episode.span, withTwoPlans(stage.bench.setup)).states) {
-    const failure = stage.test(episode, state, state.returned, {
-      onAllowed: ({ features }, verdict) => classes.add(state, verdict, features, stage.machine.device.trace),
+  for (const state of planStates(episode.analysed, episode.span, withTwoPlans(traced.loaded.setup)).states) {
+    const failure = traced.test(episode, state, state.returned, {
+      onAllowed: ({ features }, verdict) => classes.add(state, verdict, features, traced.machine.device.trace),
       use: () => undefined,
       wantsSequel: () => false,
     });
@@ -57,7 +57,7 @@ function chooseStates(stage: Stage, episode: Episode): PlannedState[] {
   return classes.all.map(messiestOf);
 }
 
-function asLeak(bench: Workbench, finding: RawFinding): RawFinding {
+function asLeak(loaded: LoadedTarget, finding: RawFinding): RawFinding {
   if (finding.check !== 'leak') return finding;
   // It proves no warning, and no baseline of version 1 can know it.
   const dropped = {
@@ -66,24 +66,30 @@ function asLeak(bench: Workbench, finding: RawFinding): RawFinding {
     formerIds: undefined,
     missingOrder: undefined,
   };
-  return { ...finding, ...dropped, id: writerOf(bench).idOf('leak', finding.id), severity: 'performance' };
+  return { ...finding, ...dropped, id: writerOf(loaded).idOf('leak', finding.id), severity: 'performance' };
 }
 
 /** Runs an operation again on the small device, and measures the room that its crashes leave. */
-export function exploreLeaks(bench: Workbench, whole: Workload, operationIndex: number): Result {
-  if (whyNoLeakCheck(bench) !== undefined) return { states: 0, findings: [] };
+export function exploreLeaks(loaded: LoadedTarget, whole: Workload, operationIndex: number): Result {
+  if (whyNoLeakCheck(loaded) !== undefined) return { states: 0, findings: [] };
   const workload = { ...whole, operations: whole.operations.slice(0, operationIndex) };
-  return onSmallDevice(bench, workload, (stage, episode) => {
-    const rooms = new RoomTest(stage, episode);
-    if (stage.run.failure || !stage.canCrash(operationIndex) || rooms.isExcused) return { states: 0, findings: [] };
-    const { scene, span } = episode;
-    const verdicts = new CrashVerdicts(scene, span, (plan, returned) => rooms.test(plan, returned));
-    const states = chooseStates(stage, episode);
+  return onSmallDevice(loaded, workload, (traced, episode) => {
+    const rooms = new RoomTest(traced, episode);
+    if (traced.run.failure || !traced.canCrash(operationIndex) || rooms.isExcused) return { states: 0, findings: [] };
+    const { analysed, span } = episode;
+    const verdicts = new CrashVerdicts(analysed, span, (plan, returned) => rooms.test(plan, returned));
+    const states = chooseStates(traced, episode);
     for (const state of states) {
       const failure = rooms.test(state, state.returned);
       if (failure) verdicts.add(state, failure, 0);
     }
-    const writer = new CrashFindings(writerOf(bench), scene, span, originOf(bench, stage.workload, operationIndex), []);
-    return { states: states.length, findings: verdicts.findings(writer).map((finding) => asLeak(bench, finding)) };
+    const writer = new CrashFindings(
+      writerOf(loaded),
+      analysed,
+      span,
+      originOf(loaded, traced.workload, operationIndex),
+      [],
+    );
+    return { states: states.length, findings: verdicts.findings(writer).map((finding) => asLeak(loaded, finding)) };
   });
 }

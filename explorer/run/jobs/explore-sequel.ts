@@ -1,6 +1,6 @@
 import type { CrashState, Reproduction } from '../../contract/report.js';
 import { indexesFrom } from '../../execution/live-states.js';
-import { type Episode, Stage } from '../../execution/stage.js';
+import { type Episode, TracedWorkload } from '../../execution/traced-workload.js';
 import { writerOf } from '../../findings/finding-writer.js';
 import { originOf } from '../../findings/live-finding.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
@@ -22,18 +22,18 @@ function spread<Item>(items: readonly Item[], limit: number): readonly Item[] {
 }
 
 /** Crashes each operation of a sequel. The findings are as if it were a workload of its own. */
-function crashAgain(stage: Stage, limit: number): Result {
-  const { bench, workload } = stage;
+function crashAgain(traced: TracedWorkload, limit: number): Result {
+  const { loaded, workload } = traced;
   const result = { states: 0, findings: [] as RawFinding[], runaways: 0 };
   for (
     let index = 1;
-    stage.canCrash(index) && result.findings.length === 0 && result.runaways < MAX_RUNAWAYS;
+    traced.canCrash(index) && result.findings.length === 0 && result.runaways < MAX_RUNAWAYS;
     index++
   ) {
-    const episode = stage.episodeOf(index);
-    if (episode.scene.facts.storesBetween(episode.span.start, episode.span.end).length === 0) continue;
-    const exploration = new EpisodeExploration(stage, episode, originOf(bench, workload, index));
-    exploration.testAll(spread(planStates(episode.scene, episode.span, withTwoPlans(bench.setup)).states, limit));
+    const episode = traced.episodeOf(index);
+    if (episode.analysed.facts.storesBetween(episode.span.start, episode.span.end).length === 0) continue;
+    const exploration = new EpisodeExploration(traced, episode, originOf(loaded, workload, index));
+    exploration.testAll(spread(planStates(episode.analysed, episode.span, withTwoPlans(loaded.setup)).states, limit));
     result.states += exploration.tested;
     result.runaways += exploration.runaways;
     result.findings.push(...exploration.stateFindings());
@@ -54,32 +54,32 @@ function withFirstCrash(finding: RawFinding, first: Omit<Reproduction, 'returned
 
 /** Goes on from the recovery from one crash, and crashes that life too. */
 export function exploreSequel(
-  stage: Stage,
+  traced: TracedWorkload,
   episode: Episode,
   crash: CrashState,
   returned: boolean,
   isThorough = false,
 ): Result {
-  const { bench, workload } = stage;
-  const { scene, operationIndex } = episode;
-  const plan = planOf(scene, crash);
+  const { loaded, workload } = traced;
+  const { analysed, operationIndex } = episode;
+  const plan = planOf(analysed, crash);
   // What goes wrong without the second crash is the first one's doing alone.
-  const once = new EpisodeExploration(stage, episode, originOf(bench, workload, operationIndex), true);
+  const once = new EpisodeExploration(traced, episode, originOf(loaded, workload, operationIndex), true);
   once.testAll([asPlanned(plan, returned)]);
   const findings = once.stateFindings();
   if (findings.length > 0) return { states: 0, findings, runaways: once.runaways };
 
-  const result = stage.inSequel(episode, plan, undefined, (sequel) => {
-    const inner = new Stage(bench, sequel, indexesFrom(0, sequel.operations.length));
+  const result = traced.inSequel(episode, plan, undefined, (sequel) => {
+    const inner = new TracedWorkload(loaded, sequel, indexesFrom(0, sequel.operations.length));
     const crashed = crashAgain(inner, isThorough ? STATES_PER_OPERATION_IF_THOROUGH : STATES_PER_OPERATION);
     inner.close();
     return crashed;
   });
   const first =
     result.findings.length > 0 &&
-    originOf(bench, workload, operationIndex, { crashes: [crash], returned }).reproduction();
+    originOf(loaded, workload, operationIndex, { crashes: [crash], returned }).reproduction();
   if (!first) return result;
-  const place = returned ? [] : writerOf(bench).locate(scene.facts, crash.time, 'crash');
+  const place = returned ? [] : writerOf(loaded).locate(analysed.facts, crash.time, 'crash');
   const located = result.findings.map((finding) => ({ ...finding, locations: [...finding.locations, ...place] }));
   return { ...result, findings: located.map((finding) => withFirstCrash(finding, first, returned)) };
 }

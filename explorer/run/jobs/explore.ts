@@ -1,7 +1,7 @@
 import type { Workload } from '../../contract/domain.js';
 import { addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
-import { type Episode, notDeterministic, Stage } from '../../execution/stage.js';
-import type { Workbench } from '../../execution/workbench.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
+import { type Episode, notDeterministic, TracedWorkload } from '../../execution/traced-workload.js';
 import { earliestFailure, liveFinding, originOf } from '../../findings/live-finding.js';
 import { contentHash } from '../../plans/content-hash.js';
 import { planOf } from '../../plans/crash-state.js';
@@ -31,25 +31,25 @@ function explored(
   return { exploration: { task: { kind, keys, order, workloadIndex }, ...nothing, ...result }, tasks };
 }
 
-function matchedIn({ bench }: Stage, { scene }: Episode): number[] {
-  const matched = new Set(scene.tagged.instances.map(({ mechanism }) => mechanism));
-  return bench.target.mechanisms.flatMap((mechanism, position) => (matched.has(mechanism) ? [position] : []));
+function matchedIn({ loaded }: TracedWorkload, { analysed }: Episode): number[] {
+  const matched = new Set(analysed.tagged.instances.map(({ mechanism }) => mechanism));
+  return loaded.target.mechanisms.flatMap((mechanism, position) => (matched.has(mechanism) ? [position] : []));
 }
 
-function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Planning): Explored {
-  const { bench } = stage;
+function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, planning: Planning): Explored {
+  const { loaded } = traced;
   const { kind, operationIndex, outer } = task;
-  const watch = new BranchWatch(bench.runtime.hits);
+  const watch = new BranchWatch(loaded.runtime.hits);
   const exploration = new EpisodeExploration(
-    stage,
+    traced,
     episode,
-    originOf(bench, stage.workload, operationIndex, outer),
+    originOf(loaded, traced.workload, operationIndex, outer),
     task.isThorough,
   );
   exploration.testAll(planning.states);
   const findings = [...exploration.stateFindings(), ...(kind === 'final' ? [] : exploration.traceFindings())];
   if (kind === 'final' && planning.states.length > 0 && findings.length === 0) {
-    throw notDeterministic(`the crash at the end of ${stage.workload.name} failed only the first time`);
+    throw notDeterministic(`the crash at the end of ${traced.workload.name} failed only the first time`);
   }
   const tested = planning.states.slice(0, exploration.tested);
   const taken: BranchSet = [];
@@ -62,66 +62,66 @@ function exploreEpisode(stage: Stage, episode: Episode, task: Task, planning: Pl
     findings,
     reached: [...exploration.reached],
     branches: { taken, mounted: exploration.mounted },
-    matched: matchedIn(stage, episode),
-    profile: bench.setup.profiles
+    matched: matchedIn(traced, episode),
+    profile: loaded.setup.profiles
       ? {
           where: { workload: task.workload, operationIndex, recoveryDepth: episode.crashes },
-          uses: profileOf(episode.scene, episode.span, bench.runtime.paths),
-          effects: effectsOf(bench.runtime.mutant, operationIndex),
+          uses: profileOf(episode.analysed, episode.span, loaded.runtime.paths),
+          effects: effectsOf(loaded.runtime.mutant, operationIndex),
         }
       : undefined,
     runaways: exploration.runaways,
   };
-  return explored(task, result, followUpsOf(stage, episode, task, exploration));
+  return explored(task, result, followUpsOf(traced, episode, task, exploration));
 }
 
-function planFor({ bench }: Stage, { scene, span, crashes }: Episode, { kind, spot }: Task): Planning {
+function planFor({ loaded }: TracedWorkload, { analysed, span, crashes }: Episode, { kind, spot }: Task): Planning {
   if (kind === 'final') {
-    const point = scene.pointAt(span.end);
+    const point = analysed.pointAt(span.end);
     return { ...NOTHING_PLANNED, states: [asPlanned({ point, kept: point.nothingKept() }, true)] };
   }
-  const planning = planStates(scene, span, bench.setup);
+  const planning = planStates(analysed, span, loaded.setup);
   if (crashes === 0)
-    return spot ? { ...planning, states: [...planning.states, asPlanned(planOf(scene, spot), false)] } : planning;
+    return spot ? { ...planning, states: [...planning.states, asPlanned(planOf(analysed, spot), false)] } : planning;
   // A crash in recovery is held to one expectation, whether or not the mount had returned.
   const seen = new Set<number>();
   return { ...planning, states: planning.states.filter(({ hash }) => !seen.has(hash) && seen.add(hash)) };
 }
 
-function exploreTask(stage: Stage, task: Task, givenUp: boolean): Explored {
+function exploreTask(traced: TracedWorkload, task: Task, givenUp: boolean): Explored {
   const { operationIndex, outer: { crashes, returned } = { crashes: [], returned: false } } = task;
-  const operation = stage.episodeOf(operationIndex);
-  if (operationIndex > stage.run.last || contentHash(stage.scene.trace, operation.span) !== task.content) {
-    throw notDeterministic(`operation ${operationIndex} of ${stage.workload.name} stored other bytes when run again`);
+  const operation = traced.episodeOf(operationIndex);
+  if (operationIndex > traced.run.last || contentHash(traced.analysed.trace, operation.span) !== task.content) {
+    throw notDeterministic(`operation ${operationIndex} of ${traced.workload.name} stored other bytes when run again`);
   }
-  if (givenUp || !stage.canCrash(operationIndex)) return exploreEpisode(stage, operation, task, NOTHING_PLANNED);
+  if (givenUp || !traced.canCrash(operationIndex)) return exploreEpisode(traced, operation, task, NOTHING_PLANNED);
   if (task.kind === 'sequel')
-    return explored(task, exploreSequel(stage, operation, crashes[0], returned, task.isThorough));
-  return stage.inRecovery(operation, crashes, returned, (episode) =>
-    exploreEpisode(stage, episode, task, planFor(stage, episode, task)),
+    return explored(task, exploreSequel(traced, operation, crashes[0], returned, task.isThorough));
+  return traced.inRecovery(operation, crashes, returned, (episode) =>
+    exploreEpisode(traced, episode, task, planFor(traced, episode, task)),
   );
 }
 
-function exploreOnStage(bench: Workbench, workload: Workload, tasks: readonly Task[]): Explored[] {
+function exploreTraced(loaded: LoadedTarget, workload: Workload, tasks: readonly Task[]): Explored[] {
   if (tasks.length === 0) return [];
   const indexes = tasks.map((task) => task.operationIndex);
-  const stage = new Stage(
-    bench,
+  const traced = new TracedWorkload(
+    loaded,
     workload,
     indexes,
     tasks.every(({ outer }) => outer !== undefined),
   );
   let runaways = 0;
   const results = tasks.map((task) => {
-    const result = exploreTask(stage, task, runaways >= maxRunawaysOf(bench.setup));
+    const result = exploreTask(traced, task, runaways >= maxRunawaysOf(loaded.setup));
     runaways += result.exploration.runaways;
     return result;
   });
-  stage.close();
+  traced.close();
   // The survey has reported a call that goes wrong, but it looks only at the last state.
-  const { failure } = stage.live;
-  if (!failure || failure.index === stage.run.failure?.index) return results;
-  const finding = liveFinding(bench, workload, earliestFailure(bench, workload, failure));
+  const { failure } = traced.live;
+  if (!failure || failure.index === traced.run.failure?.index) return results;
+  const finding = liveFinding(loaded, workload, earliestFailure(loaded, workload, failure));
   const first = tasks.findIndex((task) => task.kind === 'operation' && task.operationIndex >= failure.index);
   return results.map((result, index) => {
     const { exploration } = result;
@@ -132,14 +132,14 @@ function exploreOnStage(bench: Workbench, workload: Workload, tasks: readonly Ta
 }
 
 /** Explores tasks of one workload. The results are in their order. */
-export function exploreWorkload(bench: Workbench, workload: Workload, tasks: readonly Task[]): Explored[] {
-  // Room is measured on a stage of its own.
-  const staged = exploreOnStage(
-    bench,
+export function exploreWorkload(loaded: LoadedTarget, workload: Workload, tasks: readonly Task[]): Explored[] {
+  // Room is measured in a run of its own.
+  const others = exploreTraced(
+    loaded,
     workload,
     tasks.filter(({ kind }) => kind !== 'leak'),
   );
   return tasks.flatMap((task) =>
-    task.kind === 'leak' ? explored(task, exploreLeaks(bench, workload, task.operationIndex)) : staged.splice(0, 1),
+    task.kind === 'leak' ? explored(task, exploreLeaks(loaded, workload, task.operationIndex)) : others.splice(0, 1),
   );
 }

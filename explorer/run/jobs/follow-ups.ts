@@ -1,4 +1,4 @@
-import type { Episode, Stage } from '../../execution/stage.js';
+import type { Episode, TracedWorkload } from '../../execution/traced-workload.js';
 import { crashStateOf } from '../../plans/crash-state.js';
 import type { EpisodeExploration } from './episode-exploration.js';
 import type { Task } from './job.js';
@@ -7,12 +7,12 @@ import { messiestOf } from './recovery-classes.js';
 type FollowUp = Pick<Task, 'kind' | 'keys' | 'outer'>;
 
 function afterOperation(
-  { bench, run }: Stage,
-  { scene, span }: Episode,
+  { loaded, run }: TracedWorkload,
+  { analysed, span }: Episode,
   task: Task,
   { classes }: EpisodeExploration,
 ): FollowUp[] {
-  const changes = scene.facts.storesBetween(span.start, span.end).filter((store) => scene.trace.changes(store));
+  const changes = analysed.facts.storesBetween(span.start, span.end).filter((store) => analysed.trace.changes(store));
   if (changes.length === 0 || classes.all.length === 0) return [];
   const { kind } = run.operations[task.operationIndex];
   const own = (position: number): string[] => (task.isThorough ? [`${task.order} ${position}`] : []);
@@ -22,13 +22,18 @@ function afterOperation(
     return { kind: 'sequel', keys, outer: { crashes: [crashStateOf(state)], returned: state.returned } };
   });
   // A leak need not make recovery do anything new, so each way to a store counts too.
-  const paths = changes.map((store) => `@${bench.runtime.paths.hash[scene.trace.path[store]]}`);
+  const paths = changes.map((store) => `@${loaded.runtime.paths.hash[analysed.trace.path[store]]}`);
   const keys = [...new Set([...own(0), ...paths, ...classes.all.flatMap(({ features }) => features.map(String))])];
-  return [...(bench.setup.recoveryDepth > 0 ? sequels : []), { kind: 'leak', keys }];
+  return [...(loaded.setup.recoveryDepth > 0 ? sequels : []), { kind: 'leak', keys }];
 }
 
 /** The tasks that an exploration leads to. */
-export function followUpsOf(stage: Stage, episode: Episode, task: Task, exploration: EpisodeExploration): Task[] {
+export function followUpsOf(
+  traced: TracedWorkload,
+  episode: Episode,
+  task: Task,
+  exploration: EpisodeExploration,
+): Task[] {
   const recoveries = exploration.recoveries.map(
     ({ crash, returned, keys }): FollowUp => ({
       kind: 'recovery',
@@ -36,7 +41,7 @@ export function followUpsOf(stage: Stage, episode: Episode, task: Task, explorat
       outer: { crashes: [...(task.outer?.crashes ?? []), crash], returned },
     }),
   );
-  const others = task.kind === 'operation' ? afterOperation(stage, episode, task, exploration) : [];
+  const others = task.kind === 'operation' ? afterOperation(traced, episode, task, exploration) : [];
   return [...recoveries, ...others].map(({ kind, keys, outer }, position) => ({
     ...task,
     kind,

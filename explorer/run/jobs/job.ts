@@ -3,8 +3,8 @@
 import type { Recording } from '../../../tracer/file/contents.js';
 import type { CrashState, Distribution, ModelName } from '../../contract/report.js';
 import type { OptionValues } from '../../contract/target.js';
+import type { WorkloadRef } from '../../execution/loaded-target.js';
 import type { Setup } from '../../execution/setup.js';
-import type { WorkloadRef } from '../../execution/workbench.js';
 import type { Case, RawFinding } from '../../findings/raw-finding.js';
 import type { SiteUse } from './profile.js';
 import type { RecordRequest, Tried, TryRequest } from './viewing/requests.js';

@@ -1,6 +1,6 @@
 import { mix } from '../../../tracer/hash.js';
 import { UNSUPPORTED } from '../../contract/domain.js';
-import type { Workbench } from '../../execution/workbench.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
 import type { WorkloadRun } from '../../execution/workload-run.js';
 import { contentHash } from '../../plans/content-hash.js';
 import { StoreFeatures } from '../../plans/store-features.js';
@@ -25,12 +25,12 @@ export class OperationKeys {
 
   /** No operation is a duplicate until `allowance` is used up, unless all that led to it is the same. */
   constructor(
-    private readonly bench: Workbench,
+    private readonly loaded: LoadedTarget,
     private readonly dedupe: boolean,
     private allowance: number,
     private readonly isAlone: boolean,
   ) {
-    this.features = new StoreFeatures(bench.runtime.paths, bench.setup.program.sites.length);
+    this.features = new StoreFeatures(loaded.runtime.paths, loaded.setup.program.sites.length);
   }
 
   /** How many different operations it has seen. */
@@ -48,7 +48,7 @@ export class OperationKeys {
   /** Level 0 must be the run's, and analysed. */
   of(run: WorkloadRun, workloadIndex: number): KeyedOperation[] {
     const model = run.machine.level(0);
-    const signatures = model.signatures(this.bench.runtime.paths);
+    const signatures = model.signatures(this.loaded.runtime.paths);
     const keyed: KeyedOperation[] = [];
     let prefix = run.workload.smallDevice ? 1 : 0;
     for (let index = 0; index <= run.last; index++) {

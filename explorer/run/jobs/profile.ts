@@ -4,7 +4,7 @@ import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
 import type { Span } from '../../../tracer/trace.js';
 import { operationTime, recoveryTime } from '../../execution/clock.js';
-import type { Scene } from '../../plans/scene.js';
+import type { AnalysedTrace } from '../../plans/analysed-trace.js';
 
 /** How a stretch of a trace uses one site, be it that of its events or a call that leads to them. */
 export interface SiteUse {
@@ -18,24 +18,24 @@ export interface SiteUse {
   readonly writesElsewhere: boolean;
 }
 
-function isLogEntryStore({ tagged }: Scene, store: number): boolean {
+function isLogEntryStore({ tagged }: AnalysedTrace, store: number): boolean {
   const tags = tagged.tagsOf(store);
   return tags.some(({ logRole }) => logRole === 'entry') && tagged.isBookkeeping(store);
 }
 
-export function profileOf(scene: Scene, { start, end }: Span, paths: CallPaths): SiteUse[] {
-  const { trace } = scene;
-  const { pieceBytes } = scene.model;
+export function profileOf(analysed: AnalysedTrace, { start, end }: Span, paths: CallPaths): SiteUse[] {
+  const { trace } = analysed;
+  const { pieceBytes } = analysed.model;
   const uses = new Map<number, { -readonly [Key in keyof SiteUse]: SiteUse[Key] }>();
   const seen = new Set<number>();
   for (let event = start; event < end; event++) {
     const kind = trace.kind[event];
     const path = trace.path[event];
-    const isEntry = isStore(kind) && isLogEntryStore(scene, event);
+    const isEntry = isStore(kind) && isLogEntryStore(analysed, event);
     const isRange = !isStore(kind) && trace.length[event] > 0;
     // Making room in the log is part of logging.
     const isElsewhere =
-      isStore(kind) && !isEntry && !scene.tagged.tagsOf(event).some(({ logRole }) => logRole === 'reserve');
+      isStore(kind) && !isEntry && !analysed.tagged.tagsOf(event).some(({ logRole }) => logRole === 'reserve');
     // A store of what is there already hides most faults in its order, so one that changes memory is another route.
     const way = isStore(kind) && trace.changes(event) ? ~path : path;
     for (const site of paths.sitesOf(path)) {

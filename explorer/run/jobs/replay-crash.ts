@@ -2,10 +2,10 @@ import type { Workload } from '../../contract/domain.js';
 import type { Finding, Reproduction } from '../../contract/report.js';
 import type { Failure } from '../../execution/failure.js';
 import type { ImageTest } from '../../execution/image-test.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { RoomTest } from '../../execution/room-test.js';
-import { type Episode, Stage } from '../../execution/stage.js';
+import { type Episode, TracedWorkload } from '../../execution/traced-workload.js';
 import { findContradiction } from '../../execution/unprotected-store.js';
-import type { Workbench } from '../../execution/workbench.js';
 import { planOf } from '../../plans/crash-state.js';
 import { whyNoLeakCheck } from './explore-leaks.js';
 
@@ -24,54 +24,59 @@ export function observedIn({ check, message, expected, found }: Observed): Obser
 
 /** The last of a finding's crashes, in the episode that it cuts off. */
 function replayLast(
-  stage: Stage,
+  traced: TracedWorkload,
   episode: Episode,
   finding: Observed,
   at: Reproduction,
   measuresRoom = false,
 ): ReplayedCrash {
-  const { scene, span } = episode;
+  const { analysed, span } = episode;
   const { event, crashes } = at;
   const { returned } = at.sequel ?? at;
-  const plan = planOf(scene, crashes[crashes.length - 1]);
-  const image = scene.withImage(plan, () => stage.machine.device.bytes.slice());
+  const plan = planOf(analysed, crashes[crashes.length - 1]);
+  const image = analysed.withImage(plan, () => traced.machine.device.bytes.slice());
   let contradicted = false;
   const onAtomicState: ImageTest['onAtomicState'] = (recovered) => {
-    contradicted = event !== undefined && findContradiction(scene, span, event, recovered) !== undefined;
+    contradicted = event !== undefined && findContradiction(analysed, span, event, recovered) !== undefined;
   };
   const measure = (): Failure | undefined =>
-    measuresRoom ? new RoomTest(stage, episode).test(plan, returned) : undefined;
-  const observed = stage.test(episode, plan, returned, { onAtomicState }) ?? (contradicted ? finding : measure());
+    measuresRoom ? new RoomTest(traced, episode).test(plan, returned) : undefined;
+  const observed = traced.test(episode, plan, returned, { onAtomicState }) ?? (contradicted ? finding : measure());
   return { image, observed: observed && observedIn(observed) };
 }
 
-function onStage(
-  bench: Workbench,
+function withTraced(
+  loaded: LoadedTarget,
   workload: Workload,
   index: number,
-  use: (stage: Stage) => ReplayedCrash,
+  use: (traced: TracedWorkload) => ReplayedCrash,
 ): ReplayedCrash {
-  const stage = new Stage(bench, workload, [index]);
+  const traced = new TracedWorkload(loaded, workload, [index]);
   try {
-    return stage.canCrash(index) ? use(stage) : {};
+    return traced.canCrash(index) ? use(traced) : {};
   } finally {
-    stage.close();
+    traced.close();
   }
 }
 
 /** Rebuilds one crash state and tests it, running nothing that does not lead to it. */
-export function replayCrash(bench: Workbench, workload: Workload, finding: Observed, at: Reproduction): ReplayedCrash {
+export function replayCrash(
+  loaded: LoadedTarget,
+  workload: Workload,
+  finding: Observed,
+  at: Reproduction,
+): ReplayedCrash {
   const { operationIndex, crashes, returned, sequel } = at;
-  const measuresRoom = workload.smallDevice && crashes.length === 1 && whyNoLeakCheck(bench) === undefined;
-  return onStage(bench, workload, operationIndex, (stage) => {
-    if (at.inFormat) return stage.inFormat((format) => replayLast(stage, format, finding, at));
-    const episode = stage.episodeOf(operationIndex);
+  const measuresRoom = workload.smallDevice && crashes.length === 1 && whyNoLeakCheck(loaded) === undefined;
+  return withTraced(loaded, workload, operationIndex, (traced) => {
+    if (at.inFormat) return traced.inFormat((format) => replayLast(traced, format, finding, at));
+    const episode = traced.episodeOf(operationIndex);
     if (!sequel)
-      return stage.inRecovery(episode, crashes.slice(0, -1), returned, (last) =>
-        replayLast(stage, last, finding, at, measuresRoom),
+      return traced.inRecovery(episode, crashes.slice(0, -1), returned, (last) =>
+        replayLast(traced, last, finding, at, measuresRoom),
       );
-    return stage.inSequel(episode, planOf(episode.scene, crashes[0]), sequel.workload, (next) =>
-      onStage(bench, next, sequel.operationIndex, (inner) =>
+    return traced.inSequel(episode, planOf(episode.analysed, crashes[0]), sequel.workload, (next) =>
+      withTraced(loaded, next, sequel.operationIndex, (inner) =>
         replayLast(inner, inner.episodeOf(sequel.operationIndex), finding, at),
       ),
     );

@@ -1,6 +1,6 @@
 import { isInputError } from '../../../annotations/input-error.js';
 import type { Operation } from '../../contract/domain.js';
-import type { Workbench } from '../../execution/workbench.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { type RawFinding, recoveryDepthOf } from '../../findings/raw-finding.js';
 import { examine } from './examine.js';
 
@@ -9,21 +9,21 @@ const BUDGET = 20_000;
 const COST_OF_EXPLORING = 100;
 
 /** Removes ever smaller runs of operations, and then parts of them, for as long as the same finding shows in the last one. */
-export function shrink(bench: Workbench, finding: RawFinding): RawFinding {
+export function shrink(loaded: LoadedTarget, finding: RawFinding): RawFinding {
   const { reproduction } = finding;
   if (!reproduction) return finding;
-  const workload = bench.workloadOf({ name: reproduction.workloadName, text: reproduction.workload });
+  const workload = loaded.workloadOf({ name: reproduction.workloadName, text: reproduction.workload });
   let budget = BUDGET;
   const attempt = (operations: readonly Operation[]): RawFinding | undefined => {
     budget -= operations.length + COST_OF_EXPLORING;
     if (!isMountedInTurn(operations)) return undefined;
     try {
-      const findings = examine(bench, { ...workload, operations }, operations.length, recoveryDepthOf(finding));
+      const findings = examine(loaded, { ...workload, operations }, operations.length, recoveryDepthOf(finding));
       return findings.find((other) => other.id === finding.id && other.check === finding.check);
     } catch (error) {
       // A shorter workload may run into a limit that the original did not. The device is then in no known state.
       if (!isInputError(error)) throw error;
-      bench.machineFor(workload).restoreBase();
+      loaded.machineFor(workload).restoreBase();
       return undefined;
     }
   };
@@ -44,7 +44,7 @@ export function shrink(bench: Workbench, finding: RawFinding): RawFinding {
     size = size === 1 && operations.length < before ? 2 : size === 3 ? 2 : size >>> 1;
   }
   for (let index = operations.length - 1; index >= 0; index--) {
-    for (const simpler of bench.domain.simplerThan?.(operations[index]) ?? []) {
+    for (const simpler of loaded.domain.simplerThan?.(operations[index]) ?? []) {
       const result: RawFinding | undefined = budget > 0 ? attempt(operations.with(index, simpler)) : undefined;
       if (!result) continue;
       // What is left of this operation is tried again.

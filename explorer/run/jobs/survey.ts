@@ -6,7 +6,7 @@ import type { CheckName } from '../../contract/report.js';
 import { addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
 import { TargetFault } from '../../execution/guard.js';
 import { observeLiveStates } from '../../execution/live-states.js';
-import type { Workbench, WorkloadRef } from '../../execution/workbench.js';
+import type { LoadedTarget, WorkloadRef } from '../../execution/loaded-target.js';
 import { type LiveFailure, WorkloadRun } from '../../execution/workload-run.js';
 import { earliestFailure, liveFinding } from '../../findings/live-finding.js';
 import { contentHash } from '../../plans/content-hash.js';
@@ -54,10 +54,10 @@ export class Surveyor {
   private readonly spotFeatures = new Set<number>();
 
   constructor(
-    private readonly bench: Workbench,
+    private readonly loaded: LoadedTarget,
     private readonly options: SurveyOptions,
   ) {
-    this.keys = new OperationKeys(bench, options.dedupe, options.allowance ?? 0, options.count === 1);
+    this.keys = new OperationKeys(loaded, options.dedupe, options.allowance ?? 0, options.count === 1);
   }
 
   get sightings(): Sighting[] {
@@ -70,12 +70,12 @@ export class Surveyor {
   }
 
   add(workload: Workload, workloadIndex: number, refOf: () => WorkloadRef, traceOnly = false): void {
-    const { bench, options } = this;
-    const machine = bench.machineFor(workload);
-    bench.heartbeat.setWorkload(workload.name);
-    const watch = new BranchWatch(bench.runtime.hits);
+    const { loaded, options } = this;
+    const machine = loaded.machineFor(workload);
+    loaded.heartbeat.setWorkload(workload.name);
+    const watch = new BranchWatch(loaded.runtime.hits);
     const trace = machine.record(0);
-    const run = new WorkloadRun(machine, workload, bench.domain.referenceModel(workload)).finish();
+    const run = new WorkloadRun(machine, workload, loaded.domain.referenceModel(workload)).finish();
     const timeline = machine.timelineOf(0);
     machine.level(0).analyse();
     const operations = this.keys.of(run, workloadIndex).filter(({ index }) => index >= (options.firstExplored ?? 0));
@@ -135,7 +135,7 @@ export class Surveyor {
 
   private sight(workload: Workload, workloadIndex: number, failure: LiveFailure, check?: CheckName): void {
     if (failure.cause instanceof TargetFault && failure.cause.kind === 'fuel') this.counts.runaways++;
-    const finding = liveFinding(this.bench, workload, failure, check);
+    const finding = liveFinding(this.loaded, workload, failure, check);
     const key = `${finding.id} ${finding.routes}`;
     const known = this.sightingsById.get(key);
     const sighting = known
@@ -159,7 +159,7 @@ export class Surveyor {
     if (!run.failure && !wrongState?.whileLooking) {
       // Seeded by what the workload does, so that its name and its place in the run play no part.
       const content = contentHash(timeline.trace, run.spanOf(run.last));
-      const random = new Random(this.bench.setup.seed, mix(content, run.last));
+      const random = new Random(this.loaded.setup.seed, mix(content, run.last));
       const isUsed = random.below(FINAL_IMAGES_PER_USE) === 0 || operations.at(-1)?.isSure === true;
       tried.push(
         crashes.atEnd(isUsed),
@@ -170,7 +170,7 @@ export class Surveyor {
     }
     machine.rewind(timeline);
     if (run.failure) report(run.failure);
-    if (wrongState) report(earliestFailure(this.bench, workload, wrongState));
+    if (wrongState) report(earliestFailure(this.loaded, workload, wrongState));
     return crashes.judge(tried).flatMap((failure, position): TaskPart[] => {
       const { index, plan, returned, features, mountFeatures } = tried[position];
       addBranchesOf(this.branches.mounted, mountFeatures);
@@ -234,7 +234,7 @@ export class Surveyor {
     const { states, failure } = observeLiveStates(run.machine, run.workload, mounts);
     for (const index of mounts.filter((mount) => states.has(mount))) {
       const context = run.contextOf(index - 1, true, (other) => states.get(other));
-      const verdict = this.bench.domain.judge(states.get(index), context);
+      const verdict = this.loaded.domain.judge(states.get(index), context);
       if (typeof verdict !== 'object') continue;
       report(
         { index, cause: { ...verdict, message: `after a clean unmount and a mount, ${verdict.message}` } },
@@ -242,6 +242,6 @@ export class Surveyor {
       );
       return;
     }
-    if (failure) report(earliestFailure(this.bench, run.workload, failure));
+    if (failure) report(earliestFailure(this.loaded, run.workload, failure));
   }
 }

@@ -1,53 +1,57 @@
 // The part of `mutate` that runs in a worker: it runs a check's own jobs, with a mutant on.
 import { isInputError } from '../../../annotations/input-error.js';
 import { FORMAT_TIME, operationTime, recoveryTime } from '../../execution/clock.js';
-import { Workbench } from '../../execution/workbench.js';
+import { LoadedTarget } from '../../execution/loaded-target.js';
 import type { JobKind, Jobs, Task, Trial, TrialResult } from './job.js';
 import { packEffects } from './profile.js';
 
-type RunJob = <Kind extends JobKind>(bench: Workbench, kind: Kind, input: Jobs[Kind]['input']) => Jobs[Kind]['output'];
+type RunJob = <Kind extends JobKind>(
+  loaded: LoadedTarget,
+  kind: Kind,
+  input: Jobs[Kind]['input'],
+) => Jobs[Kind]['output'];
 
 interface Worker {
   /** The mutants that would take effect while the target loads. */
   readonly inLoading: ReadonlyMap<number, number>;
-  /** The last bench, since formatting costs more than most jobs. */
-  last?: { readonly key: string; readonly bench: Workbench };
+  /** The last target, since formatting costs more than most jobs. */
+  last?: { readonly key: string; readonly loaded: LoadedTarget };
 }
 
-const workers = new WeakMap<Workbench, Worker>();
+const workers = new WeakMap<LoadedTarget, Worker>();
 
-function workerOf(original: Workbench): Worker {
+function workerOf(original: LoadedTarget): Worker {
   const worker = workers.get(original) ?? { inLoading: original.runtime.mutant.takeEffects((nowMs) => nowMs === 0) };
   workers.set(original, worker);
   return worker;
 }
 
-function benchFor(original: Workbench, worker: Worker, changes: Trial['changes']): Workbench {
+function loadedWith(original: LoadedTarget, worker: Worker, changes: Trial['changes']): LoadedTarget {
   const key = JSON.stringify(changes);
-  if (worker.last?.key === key) return worker.last.bench;
+  if (worker.last?.key === key) return worker.last.loaded;
   const { mutation } = changes;
   // Compiled code is worth sharing, but a module that was loaded with one mutant on must not serve the next.
   const loadsOtherwise = mutation && 'number' in mutation && worker.inLoading.has(mutation.number);
   const runtime = loadsOtherwise ? undefined : original.runtime;
   worker.last = undefined;
-  const bench = new Workbench({ ...original.setup, ...changes }, { heartbeat: original.heartbeat, runtime });
-  worker.last = { key, bench };
-  return bench;
+  const loaded = new LoadedTarget({ ...original.setup, ...changes }, { heartbeat: original.heartbeat, runtime });
+  worker.last = { key, loaded };
+  return loaded;
 }
 
 /** Effects are noted by the clock, which tells the operations of one workload apart but not two workloads. */
-function exploreApart(bench: Workbench, tasks: readonly Task[], runJob: RunJob): Jobs['explore']['output'] {
+function exploreApart(loaded: LoadedTarget, tasks: readonly Task[], runJob: RunJob): Jobs['explore']['output'] {
   return [...new Set(tasks.map((task) => task.workloadIndex))].flatMap((index) => {
-    bench.runtime.mutant.takeEffects(() => true);
+    loaded.runtime.mutant.takeEffects(() => true);
     const own = tasks.filter((task) => task.workloadIndex === index);
-    return runJob(bench, 'explore', own);
+    return runJob(loaded, 'explore', own);
   });
 }
 
-function profile(bench: Workbench, { inLoading }: Worker, { kind, input }: Trial, runJob: RunJob): TrialResult {
-  const { mutant } = bench.runtime;
+function profile(loaded: LoadedTarget, { inLoading }: Worker, { kind, input }: Trial, runJob: RunJob): TrialResult {
+  const { mutant } = loaded.runtime;
   const output =
-    kind === 'explore' ? exploreApart(bench, input as Task[], runJob) : runJob<Trial['kind']>(bench, kind, input);
+    kind === 'explore' ? exploreApart(loaded, input as Task[], runJob) : runJob<Trial['kind']>(loaded, kind, input);
   // A worker formats when it first needs to, which must not count for whichever job that is.
   const inSetup = mutant.takeEffects((nowMs) => nowMs <= 1000 * FORMAT_TIME && nowMs > 0);
   return {
@@ -57,14 +61,14 @@ function profile(bench: Workbench, { inLoading }: Worker, { kind, input }: Trial
   };
 }
 
-export function runTrial(original: Workbench, trial: Trial, runJob: RunJob): TrialResult {
+export function runTrial(original: LoadedTarget, trial: Trial, runJob: RunJob): TrialResult {
   const worker = workerOf(original);
   try {
-    const bench = benchFor(original, worker, trial.changes);
-    const { mutant } = bench.runtime;
-    mutant.reset(bench.setup.profiles === true);
-    if (bench.setup.profiles) return profile(bench, worker, trial, runJob);
-    const output = runJob(bench, trial.kind, trial.input);
+    const loaded = loadedWith(original, worker, trial.changes);
+    const { mutant } = loaded.runtime;
+    mutant.reset(loaded.setup.profiles === true);
+    if (loaded.setup.profiles) return profile(loaded, worker, trial, runJob);
+    const output = runJob(loaded, trial.kind, trial.input);
     const times = [...mutant.affected].map((nowMs) => nowMs / 1000);
     const live = times.filter((time) => time > FORMAT_TIME && time < recoveryTime(1));
     return { output, tookEffect: times.length > 0, affected: live.map((time) => time - operationTime(0)) };

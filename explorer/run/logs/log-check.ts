@@ -5,7 +5,7 @@ import type { Log } from '../../../tracer/log.js';
 import type { Finding, Report, Summary } from '../../contract/report.js';
 import type { CheckLogRequest, RunControl } from '../../contract/request.js';
 import { type CheckerChoice, chooseChecker } from '../../execution/checkers/checker-choice.js';
-import { CheckerPool, type Trial } from '../../execution/checkers/checker-pool.js';
+import { CheckerPool, type QueuedState } from '../../execution/checkers/checker-pool.js';
 import type { Verdict } from '../../execution/checkers/runner.js';
 import { DEFAULT_MODEL, readLog } from '../../execution/media.js';
 import { findHiddenFaults } from '../../findings/logs/hidden-faults.js';
@@ -105,7 +105,7 @@ class LogCheck extends Check<CheckLogRequest> {
 
   private async judgeAll(points: Iterable<PlannedPoint>, checkers: CheckerPool, findings: LogFindings): Promise<void> {
     const { ledger } = this;
-    const submit = async (chunk: PlannedPoint[]): Promise<(PlannedPoint & { trials: Trial[] })[]> =>
+    const submit = async (chunk: PlannedPoint[]): Promise<(PlannedPoint & { trials: QueuedState[] })[]> =>
       chunk.map((point) => ({ ...point, trials: point.states.map((state) => checkers.submit(state)) }));
     for await (const chunk of inOrder(inChunks(points), submit, () => CHUNKS_UNDER_WAY)) {
       await setImmediate();
@@ -145,8 +145,8 @@ class LogCheck extends Check<CheckLogRequest> {
     if (this.states === 0)
       throw new InputError('nothing was tested: no store comes before or within the chosen regions');
     if (this.accepted > 0 || !this.hasRejected) return;
-    const { scene, log } = this.opened;
-    const verdict = await checkers.test(logStateOf(scene, scene.prefixPlan(log.trace.count), log.markers.length));
+    const { analysed, log } = this.opened;
+    const verdict = await checkers.test(logStateOf(analysed, analysed.prefixPlan(log.trace.count), log.markers.length));
     if (verdict?.aspect !== 'rejects') return;
     const advice =
       this.request.image === undefined ? 'whether the pool needs --image' : 'that --image is the right pool';

@@ -2,7 +2,7 @@ import type { SavedOperation, SavedPlan, Verdict as SavedVerdict } from '../../.
 import type { Finding } from '../../contract/report.js';
 import { planOf } from '../../plans/crash-state.js';
 import { crashKey, savedCrashOf } from '../../plans/saved-crash.js';
-import { recordScene } from '../../run/jobs/viewing/record-scene.js';
+import { recordingOf } from '../../run/jobs/viewing/recording.js';
 import { CSources } from '../../run/logs/c-sources.js';
 import type { CheckedLog } from '../../run/logs/log-check.js';
 import { type RunTrace, runTraceOf } from './trace-contents.js';
@@ -29,7 +29,7 @@ function plansByMarkerCount({ report, opened, samples }: CheckedLog): Map<number
   for (const finding of report.findings) {
     const at = finding.reproduction;
     if (!at?.crashes.length) continue;
-    const crash = savedCrashOf(planOf(opened.scene, at.crashes[0]));
+    const crash = savedCrashOf(planOf(opened.analysed, at.crashes[0]));
     add(at.operationIndex, { crash, source: 'finding', verdict: failing(finding) });
   }
   return byCount;
@@ -49,7 +49,7 @@ export function traceOfLog(checked: CheckedLog, cwd: string = process.cwd()): Ru
   const { source, storeLog } = report.settings;
   const { listing } = new CSources(opened.log, { log: source, sources: storeLog?.sources, cwd });
   const shown = samples.length > 0 ? `the first ${samples.length} crash states and those` : 'only the crash states';
-  return runTraceOf(report, [recordScene(opened.scene, notes)], listing, {
+  return runTraceOf(report, [recordingOf(opened.analysed, notes)], listing, {
     cwd,
     noTarget: NO_TARGET,
     notes: samples.length < report.summary.crashStates ? [`it has ${shown} of the findings`] : [],

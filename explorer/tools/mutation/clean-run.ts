@@ -1,5 +1,5 @@
 import { mix } from '../../../tracer/hash.js';
-import type { WorkloadRef } from '../../execution/workbench.js';
+import type { WorkloadRef } from '../../execution/loaded-target.js';
 import type { Chunk, Description, Exploration, Task, Trial, TrialResult } from '../../run/jobs/job.js';
 import { effectOf, type PackedEffects, type SiteUse } from '../../run/jobs/profile.js';
 import type { ChunkResult } from '../../run/scheduler.js';

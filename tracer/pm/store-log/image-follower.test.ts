@@ -30,11 +30,11 @@ test('copying only its lines gives each image, in whatever order the images come
       const opened = openLog(await openStoreLog({ log }));
       const settings = { strategy: '2cp', pairs: false, maxStates: 1, seed: 0 };
       const states = [...plannedPoints(opened, stretchesOf(opened.log, {}), settings)].flatMap((point) => point.states);
-      const memory = Buffer.from(opened.scene.timeline.memory.buffer);
+      const memory = Buffer.from(opened.analysed.timeline.memory.buffer);
       const copy = Buffer.alloc(memory.length);
       const follower = new ImageFollower();
       for (const state of order.map((pick) => states[pick % states.length])) {
-        opened.scene.withImage(state, () => {
+        opened.analysed.withImage(state, () => {
           for (const line of follower.moveTo(state)) memory.copy(copy, 64 * line, 64 * line, 64 * (line + 1));
           expect(copy.equals(memory)).toBe(true);
         });

@@ -1,7 +1,7 @@
 import { InputError } from '../../../annotations/input-error.js';
 import { ROOT_PATH } from '../../call-paths.js';
 import { EventKind } from '../../events.js';
-import type { Marker, Origin } from '../../log.js';
+import type { Marker, StoreOrigin } from '../../log.js';
 import { cellCount, Trace } from '../../trace.js';
 import { Mappings } from './mappings.js';
 import { ONE_LOG_EACH, RecordSplitter } from './records.js';
@@ -28,7 +28,7 @@ class LogReader {
   readonly splitter: RecordSplitter;
   private readonly trace = new Trace();
   private readonly stacks = new Stacks();
-  private readonly origins: (Origin | undefined)[] = [];
+  private readonly origins: (StoreOrigin | undefined)[] = [];
   private readonly mappings = new Mappings();
   private readonly markers: Marker[] = [];
   private readonly markerTexts = new Map<string, string>();

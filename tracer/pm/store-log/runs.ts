@@ -1,6 +1,6 @@
 import { ROOT_PATH } from '../../call-paths.js';
 import { EventKind, isStore } from '../../events.js';
-import type { Origin } from '../../log.js';
+import type { StoreOrigin } from '../../log.js';
 import { cellCount, Trace } from '../../trace.js';
 import { LINE_BYTES, WORD_BYTES } from '../persistency.js';
 import type { StoreLog } from './store-log.js';
@@ -108,7 +108,7 @@ export function mergeRuns(log: StoreLog): StoreLog {
   if (runs.size === 0) return log;
   const source = log.trace;
   const trace = new Trace();
-  const origins: (Origin | undefined)[] = [];
+  const origins: (StoreOrigin | undefined)[] = [];
   const wordOrders = new Map<number, Int32Array>();
   const times = new Int32Array(source.count + 1);
   for (let event = 0, mergedUntil = 0; event < source.count; event++) {

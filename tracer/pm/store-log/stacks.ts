@@ -1,5 +1,5 @@
 import { CallPaths, ROOT_PATH } from '../../call-paths.js';
-import type { Origin } from '../../log.js';
+import type { StoreOrigin } from '../../log.js';
 import { type Frame, parseFrame, parseStack, SiteTable } from './frames.js';
 import { userFrames } from './user-code.js';
 
@@ -16,11 +16,11 @@ export class Stacks {
   readonly paths: CallPaths = new CallPaths(MAX_SITES);
   readonly table: SiteTable = new SiteTable();
   readonly formerTable: SiteTable = new SiteTable();
-  private readonly origins = new Map<string, Origin>();
+  private readonly origins = new Map<string, StoreOrigin>();
   private readonly calls = new Map<string, number>();
 
   /** `text` is the frames of a record, innermost first. */
-  originOf(text: string): Origin {
+  originOf(text: string): StoreOrigin {
     let origin = this.origins.get(text);
     if (origin === undefined) {
       // A slice would keep the whole chunk of the log that it came from in memory.
@@ -31,7 +31,7 @@ export class Stacks {
     return origin;
   }
 
-  private read(text: string): Origin {
+  private read(text: string): StoreOrigin {
     const stack = parseStack(text);
     const own = userFrames(stack);
     const outermost = stack.findLast((frame) => frame.function !== '') ?? stack[0];

@@ -1,6 +1,6 @@
 import type { Plan } from '../../../../tracer/crash-point.js';
 import type { SavedExploration, SavedPlan, Tree, Verdict } from '../../../../tracer/file/contents.js';
-import type { Episode, Stage } from '../../../execution/stage.js';
+import type { Episode, TracedWorkload } from '../../../execution/traced-workload.js';
 import { findContradiction, isValueChecked } from '../../../execution/unprotected-store.js';
 import { planStates } from '../../../plans/planner.js';
 import { crashKey, crashPointAt, planAt, savedCrashOf } from '../../../plans/saved-crash.js';
@@ -17,13 +17,13 @@ export class PlanJudge {
   private readonly trees = new Map<string, Tree>();
 
   constructor(
-    private readonly stage: Stage,
+    private readonly traced: TracedWorkload,
     private readonly episode: Episode,
   ) {}
 
   private treeOf(state: unknown): Tree | undefined {
     if (state === undefined) return undefined;
-    const tree = this.stage.bench.domain.render(state);
+    const tree = this.traced.loaded.domain.render(state);
     const key = tree.join('\n');
     if (!this.trees.has(key)) this.trees.set(key, tree);
     return this.trees.get(key);
@@ -31,24 +31,25 @@ export class PlanJudge {
 
   /** The live states around the operation. */
   get surroundings(): Pick<SavedExploration, 'before' | 'after'> {
-    const { states } = this.stage.live;
+    const { states } = this.traced.live;
     const { operationIndex } = this.episode;
     return { before: this.treeOf(states.get(operationIndex - 1)), after: this.treeOf(states.get(operationIndex)) };
   }
 
   private judge(plan: Plan, chosen: readonly number[], source: SavedPlan['source']): SavedPlan {
-    const { stage, episode } = this;
-    const { scene, span } = episode;
-    const { exemptFields } = stage.bench.target;
-    const checked = episode.crashes > 0 ? [] : chosen.filter((one) => isValueChecked(scene, span, one, exemptFields));
+    const { traced, episode } = this;
+    const { analysed, span } = episode;
+    const { exemptFields } = traced.loaded.target;
+    const checked =
+      episode.crashes > 0 ? [] : chosen.filter((one) => isValueChecked(analysed, span, one, exemptFields));
     let state: unknown;
     let verdict: Verdict = { outcome: 'allowed' };
-    const failure = stage.test(episode, plan, plan.point.time === span.end, {
+    const failure = traced.test(episode, plan, plan.point.time === span.end, {
       onRecovered: (recovered) => {
         state = recovered.state;
       },
       onAtomicState: (image) => {
-        const store = checked.find((one) => findContradiction(scene, span, one, image) !== undefined);
+        const store = checked.find((one) => findContradiction(analysed, span, one, image) !== undefined);
         const message = `the state is the one ${image.verdict} the operation, but store ${store} has its other value`;
         verdict =
           store === undefined ? { outcome: image.verdict } : { outcome: 'warns', check: 'unprotected-store', message };
@@ -63,17 +64,17 @@ export class PlanJudge {
   }
 
   judgeRequest({ crash, checkedStore }: CrashRequest): SavedPlan {
-    const plan = planAt(crashPointAt(this.episode.scene.model, crash.time), crash);
+    const plan = planAt(crashPointAt(this.episode.analysed.model, crash.time), crash);
     return this.judge(plan, checkedStore === undefined ? [] : [checkedStore], 'finding');
   }
 
   /** The findings' crashes, and those that the run's strategy plans. */
   explore(requests: readonly CrashRequest[]): SavedExploration {
-    const { scene, span } = this.episode;
+    const { analysed, span } = this.episode;
     const judged = requests.map((request) => this.judgeRequest(request));
     const plans = new Map(judged.map((plan) => [crashKey(plan.crash), plan]));
     let plansLeftOut = 0;
-    for (const state of planStates(scene, span, this.stage.bench.setup).states) {
+    for (const state of planStates(analysed, span, this.traced.loaded.setup).states) {
       const key = crashKey(savedCrashOf(state));
       if (plans.has(key)) continue;
       if (plans.size >= MAX_PLANS_PER_OPERATION || this.runaways >= MAX_RUNAWAYS) plansLeftOut++;

@@ -1,5 +1,5 @@
 import type { RecoveryOrigin, SavedCrash, SavedExploration, SavedPlan } from '../../../../tracer/file/contents.js';
-import type { WorkloadRef } from '../../../execution/workbench.js';
+import type { WorkloadRef } from '../../../execution/loaded-target.js';
 
 /** A workload's trace, or that of a recovery from crashes in it. */
 export interface Subject {

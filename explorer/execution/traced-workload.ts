@@ -3,21 +3,21 @@ import type { Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Capabilities, Course, Workload } from '../contract/domain.js';
 import type { CrashState } from '../contract/report.js';
+import { AnalysedTrace } from '../plans/analysed-trace.js';
 import { planOf } from '../plans/crash-state.js';
-import { Scene } from '../plans/scene.js';
 import { ControlRuns } from './control-runs.js';
 import type { Failure } from './failure.js';
 import { type ImageTest, testImage, type Verdict } from './image-test.js';
 import { indexesFrom, type LiveStates, observeLiveStates } from './live-states.js';
+import type { LoadedTarget } from './loaded-target.js';
 import type { Machine } from './machine.js';
 import { recover } from './recover.js';
 import { testSequel } from './sequel-test.js';
-import type { Workbench } from './workbench.js';
 import { WorkloadRun } from './workload-run.js';
 
 /** A stretch of a trace in which crashes are planned: an operation, or the recovery from `crashes` crashes in one. */
 export interface Episode {
-  readonly scene: Scene;
+  readonly analysed: AnalysedTrace;
   readonly span: Span;
   readonly operationIndex: number;
   readonly crashes: number;
@@ -42,11 +42,11 @@ export function notDeterministic(what: string): InputError {
 }
 
 /** A workload that has been traced and checked, with the live states that its crashes are compared with. */
-export class Stage {
+export class TracedWorkload {
   readonly machine: Machine;
   readonly run: WorkloadRun;
   readonly live: LiveStates;
-  readonly scene: Scene;
+  readonly analysed: AnalysedTrace;
   readonly controls: ControlRuns;
   private readonly capabilities: Capabilities;
 
@@ -55,35 +55,39 @@ export class Stage {
    * explored, the workload's own trace is not checked.
    */
   constructor(
-    readonly bench: Workbench,
+    readonly loaded: LoadedTarget,
     readonly workload: Workload,
     operationIndexes: readonly number[],
     forRecoveriesOnly = false,
   ) {
     // Finding them takes level 0.
-    this.capabilities = bench.capabilities;
-    const machine = bench.machineFor(workload);
+    this.capabilities = loaded.capabilities;
+    const machine = loaded.machineFor(workload);
     this.machine = machine;
-    bench.heartbeat.setWorkload(workload.name);
+    loaded.heartbeat.setWorkload(workload.name);
     machine.record(0, !forRecoveriesOnly);
-    const run = new WorkloadRun(machine, workload, bench.domain.referenceModel(workload)).finish();
+    const run = new WorkloadRun(machine, workload, loaded.domain.referenceModel(workload)).finish();
     this.run = run;
     const timeline = machine.timelineOf(0);
     machine.rewind(timeline);
     const reached = operationIndexes.filter((index) => index <= run.last);
     const wanted = reached.flatMap((index) => indexesFrom(run.lastDurable(index - 1), index));
     this.live = observeLiveStates(machine, workload, wanted);
-    this.scene = forRecoveriesOnly
-      ? new Scene(machine.level(0).analyse(), timeline)
-      : this.sceneOf(0, timeline, (index) => run.lastDurable(index) === index);
-    this.controls = new ControlRuns(run, this.scene);
+    this.analysed = forRecoveriesOnly
+      ? new AnalysedTrace(machine.level(0).analyse(), timeline)
+      : this.analyse(0, timeline, (index) => run.lastDurable(index) === index);
+    this.controls = new ControlRuns(run, this.analysed);
   }
 
-  private sceneOf(depth: number, timeline: Scene['timeline'], isDurable: (index: number) => boolean): Scene {
-    const { bench, machine } = this;
-    const options = { mechanisms: bench.target.mechanisms, earlierViews: machine.formatModel.trace.views, isDurable };
-    return bench.asDefinition(() =>
-      machine.callDeclarations(() => new Scene(machine.level(depth).analyse(), timeline, options)),
+  private analyse(
+    depth: number,
+    timeline: AnalysedTrace['timeline'],
+    isDurable: (index: number) => boolean,
+  ): AnalysedTrace {
+    const { loaded, machine } = this;
+    const options = { mechanisms: loaded.target.mechanisms, earlierViews: machine.formatModel.trace.views, isDurable };
+    return loaded.asDefinition(() =>
+      machine.callDeclarations(() => new AnalysedTrace(machine.level(depth).analyse(), timeline, options)),
     );
   }
 
@@ -93,7 +97,7 @@ export class Stage {
   }
 
   episodeOf(operationIndex: number): Episode {
-    return { scene: this.scene, span: this.run.spanOf(operationIndex), operationIndex, crashes: 0 };
+    return { analysed: this.analysed, span: this.run.spanOf(operationIndex), operationIndex, crashes: 0 };
   }
 
   /** Crashes an episode as given, crashes the recovery from that, and so on, and hands over the last recovery. */
@@ -106,16 +110,16 @@ export class Stage {
     if (crashes.length === 0) return use(episode);
     const { machine } = this;
     const depth = episode.crashes + 1;
-    if (depth === 1 && this.bench.domain.compareSequel) this.prepareControls(episode, returned);
-    return episode.scene.withImage(planOf(episode.scene, crashes[0]), () => {
+    if (depth === 1 && this.loaded.domain.compareSequel) this.prepareControls(episode, returned);
+    return episode.analysed.withImage(planOf(episode.analysed, crashes[0]), () => {
       const trace = machine.record(depth, true);
       const recovered = recover(machine, this.workload, depth);
       const timeline = machine.timelineOf(depth);
       try {
         if ('check' in recovered)
           throw notDeterministic(`a recovery in ${this.workload.name} failed only when run again`);
-        const scene = this.sceneOf(depth, timeline, () => false);
-        const recovery = { ...episode, scene, span: { start: 0, end: trace.count }, crashes: depth, returned };
+        const analysed = this.analyse(depth, timeline, () => false);
+        const recovery = { ...episode, analysed, span: { start: 0, end: trace.count }, crashes: depth, returned };
         return this.inRecovery(recovery, crashes.slice(1), returned, use);
       } finally {
         machine.rewind(timeline);
@@ -123,15 +127,15 @@ export class Stage {
     });
   }
 
-  /** Hands over the format as an episode. The stage's workload must be empty. */
+  /** Hands over the format as an episode. The workload must be empty. */
   inFormat<Result>(use: (format: Episode) => Result): Result {
     const { formatModel } = this.machine;
     const { trace } = formatModel;
     this.seekBase();
-    const scene = new Scene(formatModel, this.machine.formatTimeline());
+    const analysed = new AnalysedTrace(formatModel, this.machine.formatTimeline());
     try {
       return use({
-        scene,
+        analysed,
         span: { start: 0, end: trace.count },
         operationIndex: 0,
         crashes: 0,
@@ -139,31 +143,31 @@ export class Stage {
         inFormat: true,
       });
     } finally {
-      scene.timeline.seek(trace.count);
+      analysed.timeline.seek(trace.count);
     }
   }
 
-  refusesBlankDevice({ scene }: Episode): boolean {
+  refusesBlankDevice({ analysed }: Episode): boolean {
     const { machine, workload } = this;
-    const recovered = scene.withImage(scene.prefixPlan(0), () =>
+    const recovered = analysed.withImage(analysed.prefixPlan(0), () =>
       machine.undoing(1, () => recover(machine, workload, 1)),
     );
     return 'check' in recovered && recovered.isRefusal === true;
   }
 
   private sequelTo(state: unknown, index: number, text?: string): Workload {
-    const { workload, bench } = this;
+    const { workload, loaded } = this;
     const operations =
       text === undefined
-        ? bench.domain.sequel(state, { workload, index }, this.capabilities)
-        : bench.workloadOf({ name: workload.name, text }).operations;
+        ? loaded.domain.sequel(state, { workload, index }, this.capabilities)
+        : loaded.workloadOf({ name: workload.name, text }).operations;
     return { ...workload, operations, after: { workload, state } };
   }
 
   /** Hands over the operations that follow a crash, or those of `text`, with the crash's image as the machine's base. */
   inSequel<Result>(episode: Episode, plan: Plan, text: string | undefined, use: (sequel: Workload) => Result): Result {
     const { machine, workload } = this;
-    return episode.scene.withImage(plan, () => {
+    return episode.analysed.withImage(plan, () => {
       const recovered = machine.undoing(1, () => recover(machine, workload, 1));
       if ('check' in recovered) throw notDeterministic(`a recovery in ${workload.name} failed only when run again`);
       return machine.afterCrashes(1, () => use(this.sequelTo(recovered.state, episode.operationIndex, text)));
@@ -186,7 +190,7 @@ export class Stage {
   }
 
   private seekBase(): void {
-    this.scene.timeline.seek(this.scene.trace.inherited);
+    this.analysed.timeline.seek(this.analysed.trace.inherited);
   }
 
   /** Puts a plan's image through the checks. */
@@ -201,7 +205,7 @@ export class Stage {
       state = recovered.state;
       hooks.onAllowed?.(recovered, verdict);
     };
-    const failure = episode.scene.withImage(plan, () => {
+    const failure = episode.analysed.withImage(plan, () => {
       const first = testImage(machine, { ...hooks, crashes, workload, context, onAllowed });
       if (first || workload.after || hooks.wantsSequel?.() === false) return first;
       const sequel = this.sequelTo(state, operationIndex);
@@ -216,6 +220,6 @@ export class Stage {
   }
 
   close(): void {
-    this.machine.rewind(this.scene.timeline);
+    this.machine.rewind(this.analysed.timeline);
   }
 }

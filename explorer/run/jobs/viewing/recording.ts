@@ -10,10 +10,10 @@ import {
 } from '../../../../tracer/file/contents.js';
 import { Interner } from '../../../../tracer/file/interner.js';
 import { cellCount, type Trace } from '../../../../tracer/trace.js';
-import type { Scene } from '../../../plans/scene.js';
+import type { AnalysedTrace } from '../../../plans/analysed-trace.js';
 
-/** What a scene does not know of itself. */
-export interface SceneNotes extends Pick<Recording, 'workloadName' | 'workload' | 'recoveryOf' | 'operations'> {
+/** What a trace does not know of itself. */
+export interface RecordingNotes extends Pick<Recording, 'workloadName' | 'workload' | 'recoveryOf' | 'operations'> {
   /** The table that the trace's paths are numbers of. Its sites are indexes of `TraceContents.sites`. */
   readonly paths: Pick<CallPaths, 'site' | 'parent'>;
   /** Stores before this time must have been flushed by then. Default: 0. */
@@ -21,7 +21,10 @@ export interface SceneNotes extends Pick<Recording, 'workloadName' | 'workload' 
 }
 
 /** Only the paths that the trace uses, numbered in the order of their use so that workers give the same file. */
-function pathColumns(trace: Trace, paths: SceneNotes['paths']): Pick<EventColumns, 'path' | 'pathSite' | 'pathParent'> {
+function pathColumns(
+  trace: Trace,
+  paths: RecordingNotes['paths'],
+): Pick<EventColumns, 'path' | 'pathSite' | 'pathParent'> {
   const numbers = new Map([[ROOT_PATH, ROOT_PATH]]);
   const sites = [NO_SITE];
   const parents = [ROOT_PATH];
@@ -36,7 +39,7 @@ function pathColumns(trace: Trace, paths: SceneNotes['paths']): Pick<EventColumn
   return { path, pathSite: Int32Array.from(sites), pathParent: Int32Array.from(parents) };
 }
 
-function cellsOf({ trace, facts }: Scene): Int32Array {
+function cellsOf({ trace, facts }: AnalysedTrace): Int32Array {
   const countOf = (store: number): number => 2 * cellCount(trace.address[store], trace.length[store]);
   const cells = new Int32Array(facts.stores.reduce((sum, store) => sum + countOf(store), 0));
   let used = 0;
@@ -47,24 +50,24 @@ function cellsOf({ trace, facts }: Scene): Int32Array {
   return cells;
 }
 
-function violationsOf(scene: Scene, durableUntil: number): SavedViolation[] {
-  const broken = scene.tagged.instances.flatMap(({ mechanism, violations }) =>
+function violationsOf(analysed: AnalysedTrace, durableUntil: number): SavedViolation[] {
+  const broken = analysed.tagged.instances.flatMap(({ mechanism, violations }) =>
     violations.map(({ title, detail, blame, earlier, later }) => ({
       event: later ?? blame,
       earlier,
       message: `${mechanism.name}: ${title}${detail ? ` (${detail})` : ''}`,
     })),
   );
-  const unflushed = scene.ruleHits({ start: durableUntil, end: durableUntil }, 0).map(({ event }) => ({
+  const unflushed = analysed.ruleHits({ start: durableUntil, end: durableUntil }, 0).map(({ event }) => ({
     event,
     message: 'the store is never flushed',
   }));
   return [...broken, ...unflushed].sort((a, b) => a.event - b.event);
 }
 
-/** Copies all that the viewer needs out of a scene. */
-export function recordScene(scene: Scene, { paths, durableUntil = 0, ...notes }: SceneNotes): Recording {
-  const { trace, tagged, facts } = scene;
+/** Copies all that the viewer needs out of a trace. */
+export function recordingOf(analysed: AnalysedTrace, { paths, durableUntil = 0, ...notes }: RecordingNotes): Recording {
+  const { trace, tagged, facts } = analysed;
   const { count } = trace;
   const labels = new Interner<string>();
   const tags = new Interner<SavedTag[]>();
@@ -85,15 +88,15 @@ export function recordScene(scene: Scene, { paths, durableUntil = 0, ...notes }:
   }
   return {
     ...notes,
-    hardware: scene.model.hardware,
+    hardware: analysed.model.hardware,
     labels: labels.values,
     tags: tags.values,
-    violations: violationsOf(scene, durableUntil),
+    violations: violationsOf(analysed, durableUntil),
     columns: {
       kind: trace.kind.slice(0, count),
       address: trace.address.slice(0, count),
       length: trace.length.slice(0, count),
-      cells: cellsOf(scene),
+      cells: cellsOf(analysed),
       ...{ protection, label, tag },
       ...pathColumns(trace, paths),
     },

@@ -6,7 +6,7 @@ import type { CrashPoint, Plan } from '../../tracer/crash-point.js';
 import type { Images, Model, Timeline } from '../../tracer/model.js';
 import type { Span, Trace } from '../../tracer/trace.js';
 
-export interface SceneOptions {
+export interface AnalysisOptions {
   readonly mechanisms?: readonly Mechanism[];
   /** The views made before the trace began. */
   readonly earlierViews?: readonly number[];
@@ -15,7 +15,7 @@ export interface SceneOptions {
 }
 
 /** An analysed trace over the memory that it ran on: all that it takes to plan crashes in it and build their images. */
-export class Scene {
+export class AnalysedTrace {
   readonly trace: Trace;
   readonly facts: TraceFacts;
   readonly tagged: TaggedTrace;
@@ -25,7 +25,7 @@ export class Scene {
   constructor(
     readonly model: Model,
     readonly timeline: Timeline,
-    options: SceneOptions = {},
+    options: AnalysisOptions = {},
   ) {
     this.trace = model.trace;
     this.facts = new TraceFacts(model, timeline, options.earlierViews);

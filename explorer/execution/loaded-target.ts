@@ -10,7 +10,7 @@ import { Machine } from './machine.js';
 import { isOwnError } from './own-error.js';
 import type { Setup } from './setup.js';
 
-export interface WorkbenchOptions {
+export interface LoadOptions {
   readonly heartbeat?: Heartbeat;
   /** Lets a debugger and the console see into the target. */
   readonly debug?: boolean;
@@ -33,7 +33,7 @@ function methodsOf(system: object): Set<string> {
 }
 
 /** A loaded target and all that one thread needs to run jobs on it. */
-export class Workbench {
+export class LoadedTarget {
   readonly runtime: Runtime;
   readonly target: ConfiguredTarget;
   readonly domain: Domain;
@@ -44,7 +44,7 @@ export class Workbench {
 
   constructor(
     readonly setup: Setup,
-    options: WorkbenchOptions = {},
+    options: LoadOptions = {},
   ) {
     const { program } = setup;
     this.heartbeat = options.heartbeat ?? new Heartbeat();

@@ -7,7 +7,7 @@ import { type Inspection, recoveryFrom, subjectOf } from './inspection.js';
 import type { LiveTarget } from './live-target.js';
 
 /** Crashes at one moment: the plans that were saved, a choice of one's own, and what the target makes of it. */
-export class CrashBench {
+export class WhatIf {
   readonly choice: CrashChoice;
   readonly plans: readonly SavedPlan[];
   /** By the key of a crash. */
@@ -69,7 +69,7 @@ export class CrashBench {
     if (planned?.verdict.outcome !== 'warns' || !passes(result.verdict)) this.tried.set(crashKey(crash), result);
   }
 
-  /** Gives the operation its plans, if it has none. A new bench then has them. */
+  /** Gives the operation its plans, if it has none. A new `WhatIf` then has them. */
   async explore(): Promise<void> {
     if (this.isExplored) throw new Error("this operation's plans have been tested already");
     const { operationIndex } = this.moment;
