@@ -27,7 +27,16 @@ export interface MutantSchema {
 }
 
 const SWITCH = HOOK.mutant;
-const ORACLES: readonly (string | undefined)[] = ['audit', 'owns'];
+const ORACLES: readonly (string | undefined)[] = ['audit', 'owns', 'invariant', 'isRefusal'];
+
+/** Whether it judges the system and is no part of it. So do all the functions of a definition's `reference`. */
+function isOracle(node: ts.Node): boolean {
+  const isReference = (holder: ts.Node): boolean =>
+    ts.isPropertyAssignment(holder) &&
+    ownName(holder) === 'reference' &&
+    ts.isObjectLiteralExpression(holder.initializer);
+  return ORACLES.includes(ownName(node)) || ts.findAncestor(node, isReference) !== undefined;
+}
 
 /** The sites that each statement holds. */
 function sitesByStatement(trees: SourceTrees, sites: readonly Site[]): Map<ts.Node, number[]> {
@@ -49,7 +58,7 @@ class SchemaBuilder implements MutantSchema {
 
   /** Parents must come first, as the earlier of two splices around the same text goes outside. */
   visit(node: ts.Node): void {
-    if (isFunction(node) && ORACLES.includes(ownName(node)) && !node.asteriskToken) this.markOracle(node.body);
+    if (isFunction(node) && isOracle(node) && !node.asteriskToken) this.markOracle(node.body);
     if (!ts.findAncestor(node.parent, isFunction)) return;
     this.addSwap(node);
     if (isDroppable(node)) this.wrap(node, `{ if (!${SWITCH}.isOn(${this.add('drop-statement', [node])})) { `, ' } }');

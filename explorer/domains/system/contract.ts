@@ -23,7 +23,7 @@ type Arguments<Call> = (
   unknown extends Call
     ? []
     : Call extends readonly unknown[]
-      ? Call
+      ? [...Call]
       : [Call]
 ) extends infer List extends readonly unknown[]
   ? List

@@ -73,7 +73,7 @@ export function systemDomain(
     judge: (state, crash) => judge(state, crash, promises),
     probe(system, state) {
       const mismatch = probe(system, tour(workloads.calls, 0, 0), referenceFrom(state), isRefusal);
-      return mismatch && { ...mismatch, message: `after recovery and more operations, ${mismatch.message}` };
+      return mismatch && { ...mismatch, message: `on the recovered system, ${mismatch.message}` };
     },
     sequel: (_, interrupted) => sequelCalls(workloads.calls, interrupted),
     // A reference model has judged the results already, and only the states between them are left.

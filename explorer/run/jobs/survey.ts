@@ -98,6 +98,7 @@ export class Surveyor {
       const report: Report = (failure, check) => this.sight(workload, workloadIndex, failure, check);
       parts.push(...this.crash(run, timeline, operations, report));
       if (!run.failure) this.checkRemounts(run, report);
+      for (const note of run.reference?.notes ?? []) this.notes.add(note);
       addBranchesOf(this.branches.taken, watch.features());
     }
     if (parts.length === 0) return;
@@ -123,7 +124,6 @@ export class Surveyor {
     const { counts, unsupported } = this;
     const { trace } = run.machine.level(0);
     counts.workloads++;
-    for (const note of run.reference?.notes ?? []) this.notes.add(note);
     if (run.stopped && run.last < run.operations.length - 1) counts.endedEarly++;
     for (const [index, outcome] of run.outcomes.entries()) {
       const { kind } = run.operations[index];

@@ -32,11 +32,11 @@ function copyTyped(array: TypedArray, use: Use): unknown {
 
 /** The contents of what only leads to them: a view of the device, or an iterator. */
 function contentsOf(value: object): unknown {
-  if ('$struct' in value) {
+  if ('$struct' in value && !isPlain(value)) {
     const names = [...(value as AnyView).$struct.fields.keys()];
     return Object.fromEntries(names.map((name) => [name, Reflect.get(value, name)]));
   }
-  if ('addressOf' in value && 'get' in value && 'length' in value) {
+  if (typeof Reflect.get(value, 'addressOf') === 'function' && 'get' in value && 'length' in value) {
     const view = value as ArrayView<unknown>;
     return Array.from({ length: view.length }, (_, index) => view.get(index));
   }
