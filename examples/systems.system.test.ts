@@ -36,7 +36,11 @@ test.each([
   ['bank', 'commit-too-early', 'stat', 'Mark.at(pm, 0).active = active;'],
   ['bank', 'recovery-clears-first', 'stat', 'Mark.at(pm, 0).active = active;'],
 ])('in the %s example, %s is found by the %s check', async (name, bug, rule, site) => {
-  const { findings } = await check(name, { bug, bail: true, shrink: false });
+  const { findings } = await check(name, {
+    bug,
+    shrink: false,
+    workloads: [bug === 'length-wraps' ? 'long' : 'bounded:seq2'],
+  });
   const found = findings.map((finding) => [
     finding.check,
     finding.severity,
@@ -44,6 +48,22 @@ test.each([
     finding.message,
   ]);
   expect(found).toContainEqual([rule, 'bug', expect.stringContaining(site), expect.any(String)]);
+});
+
+test('a recovery that goes wrong only once the ring has wrapped is found, though no operation is new there', async () => {
+  const source = readFileSync(path.join(EXAMPLES, 'system/target.ts'), 'utf8').replace(
+    'this.header.tail - this.header.head;',
+    'this.header.tail - (this.header.head % (8 * CAPACITY));',
+  );
+  const { findings } = await check('.', {
+    cwd: scratchFolder({ 'target.ts': source }),
+    workloads: ['long'],
+    bail: true,
+    shrink: false,
+  });
+  expect(findings).toContainEqual(
+    expect.objectContaining({ check: 'write', message: expect.stringContaining('with no crash') }),
+  );
 });
 
 describe('a finding in a system', () => {
@@ -76,7 +96,7 @@ describe('a finding in a system', () => {
   });
 
   test('is the same from merged shards', async () => {
-    const run = { ...request, workloads: ['w.calls', 'bounded:seq2'], fixes: false };
+    const run = { ...request, workloads: ['w.calls', 'bounded:seq4'], fixes: false };
     const shards = [];
     for (const index of [1, 2]) {
       const part = await checkInProcess({ ...run, shard: { index, count: 2 } });

@@ -15,6 +15,7 @@ import { drawPlan } from '../../plans/spot-plan.js';
 import type { Chunk, Sighting, Survey, Task } from './job.js';
 import { Novelty } from './novelty.js';
 import { type KeyedOperation, OperationKeys } from './operation-keys.js';
+import { stateSamples } from './state-samples.js';
 import { SurveyCrashes, type TriedCrash } from './survey-crashes.js';
 
 /** One final image in this many gets the `write` check, which costs as much as all the rest of a short workload. */
@@ -156,6 +157,9 @@ export class Surveyor {
     const wrongState = run.failure ? undefined : this.lookAtEnd(run, states);
     const crashes = new SurveyCrashes(run, timeline, states);
     const tried: TriedCrash[] = [];
+    const duplicates = operations
+      .filter(({ keys, index }) => keys.length === 0 && timeline.trace.hasStores(run.spanOf(index)))
+      .map(({ index }) => index);
     if (!run.failure && !wrongState?.whileLooking) {
       // Seeded by what the workload does, so that its name and its place in the run play no part.
       const content = contentHash(timeline.trace, run.spanOf(run.last));
@@ -163,7 +167,7 @@ export class Surveyor {
       const isUsed = random.below(FINAL_IMAGES_PER_USE) === 0 || operations.at(-1)?.isSure === true;
       tried.push(
         crashes.atEnd(isUsed),
-        ...this.spots(run, operations, random).map(([index, plan]) => crashes.try(index, plan, false)),
+        ...this.spots(run, duplicates, random).map(([index, plan]) => crashes.try(index, plan, false)),
       );
       this.counts.finalStates++;
       this.counts.spotStates += tried.length - 1;
@@ -171,7 +175,7 @@ export class Surveyor {
     machine.rewind(timeline);
     if (run.failure) report(run.failure);
     if (wrongState) report(earliestFailure(this.loaded, workload, wrongState));
-    return crashes.judge(tried).flatMap((failure, position): TaskPart[] => {
+    const parts = crashes.judge(tried).flatMap((failure, position): TaskPart[] => {
       const { index, plan, returned, features, mountFeatures } = tried[position];
       addBranchesOf(this.branches.mounted, mountFeatures);
       if (failure?.isRunaway) this.counts.runaways++;
@@ -185,18 +189,14 @@ export class Surveyor {
       if (!this.crashKeys.admits({ keys })) return [];
       return [{ kind, keys, operationIndex: index, spot: returned ? undefined : crashStateOf(plan) }];
     });
+    const isNew = (sample: TaskPart): boolean =>
+      !parts.some(({ operationIndex }) => operationIndex === sample.operationIndex) && this.crashKeys.admits(sample);
+    return [...parts, ...stateSamples(run, duplicates, states.get(run.last)).filter(isNew)];
   }
 
   /** A duplicate whose crash fails, or makes recovery do something new, is explored after all. */
-  private spots(
-    run: WorkloadRun,
-    operations: readonly KeyedOperation[],
-    random: Random,
-  ): [number, TriedCrash['plan']][] {
+  private spots(run: WorkloadRun, duplicates: readonly number[], random: Random): [number, TriedCrash['plan']][] {
     const model = run.machine.level(0);
-    const duplicates = operations
-      .filter(({ keys, index }) => keys.length === 0 && model.trace.hasStores(run.spanOf(index)))
-      .map(({ index }) => index);
     const count = Math.min(
       Math.ceil(duplicates.length / OPERATIONS_PER_SPOT),
       Math.ceil(MAX_SPOTS_TIMES_OPERATIONS / run.operations.length),

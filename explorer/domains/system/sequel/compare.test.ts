@@ -15,10 +15,10 @@ function courseOf(before, [after, result]) {
 }
 
 /** The call is `go(7)`. `live`, `recovered` and `later` are each a state and a result. */
-function aspectOf(before, live, recovered, { varies = undefined, leaks = false, later = live } = {}) {
+function messageOf(before, live, recovered, { varies = undefined, leaks = false, later = live } = {}) {
   const controls = (approach) => [courseOf(before, approach === 'later' ? later : live)];
   const leeway = { varies: () => varies, guarantee: { ...DEFAULT_GUARANTEE, leaks } };
-  return compareSequel([callOf('go', [7])], courseOf(before, recovered), controls, leeway)?.aspect;
+  return compareSequel([callOf('go', [7])], courseOf(before, recovered), controls, leeway)?.message;
 }
 
 const ONE = { id: 1, value: 5 };
@@ -32,35 +32,35 @@ test.each([
   ['another bit', 1, [3, 64], [5, 128]],
   ['another free block', [64, 128], [[128], 64], [[64], 128]],
 ])('%s is a choice, unless the definition says that nothing varies', (_, before, live, recovered) => {
-  expect(aspectOf(before, live, recovered)).toBeUndefined();
-  expect(aspectOf(before, live, recovered, { varies: false })).toBeDefined();
+  expect(messageOf(before, live, recovered)).toBeUndefined();
+  expect(messageOf(before, live, recovered, { varies: false })).toBeDefined();
 });
 
 test.each([
-  ['a refusal', [], [[7]], [[], REFUSED], 'later refusal'],
-  ['a wrong read', [5], [[5], 5], [[5], 6], 'later result'],
-  ['a wrong pop', [5, 6], [[6], 5], [[6], 6], 'later result'],
-  ['a stale value', [5], [[5, 7]], [[5, 4]], 'later state'],
-  ['a wrong order', [5], [[5, 7]], [[7, 5]], 'later state'],
-  ['an overwritten entry', [ONE], [[ONE, { id: 2, value: 7 }], 2], [[{ id: 1, value: 7 }], 1], 'later state'],
-  ['an id in use', [ONE], [[ONE, { id: 2, value: 7 }], 2], [[ONE, { id: 1, value: 7 }], 1], 'later state'],
-  ['a wrong balance', [10], [[17], 17], [[24], 24], 'later state'],
+  ['a refusal', [], [[7]], [[], REFUSED], 'throws Error'],
+  ['a wrong read', [5], [[5], 5], [[5], 6], 'but with no crash it returns 5'],
+  ['a wrong pop', [5, 6], [[6], 5], [[6], 6], 'but with no crash it returns 5'],
+  ['a stale value', [5], [[5, 7]], [[5, 4]], 'leaves another state'],
+  ['a wrong order', [5], [[5, 7]], [[7, 5]], 'leaves another state'],
+  ['an overwritten entry', [ONE], [[ONE, { id: 2, value: 7 }], 2], [[{ id: 1, value: 7 }], 1], 'leaves another state'],
+  ['an id in use', [ONE], [[ONE, { id: 2, value: 7 }], 2], [[ONE, { id: 1, value: 7 }], 1], 'leaves another state'],
+  ['a wrong balance', [10], [[17], 17], [[24], 24], 'leaves another state'],
   [
     'a wrong balance beside a history',
     { sum: 1, log: [] },
     [{ sum: 8, log: [7] }],
     [{ sum: 9, log: [7] }],
-    'later state',
+    'leaves another state',
   ],
-])('%s is a finding, unless the definition says that it varies', (_, before, live, recovered, aspect) => {
-  expect(aspectOf(before, live, recovered)).toBe(aspect);
-  expect(aspectOf(before, live, recovered, { varies: true })).toBeUndefined();
+])('%s is a finding, unless the definition says that it varies', (_, before, live, recovered, words) => {
+  expect(messageOf(before, live, recovered)).toContain(words);
+  expect(messageOf(before, live, recovered, { varies: true })).toBeUndefined();
 });
 
 test('what depends on the clock is not compared', () => {
-  expect(aspectOf({ at: 1 }, [{ at: 2 }], [{ at: 3 }], { later: [{ at: 4 }] })).toBeUndefined();
+  expect(messageOf({ at: 1 }, [{ at: 2 }], [{ at: 3 }], { later: [{ at: 4 }] })).toBeUndefined();
 });
 
 test('a guarantee that allows leaks allows an earlier refusal', () => {
-  expect(aspectOf([], [[7]], [[], REFUSED], { leaks: true })).toBeUndefined();
+  expect(messageOf([], [[7]], [[], REFUSED], { leaks: true })).toBeUndefined();
 });

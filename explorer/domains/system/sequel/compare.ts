@@ -22,6 +22,8 @@ export interface Leeway {
 }
 
 const MAX_NAMED_CALLS = 4;
+/** One for all, since the same hidden damage shows in a state, a result or a refusal, by what is called first. */
+const ASPECT = 'later call';
 
 function turnOf({ outcomes, results, states }: Course<SystemState>, index: number): Turn | undefined {
   const [before, after] = states.slice(index, index + 2);
@@ -58,12 +60,11 @@ function mismatchAt(calls: readonly Call[], index: number, control: Turn, found:
   const isStateToBlame = control.outcome === found.outcome && control.after.text !== found.after.text;
   if (isStateToBlame) {
     const mismatch = stateMismatch(`${subject} leaves another state than with no crash`, control.after, found.after);
-    return { ...mismatch, aspect: 'later state' };
+    return { ...mismatch, aspect: ASPECT };
   }
   const [expected, given] = [control, found].map(({ outcome, result }) => describeEnd(outcome, result));
   const message = `${subject} ${given}, but with no crash it ${expected}`;
-  const aspect = control.outcome === found.outcome ? 'later result' : 'later refusal';
-  return { aspect, message, expected: `it ${expected}`, found: `it ${given}` };
+  return { aspect: ASPECT, message, expected: `it ${expected}`, found: `it ${given}` };
 }
 
 /** `later` is the control's course under another clock. */
