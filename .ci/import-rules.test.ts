@@ -11,10 +11,13 @@ test('imports that follow the table pass', () => {
   expect(
     problems({
       'index.ts': "export * from './cli/a.js';",
-      'cli/a.ts': "import { b } from '../explorer/b.js'; import 'commander';",
-      'explorer/b.ts': "import '../checker/c.js'; // import '../cli/a.js'",
+      'cli/a.ts': "import { b } from '../explorer/run/b.js'; import 'commander';",
+      'explorer/run/b.ts': "import '../../checker/c.js'; import '../execution/media.js'; // import '../../cli/a.js'",
+      'explorer/execution/media.ts': "import '../../tracer/pm/medium.js'; import '../contract/report.js';",
+      'explorer/domains/target-api.ts': "export { createDevice } from '../../tracer/pm/device.js';",
+      'explorer/plans/a.test.ts': "import '../run/b.js'; import '../../tracer/pm/model.js';",
       'checker/c.ts': "import 'node:fs'; const text = `import '../cli/a.js'`;",
-      'checker/c.test.ts': "import '../explorer/b.js';",
+      'checker/c.test.ts': "import '../explorer/run/b.js';",
       'targets/x/target.ts': "import 'afterimage'; import '../shared/vfs.js';",
     }),
   ).toEqual([]);
@@ -24,14 +27,28 @@ test.each([
   ['annotations/a.ts', "import '../tracer/b.js';", 'annotations may not import tracer'],
   ['checker/a.ts', "import type { B } from '../instrument/b.js';", 'checker may not import instrument'],
   ['tracer/a.ts', "export * from '../checker/b.js';", 'tracer may not import checker'],
-  ['explorer/deep/a.ts', "await import('../../cli/b.js');", 'explorer may not import cli'],
-  ['explorer/a.ts', "type B = import('../targets/b.js').B;", 'explorer may not import targets'],
-  ['explorer/a.ts', "import 'afterimage';", 'explorer may not import index.ts'],
-  ['explorer/a.ts', "import './fixtures/b.js';", 'source may not import tests or fixtures'],
+  ['explorer/run/a.ts', "await import('../../cli/b.js');", 'explorer may not import cli'],
+  ['explorer/run/a.ts', "type B = import('../../targets/b.js').B;", 'explorer may not import targets'],
+  ['explorer/run/a.ts', "import 'afterimage';", 'explorer may not import index.ts'],
+  ['explorer/run/a.ts', "import './fixtures/b.js';", 'source may not import tests or fixtures'],
+  ['explorer/plans/a.ts', "import '../execution/b.js';", 'explorer/plans may not import explorer/execution'],
+  [
+    'explorer/run/jobs/a.ts',
+    "import type { B } from '../../tools/b.js';",
+    'explorer/run may not import explorer/tools',
+  ],
+  ['explorer/contract/a.ts', "await import('../domains/b.js');", 'explorer/contract may not import explorer/domains'],
+  ['explorer/plans/a.ts', "import type { B } from '../../tracer/pm/b.js';", 'explorer may reach tracer/pm/ only'],
+  ['explorer/execution/a.ts', "export * from '../../tracer/pm/b.js';", 'explorer may reach tracer/pm/ only'],
+  ['explorer/domains/target-api.ts', "import '../../tracer/pm/b.js';", 'explorer may reach tracer/pm/ only'],
   ['targets/x/a.ts', "import '../../tracer/b.js';", 'targets may not import tracer'],
   ['targets/x/a.ts', "import 'zod';", 'targets may import no package but afterimage'],
 ])('%s: %s is refused', (file, text, reason) => {
   expect(problems({ [file]: `\n${text}` })).toEqual([expect.stringContaining(`${file}:2: ${reason}`)]);
+});
+
+test.each(['explorer/a.ts', 'explorer/engine/a.ts', 'explorer/fixtures/a.ts'])('%s has no place', (file) => {
+  expect(problems({ [file]: '' })).toEqual([expect.stringContaining(`${file}: it is in none of the folders`)]);
 });
 
 test('a cycle is named, even one through a type', () => {
