@@ -106,7 +106,7 @@ export class TaggedTrace {
     return (this.flags[store] & BOOKKEEPING) !== 0;
   }
 
-  isLeftUnflushed(store: number): boolean {
+  mayStayInFlight(store: number): boolean {
     return (this.flags[store] & LEFT_UNFLUSHED) !== 0;
   }
 }

@@ -15,6 +15,9 @@ export const EventKind = {
 } as const;
 export type EventKind = (typeof EventKind)[keyof typeof EventKind];
 
+/** The names that the viewer has for them. */
+export const INSTRUCTIONS = ['store', 'ntstore', 'clwb', 'clflush', 'sfence', 'lock', 'return'] as const;
+
 export function isStore(kind: number): boolean {
   return kind <= EventKind.NonTemporalStore;
 }

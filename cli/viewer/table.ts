@@ -1,9 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { hex } from '../../checker/ranges.js';
 import { EventLog } from '../../explorer/tools/inspect/event-log.js';
-import { INSTRUCTIONS } from '../../explorer/tools/inspect/event-query.js';
 import type { RunTrace } from '../../explorer/tools/inspect/trace-contents.js';
-import { isStore } from '../../tracer/events.js';
+import { INSTRUCTIONS, isStore } from '../../tracer/events.js';
 import { NEVER } from '../../tracer/model.js';
 import { EXIT_ERROR } from '../exit-codes.js';
 import { printable } from '../printable.js';

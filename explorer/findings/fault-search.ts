@@ -57,7 +57,7 @@ export class FaultSearch {
     return [first, isOwn ? second : { ...second, behind: first }];
   }
 
-  /** Stores that had to be atomic also fail when they are torn or reordered, and no fence would mend that. */
+  /** Stores that had to be atomic also fail when they are torn or reordered, and no ordering point would mend that. */
   private withinWindow(loss: Diagnosis): Diagnosis[] {
     const last = loss.plan.point.time - 1;
     if (loss.returned || last < this.span.start) return [loss];

@@ -54,6 +54,6 @@ export class AnalysedTrace {
 
   /** As `Model.ruleHits`, without the stores that a mechanism lets stay in flight. */
   ruleHits(operation: Span, durableSince: number | undefined): RuleHit[] {
-    return this.model.ruleHits(operation, durableSince, (store) => this.tagged.isLeftUnflushed(store));
+    return this.model.ruleHits(operation, durableSince, (store) => this.tagged.mayStayInFlight(store));
   }
 }

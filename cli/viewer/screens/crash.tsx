@@ -1,8 +1,8 @@
 import type { ReactElement } from 'react';
 import type { FlyingRow } from '../../../explorer/tools/inspect/crash-choice.js';
 import type { EventLog, Moment } from '../../../explorer/tools/inspect/event-log.js';
-import { INSTRUCTIONS } from '../../../explorer/tools/inspect/event-query.js';
 import { WhatIf } from '../../../explorer/tools/inspect/what-if.js';
+import { INSTRUCTIONS } from '../../../tracer/events.js';
 import type { SavedCrash } from '../../../tracer/file/contents.js';
 import { counted } from '../../printable.js';
 import { Cursor, Scroll } from '../cursor.js';

@@ -1,8 +1,7 @@
 import { hex } from '../../../checker/ranges.js';
 import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
-import { INSTRUCTIONS } from '../../../explorer/tools/inspect/event-query.js';
 import type { FindingPlace } from '../../../explorer/tools/inspect/inspection.js';
-import { isStore } from '../../../tracer/events.js';
+import { INSTRUCTIONS, isStore } from '../../../tracer/events.js';
 import { NEVER } from '../../../tracer/model.js';
 import { counted } from '../../printable.js';
 import { type Line, type Span, wrapped } from '../draw/text.js';

@@ -1,9 +1,8 @@
 import { hex } from '../../../checker/ranges.js';
 import type { LocationRole } from '../../../explorer/contract/report.js';
 import { type EventLog, passes } from '../../../explorer/tools/inspect/event-log.js';
-import { INSTRUCTIONS } from '../../../explorer/tools/inspect/event-query.js';
 import type { FindingPlace } from '../../../explorer/tools/inspect/inspection.js';
-import { EventKind, isOrderingPoint, isStore } from '../../../tracer/events.js';
+import { EventKind, INSTRUCTIONS, isOrderingPoint, isStore } from '../../../tracer/events.js';
 import { Protection, type SavedTag } from '../../../tracer/file/contents.js';
 import { counted } from '../../printable.js';
 import { clipped, fitted, type Line, padded, type Span, type Style } from '../draw/text.js';

@@ -1,11 +1,9 @@
 // Filters and searches decide once for each label, tag and call path, and then scan columns of integers.
+
 import { lowerBound } from '../../../checker/ranges.js';
-import { EventKind, isStore } from '../../../tracer/events.js';
+import { EventKind, INSTRUCTIONS, isOrderingPoint, isStore } from '../../../tracer/events.js';
 import { Protection, type SavedSite } from '../../../tracer/file/contents.js';
 import type { EventLog } from './event-log.js';
-
-/** By `EventKind`. */
-export const INSTRUCTIONS = ['store', 'ntstore', 'clwb', 'clflush', 'sfence', 'lock', 'return'] as const;
 
 export const FILTER_FIELDS = ['type', 'mechanism', 'file', 'instruction'] as const;
 export type FilterField = (typeof FILTER_FIELDS)[number];
@@ -17,8 +15,8 @@ function structOf(label: string): string {
   return label.split('.')[0];
 }
 
-function maskOf<Value>(values: readonly Value[], holds: (value: Value) => boolean): Uint8Array {
-  return Uint8Array.from(values, (value) => (holds(value) ? 1 : 0));
+function maskOf<Value>(values: readonly Value[], holds: (value: Value, index: number) => boolean): Uint8Array {
+  return Uint8Array.from(values, (value, index) => (holds(value, index) ? 1 : 0));
 }
 
 /** The call paths that pass through a site of which `holds` is true. */
@@ -43,15 +41,17 @@ export function filterChoices({ recording, columns, sites }: EventLog, field: Fi
 }
 
 /**
- * The events that pass a filter, in order. Unless it names an instruction, so do the returns and the fences that make a
+ * The events that pass a filter, in order. Unless it names an instruction, so do the returns and the ordering points that make a
  * passing store durable, since a store's bar means nothing without its end.
  */
 function filterEvents(log: EventLog, filter: EventFilter): Int32Array {
   const { type, mechanism, file, instruction, unprotectedOnly = false } = filter;
   const { count, persistTime, recording } = log;
   const { kind, label, tag, path, protection } = log.columns;
-  const kinds = maskOf(INSTRUCTIONS, (name) => instruction === undefined || name === instruction);
-  if (unprotectedOnly) kinds.fill(0, EventKind.Flush);
+  const kinds = maskOf(
+    INSTRUCTIONS,
+    (name, own) => (instruction === undefined || name === instruction) && (!unprotectedOnly || isStore(own)),
+  );
   const labels = maskOf(recording.labels, (name) => type === undefined || structOf(name) === type);
   const tags = maskOf(
     recording.tags,
@@ -73,8 +73,8 @@ function filterEvents(log: EventLog, filter: EventFilter): Int32Array {
       protection[event] !== hidden
     ) {
       rows[used++] = event;
-      if (own <= EventKind.NonTemporalStore && persistTime[event] < count) ends[persistTime[event]] = 1;
-    } else if (withContext && (own === EventKind.Return || (ends[event] === 1 && own >= EventKind.Clflush))) {
+      if (isStore(own) && persistTime[event] < count) ends[persistTime[event]] = 1;
+    } else if (withContext && (own === EventKind.Return || (ends[event] === 1 && isOrderingPoint(own)))) {
       rows[used++] = event;
     }
   }
