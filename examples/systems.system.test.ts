@@ -6,8 +6,7 @@ import { ROOT, runCli, scratchFolder, writeFiles } from '../cli/fixtures/run-cli
 import { openShard } from '../cli/shard-file.js';
 import { drive, KEY } from '../cli/viewer/fixtures/drive.js';
 import { sitesOf, withoutTime } from '../explorer/run/fixtures/check-slots.js';
-import { InProcessExecutor } from '../explorer/run/in-process.js';
-import { checkInProcess } from '../explorer/run/run-in-process.js';
+import { checkInProcess, InProcessExecutor } from '../explorer/run/in-process.js';
 import { mergeShards } from '../explorer/run/shards/merge.js';
 import { traceTarget } from '../explorer/tools/inspect/trace-run.js';
 import { mutateWith } from '../explorer/tools/mutation/mutate.js';

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { sitesOf } from '../../run/fixtures/check-slots.js';
-import { checkInProcess } from '../../run/run-in-process.js';
+import { checkInProcess } from '../../run/in-process.js';
 
 const cwd = fileURLToPath(new URL('./fixtures/records', import.meta.url));
 
