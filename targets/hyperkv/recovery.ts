@@ -6,9 +6,10 @@ import { deactivate, isIntact, logEntries } from './log.js';
 
 export function format(pm: Pm): void {
   const head = Node.at(pm, HEAD);
-  head.level = MAX_LEVEL;
   head.present = 1;
   head.linked = 1;
+  // Last on its line, since it is what tells a formatted device.
+  head.level = MAX_LEVEL;
   pm.persist(head, 'level');
 }
 
