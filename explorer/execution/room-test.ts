@@ -1,7 +1,7 @@
 // The `leak` check: a recovered system must hold as much as one that came to the same state without a crash.
 
 import type { Plan } from '../../tracer/crash-point.js';
-import type { Room } from '../contract/domain.js';
+import { OK, type Operation, type Room } from '../contract/domain.js';
 import type { MountedSystem } from '../contract/target.js';
 import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
@@ -12,6 +12,17 @@ import type { Episode, TracedWorkload } from './traced-workload.js';
 
 /** Each measurement fills the small device. */
 export const MAX_FILLED_BYTES: number = 4 * 2 ** 20;
+
+interface Measured {
+  readonly verdict: Verdict;
+  readonly room: Room | undefined;
+}
+
+/** What is counted later is counted in what the earlier leaves, so it says something only if those are equal. */
+function isLess(found: Room, expected: Room): boolean {
+  const unit = Object.keys(expected).find((one) => expected[one] !== found[one]);
+  return unit !== undefined && found[unit] < expected[unit];
+}
 
 function describeRoom(room: Room): string {
   return `room for ${Object.entries(room)
@@ -58,29 +69,49 @@ export class RoomTest {
       .some((guarantee) => loaded.domain.allowsLeaks?.(guarantee) ?? guarantee.leaks);
   }
 
-  /** Only a leak is a failure here, or a fault that filling meets: the other checks have had their turn. */
-  test(plan: Plan, returned: boolean): Failure | undefined {
+  /** Undefined if the image fails another check, or if the operation that is to be done again does not succeed. */
+  private measureCrash(plan: Plan, returned: boolean, again?: Operation): Measured | Failure | undefined {
     const { traced, episode } = this;
-    let measured: { verdict: Verdict; room: Room | undefined } | Failure | undefined;
+    const { machine, loaded, workload } = traced;
+    const redo = (system: MountedSystem, operation: Operation): unknown =>
+      machine.call(recoveryTime(1) + 1, () =>
+        loaded.domain.session(system).apply(operation) === OK ? loaded.domain.observe(system, workload) : undefined,
+      );
+    let measured: Measured | Failure | undefined;
     traced.test(episode, plan, returned, {
       wantsSequel: () => false,
       use: ({ system, state }, verdict) => {
-        measured = orFailure('filling the recovered system', () => ({ verdict, room: this.measure(system, state) }));
+        measured = orFailure('filling the recovered system', () => {
+          const current = again ? redo(system, again) : state;
+          return current === undefined ? undefined : { verdict, room: this.measure(system, current) };
+        });
         return undefined;
       },
     });
+    return measured;
+  }
+
+  /** An operation may first grow a table or a directory. That room is not lost if the next try makes use of it. */
+  private isTakenUpAgain(plan: Plan, returned: boolean): boolean {
+    const { operationIndex } = this.episode;
+    const operation = this.traced.run.operations[operationIndex];
+    if (operation.kind === 'mount' || operation.kind === 'unmount') return false;
+    const again = this.measureCrash(plan, returned, operation);
+    const expected = this.roomAfter(operationIndex);
+    return again !== undefined && 'room' in again && !!again.room && !!expected && !isLess(again.room, expected);
+  }
+
+  /** Only a leak is a failure here, or a fault that filling meets: the other checks have had their turn. */
+  test(plan: Plan, returned: boolean): Failure | undefined {
+    const measured = this.measureCrash(plan, returned);
     if (!measured) return undefined;
     const verdict = 'check' in measured ? 'allowed' : measured.verdict;
-    const rooms = traced.statesLeftBy(episode, returned, verdict).map((index) => this.roomAfter(index));
+    const rooms = this.traced.statesLeftBy(this.episode, returned, verdict).map((index) => this.roomAfter(index));
     if (rooms.length === 0 || !rooms.every((room) => room !== undefined)) return undefined;
     if ('check' in measured) return measured.isRunaway ? undefined : measured;
     const { room: found } = measured;
-    // What is counted later is counted in what the earlier leaves, so it says something only if those are equal.
-    const isLess = (room: Room): boolean => {
-      const unit = Object.keys(room).find((one) => room[one] !== found?.[one]);
-      return found !== undefined && unit !== undefined && found[unit] < room[unit];
-    };
-    if (!found || !rooms.every(isLess)) return undefined;
+    if (!found || !rooms.every((room) => isLess(found, room))) return undefined;
+    if (verdict !== 'after' && this.isTakenUpAgain(plan, returned)) return undefined;
     const message = 'a recovered system, once emptied, holds less than it would have without the crash';
     return { check: 'leak', aspect: 'room', message, expected: describeRoom(rooms[0]), found: describeRoom(found) };
   }

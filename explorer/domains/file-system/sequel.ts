@@ -8,6 +8,8 @@ import { Script } from './workloads/script.js';
 /** Into a second page, so that the write both overwrites and allocates. */
 const WRITE_BYTES = PAGE_BYTES + 100;
 const OVERWRITTEN_BYTES = 10;
+/** The interrupted call may be one that must fail, for its very name. */
+const ORDINARY_PATH = /^(\/[\w-]{1,64}){1,8}$/;
 
 /** A recovered tree may be one that no calls lead to, so only results are held to a rule: each call succeeds. */
 export function sequelModel(onSmallDevice: boolean): ReferenceModel<FileOperation, FileSystemState> {
@@ -52,7 +54,7 @@ export function sequel(
   const file = files.find(({ path }) => touched.includes(path)) ?? files.at(0);
   const home = tree.find(({ kind, path }) => kind === 'directory' && touched.some((one) => parentPath(one) === path));
   const gone = touched.find((one) => parentPath(one) === home?.path && tree.every(({ path }) => path !== one));
-  const created = gone?.startsWith('/') ? gone : unusedName(tree, childPath(home?.path ?? '/', 'next'));
+  const created = gone && ORDINARY_PATH.test(gone) ? gone : unusedName(tree, childPath(home?.path ?? '/', 'next'));
   const script = new Script();
   // Each step stands alone, so that one which is declined or finds no room takes no other with it.
   script.trying(() => {

@@ -66,7 +66,7 @@ export function logFindingOf({ analysed, log }: OpenLog, stretch: Stretch, diagn
   const isLead = (location: Location): number => Number(location.file === lead?.file && location.line === lead.line);
   return {
     ...bug,
-    id: writer.idOf(...faultKeyOf(log, cause, mender)),
+    id: writer.faultIdOf(...faultKeyOf(log, cause, mender)),
     formerIds: formerKeys.map((key) => writer.idOf(failure.aspect, ...key)),
     message: `the checker ${failure.message} ${circumstanceOf(diagnosis, locations, marker)}`,
     locations: locations.toSorted((a, b) => isLead(b) - isLead(a)),

@@ -66,7 +66,7 @@ function asLeak(loaded: LoadedTarget, finding: RawFinding): RawFinding {
     formerIds: undefined,
     missingOrder: undefined,
   };
-  return { ...finding, ...dropped, id: writerOf(loaded).idOf('leak', finding.id), severity: 'performance' };
+  return { ...finding, ...dropped, id: writerOf(loaded).faultIdOf('leak', finding.id), severity: 'performance' };
 }
 
 /** Runs an operation again on the small device, and measures the room that its crashes leave. */
