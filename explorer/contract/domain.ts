@@ -86,6 +86,8 @@ export interface CrashContext<Op extends Operation, State, G extends Guarantee> 
   readonly guarantee: G;
   /** The last operation that returned and is durable, or 0. It is `index` after a durable operation's return. */
   readonly lastDurable: number;
+  /** In a sequel: the recovered state that the operations start from. */
+  readonly start?: State;
   /** The live state after an operation, from `lastDurable` to `index`. */
   stateAfter(index: number): State;
 }

@@ -143,6 +143,7 @@ export class WorkloadRun {
       returned,
       guarantee: this.machine.target.guaranteeOf(this.operations[index]),
       lastDurable: this.lastDurable(returned ? index : index - 1),
+      start: this.workload.after?.state,
       stateAfter,
     };
   }

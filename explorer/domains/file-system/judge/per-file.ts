@@ -3,10 +3,10 @@ import { firstDifferingByte, NO_CONTENTS } from '../contents.js';
 import type { Tolerance } from '../difference.js';
 import { allocated, truncated } from '../model/file-data.js';
 import { list } from '../model/listing.js';
-import type { FileData, Inode } from '../model/namespace.js';
+import { type FileData, Inode } from '../model/namespace.js';
 import { Posix } from '../model/posix.js';
 import { decodeFlags, type FileOperation } from '../operation.js';
-import type { Entry, FileSystemState } from '../state.js';
+import { baseName, type Entry, type FileSystemState, parentPath, type Tree } from '../state.js';
 import { type Candidate, type Crash, either, explainNearest, isTime, matches } from './candidate.js';
 import { judgeStep } from './prefix.js';
 import { ignoredTimes, recoveryTimes } from './times.js';
@@ -18,6 +18,15 @@ type Versions = Map<string, readonly FileData[]>;
 class Commits {
   private readonly posix = new Posix();
   private readonly uncommitted = new Map<Inode, readonly FileData[]>();
+
+  constructor(start: Tree = []) {
+    const inodes = new Map<number | string, Inode>([['/', this.posix.root]]);
+    for (const { path, kind = 'file', ino, target = '', size = 0, contents = NO_CONTENTS } of start.slice(1)) {
+      const inode = inodes.get(ino ?? path) ?? Object.assign(new Inode(kind), { target, data: { size, contents } });
+      inodes.set(ino ?? path, inode).set(path, inode);
+      inodes.get(parentPath(path))?.attach(baseName(path), inode);
+    }
+  }
 
   apply(operation: FileOperation): void {
     const file = 'slot' in operation && operation.kind !== 'open' ? this.posix.slots.get(operation.slot) : undefined;
@@ -80,8 +89,8 @@ function followsWrites(versions: Versions): Tolerance {
   return (field, expected) => (field === 'blocks' || isTime(field)) && versions.has(expected.path);
 }
 
-function versionsAround({ operations, outcomes, index }: Crash): [before: Versions, after: Versions] {
-  const commits = new Commits();
+function versionsAround({ operations, outcomes, index, start }: Crash): [before: Versions, after: Versions] {
+  const commits = new Commits(start?.tree);
   for (let at = 0; at < index; at++) if (outcomes[at] === OK) commits.apply(operations[at]);
   const before = commits.versions();
   if (outcomes[index] === OK) commits.apply(operations[index]);
