@@ -1,6 +1,5 @@
 // What `import ... from 'afterimage'` gives a target. It is kept apart from index.ts, which adds `check`, so that
 // workers and the type checker need not load the rest of the program.
-export { appendLog } from '../../annotations/append-log.js';
 export { type Exemption, exempt } from '../../annotations/exemption.js';
 export type { FieldChange } from '../../annotations/field-selection.js';
 export {
@@ -19,15 +18,10 @@ export {
   u64,
 } from '../../annotations/field-types.js';
 export type { Mechanism } from '../../annotations/mechanism.js';
-export { persistBefore, type StoreSelection } from '../../annotations/persist-before.js';
 export type { Pm, Range } from '../../annotations/pm.js';
-export { publish } from '../../annotations/publish.js';
-export { rebuilt } from '../../annotations/rebuilt.js';
-export { redoLog } from '../../annotations/redo-log.js';
-export { replication } from '../../annotations/replication.js';
 export { type Struct, struct, union, type View } from '../../annotations/struct.js';
-export { undoJournal } from '../../annotations/undo-journal.js';
 export type { AnyView, FieldType } from '../../annotations/view.js';
+export * from '../../checker/declarations.js';
 export { createDevice } from '../../tracer/pm/device.js';
 export type { Async, Environment, Target } from '../contract/target.js';
 export {
