@@ -25,7 +25,7 @@ test.each(['system', 'allocator', 'bank'])('the %s example is short, and passes'
 });
 
 test.each([
-  ['system', 'slot-unflushed', 'stat', 'slot.value = value;'],
+  ['system', 'slot-unflushed', 'durability', 'slot.value = value;'],
   ['system', 'head-unflushed', 'durability', 'this.header.head++;'],
   ['system', 'length-wraps', 'write', 'this.header.tail++;'],
   ['allocator', 'block-unfenced', 'stat', 'lost: this.block(index).contents = contents;'],

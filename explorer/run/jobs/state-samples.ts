@@ -2,6 +2,7 @@
 // ring. The operation that leads there stores as any other does, so some duplicates are explored for their state's sake.
 import { createHash } from 'node:crypto';
 import { Random } from '../../../tracer/random.js';
+import { TargetFault } from '../../execution/guard.js';
 import type { WorkloadRun } from '../../execution/workload-run.js';
 import type { Task } from './job.js';
 
@@ -14,10 +15,21 @@ function digestOf(text: string): string {
   return createHash('sha1').update(text).digest('base64url').slice(0, 12);
 }
 
-/** The last of `duplicates` if the run ends in a new state, and some others at random. Undefined `end` gives none. */
-export function stateSamples(run: WorkloadRun, duplicates: readonly number[], end: unknown): Sample[] {
+/** Undefined if it cannot be read, which the survey reports. */
+function endOf(run: WorkloadRun): unknown {
+  try {
+    return run.system && !run.failure ? run.machine.undoing(1, () => run.observe()) : undefined;
+  } catch (error) {
+    if (error instanceof TargetFault) return undefined;
+    throw error;
+  }
+}
+
+/** The last of `duplicates`, keyed by the state in which the run ends, and some others at random. */
+export function stateSamples(run: WorkloadRun, duplicates: readonly number[]): Sample[] {
   const { domain } = run.machine.target;
-  if (!domain.compareSequel || end === undefined || duplicates.length === 0) return [];
+  const end = domain.compareSequel && duplicates.length > 0 ? endOf(run) : undefined;
+  if (end === undefined) return [];
   const keys = new Map<number, string>();
   const count = Math.min(Math.floor(duplicates.length / OPERATIONS_PER_SAMPLE), MAX_SAMPLES);
   if (count > 0) {

@@ -52,6 +52,7 @@ export class Surveyor {
   private readonly notes = new Set<string>();
   private readonly sightingsById = new Map<string, Sighting>();
   private readonly crashKeys = new Novelty();
+  private readonly sampleKeys = new Novelty();
   private readonly spotFeatures = new Set<number>();
 
   constructor(
@@ -90,6 +91,12 @@ export class Surveyor {
           isThorough: isSure && (!options.dedupe || options.count === 1),
         }),
       );
+    const duplicates = operations
+      .filter(({ keys, index }) => keys.length === 0 && timeline.trace.hasStores(run.spanOf(index)))
+      .map(({ index }) => index);
+    // Every shard must agree on these, as on the first operation of each kind.
+    const samples = stateSamples(run, duplicates).filter((sample) => this.sampleKeys.admits(sample));
+    parts.push(...samples);
     if (traceOnly) {
       if (run.failure?.cause instanceof TargetFault && run.failure.cause.kind === 'fuel') this.counts.runaways++;
       machine.rewind(timeline);
@@ -97,7 +104,8 @@ export class Surveyor {
       this.count(run);
       if (!run.failure) for (const note of machine.pendingWork()) this.notes.add(note);
       const report: Report = (failure, check) => this.sight(workload, workloadIndex, failure, check);
-      parts.push(...this.crash(run, timeline, operations, report));
+      const skipped = duplicates.filter((index) => !samples.some(({ operationIndex }) => operationIndex === index));
+      parts.push(...this.crash(run, timeline, operations, skipped, report));
       if (!run.failure) this.checkRemounts(run, report);
       for (const note of run.reference?.notes ?? []) this.notes.add(note);
       addBranchesOf(this.branches.taken, watch.features());
@@ -150,6 +158,7 @@ export class Surveyor {
     run: WorkloadRun,
     timeline: Timeline,
     operations: readonly KeyedOperation[],
+    duplicates: readonly number[],
     report: Report,
   ): TaskPart[] {
     const { machine, workload } = run;
@@ -157,9 +166,6 @@ export class Surveyor {
     const wrongState = run.failure ? undefined : this.lookAtEnd(run, states);
     const crashes = new SurveyCrashes(run, timeline, states);
     const tried: TriedCrash[] = [];
-    const duplicates = operations
-      .filter(({ keys, index }) => keys.length === 0 && timeline.trace.hasStores(run.spanOf(index)))
-      .map(({ index }) => index);
     if (!run.failure && !wrongState?.whileLooking) {
       // Seeded by what the workload does, so that its name and its place in the run play no part.
       const content = contentHash(timeline.trace, run.spanOf(run.last));
@@ -175,7 +181,7 @@ export class Surveyor {
     machine.rewind(timeline);
     if (run.failure) report(run.failure);
     if (wrongState) report(earliestFailure(this.loaded, workload, wrongState));
-    const parts = crashes.judge(tried).flatMap((failure, position): TaskPart[] => {
+    return crashes.judge(tried).flatMap((failure, position): TaskPart[] => {
       const { index, plan, returned, features, mountFeatures } = tried[position];
       addBranchesOf(this.branches.mounted, mountFeatures);
       if (failure?.isRunaway) this.counts.runaways++;
@@ -189,9 +195,6 @@ export class Surveyor {
       if (!this.crashKeys.admits({ keys })) return [];
       return [{ kind, keys, operationIndex: index, spot: returned ? undefined : crashStateOf(plan) }];
     });
-    const isNew = (sample: TaskPart): boolean =>
-      !parts.some(({ operationIndex }) => operationIndex === sample.operationIndex) && this.crashKeys.admits(sample);
-    return [...parts, ...stateSamples(run, duplicates, states.get(run.last)).filter(isNew)];
   }
 
   /** A duplicate whose crash fails, or makes recovery do something new, is explored after all. */
