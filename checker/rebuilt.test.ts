@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import { u64 } from '../annotations/field-types.js';
 import { rebuilt } from '../annotations/rebuilt.js';
 import { struct } from '../annotations/struct.js';
-import { applyTraceRules } from '../tracer/pm/trace-rules.js';
 import { tag } from './fixtures/tag.js';
 
 const Node = struct('node', { key: u64, link: u64 }, { size: 64 });
@@ -18,7 +17,8 @@ function linkAll(pm, at) {
 }
 
 function unflushedSites({ tagged, facts, siteOf }) {
-  return applyTraceRules(tagged, { start: 0, end: facts.trace.count }, 0)
+  return facts.model
+    .ruleHits({ start: 0, end: facts.trace.count }, 0, (store) => tagged.mayStayInFlight(store))
     .filter(({ rule }) => rule === 'unflushed-store')
     .map(({ event }) => siteOf(event));
 }
