@@ -8,8 +8,12 @@ import { planOf } from '../../plans/crash-state.js';
 import { asPlanned, planStates, withTwoPlans } from '../../plans/planner.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { type Exploration, MAX_RUNAWAYS } from './job.js';
+import { type SiteUse, usesIn } from './profile.js';
 
-type Result = Pick<Exploration, 'states' | 'findings' | 'runaways'>;
+interface Result extends Pick<Exploration, 'states' | 'findings' | 'runaways'> {
+  /** Those of the operations that were crashed. */
+  readonly uses: readonly SiteUse[];
+}
 
 /** What the first crash left behind shows in most states of an operation if in any, so a few stand for all. */
 const STATES_PER_OPERATION = 4;
@@ -24,7 +28,7 @@ function spread<Item>(items: readonly Item[], limit: number): readonly Item[] {
 /** Crashes each operation of a sequel. The findings are as if it were a workload of its own. */
 function crashAgain(traced: TracedWorkload, limit: number): Result {
   const { loaded, workload } = traced;
-  const result = { states: 0, findings: [] as RawFinding[], runaways: 0 };
+  const result = { states: 0, findings: [] as RawFinding[], runaways: 0, uses: [] as SiteUse[] };
   for (
     let index = 1;
     traced.canCrash(index) && result.findings.length === 0 && result.runaways < MAX_RUNAWAYS;
@@ -36,6 +40,7 @@ function crashAgain(traced: TracedWorkload, limit: number): Result {
     exploration.testAll(spread(planStates(episode.analysed, episode.span, withTwoPlans(loaded.setup)).states, limit));
     result.states += exploration.tested;
     result.runaways += exploration.runaways;
+    result.uses.push(...usesIn(loaded, episode));
     result.findings.push(...exploration.stateFindings());
   }
   return result;
@@ -67,7 +72,7 @@ export function exploreSequel(
   const once = new EpisodeExploration(traced, episode, originOf(loaded, workload, operationIndex), true);
   once.testAll([asPlanned(plan, returned)]);
   const findings = once.stateFindings();
-  if (findings.length > 0) return { states: 0, findings, runaways: once.runaways };
+  if (findings.length > 0) return { states: 0, findings, runaways: once.runaways, uses: [] };
 
   const result = traced.inSequel(episode, plan, undefined, (sequel) => {
     const inner = new TracedWorkload(loaded, sequel, indexesFrom(0, sequel.operations.length));

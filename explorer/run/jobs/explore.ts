@@ -11,7 +11,7 @@ import { exploreLeaks } from './explore-leaks.js';
 import { exploreSequel } from './explore-sequel.js';
 import { followUpsOf } from './follow-ups.js';
 import { type Exploration, maxRunawaysOf, type Task } from './job.js';
-import { effectsOf, profileOf } from './profile.js';
+import { taskProfile, usesIn } from './profile.js';
 
 export interface Explored {
   readonly exploration: Exploration;
@@ -63,13 +63,7 @@ function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, pl
     reached: [...exploration.reached],
     branches: { taken, mounted: exploration.mounted },
     matched: matchedIn(traced, episode),
-    profile: loaded.setup.profiles
-      ? {
-          where: { workload: task.workload, operationIndex, recoveryDepth: episode.crashes },
-          uses: profileOf(episode.analysed, episode.span, loaded.runtime.paths),
-          effects: effectsOf(loaded.runtime.mutant, operationIndex),
-        }
-      : undefined,
+    profile: taskProfile(loaded, task, usesIn(loaded, episode)),
     runaways: exploration.runaways,
   };
   return explored(task, result, followUpsOf(traced, episode, task, exploration));
@@ -95,8 +89,10 @@ function exploreTask(traced: TracedWorkload, task: Task, givenUp: boolean): Expl
     throw notDeterministic(`operation ${operationIndex} of ${traced.workload.name} stored other bytes when run again`);
   }
   if (givenUp || !traced.canCrash(operationIndex)) return exploreEpisode(traced, operation, task, NOTHING_PLANNED);
-  if (task.kind === 'sequel')
-    return explored(task, exploreSequel(traced, operation, crashes[0], returned, task.isThorough));
+  if (task.kind === 'sequel') {
+    const { uses, ...result } = exploreSequel(traced, operation, crashes[0], returned, task.isThorough);
+    return explored(task, { ...result, profile: taskProfile(traced.loaded, task, uses) });
+  }
   return traced.inRecovery(operation, crashes, returned, (episode) =>
     exploreEpisode(traced, episode, task, planFor(traced, episode, task)),
   );
@@ -139,7 +135,9 @@ export function exploreWorkload(loaded: LoadedTarget, workload: Workload, tasks:
     workload,
     tasks.filter(({ kind }) => kind !== 'leak'),
   );
-  return tasks.flatMap((task) =>
-    task.kind === 'leak' ? explored(task, exploreLeaks(loaded, workload, task.operationIndex)) : others.splice(0, 1),
-  );
+  return tasks.flatMap((task) => {
+    if (task.kind !== 'leak') return others.splice(0, 1);
+    const result = exploreLeaks(loaded, workload, task.operationIndex);
+    return explored(task, { ...result, profile: taskProfile(loaded, task, []) });
+  });
 }

@@ -6,7 +6,7 @@ import type { OptionValues } from '../../contract/target.js';
 import type { WorkloadRef } from '../../execution/loaded-target.js';
 import type { Setup } from '../../execution/setup.js';
 import type { Case, RawFinding } from '../../findings/raw-finding.js';
-import type { SiteUse } from './profile.js';
+import type { SiteUse, TaskProfile } from './profile.js';
 import type { RecordRequest, Tried, TryRequest } from './viewing/requests.js';
 
 /** What is known before any workload runs. The optional parts are not in shard logs of version 1. */
@@ -70,6 +70,8 @@ export interface Task {
   readonly isThorough?: boolean;
   /** For a duplicate: the crash that showed it to be worth exploring after all. */
   readonly spot?: CrashState;
+  /** Whether the survey has seen one of its crashes fail. */
+  readonly hasFailed?: boolean;
   /** Its workload and its place in that, and then for each task that leads to it its place among that one's. */
   readonly order: readonly number[];
   readonly workloadIndex: number;
@@ -122,7 +124,7 @@ export interface Exploration {
   /** The positions of the declarations that its trace has instances of. */
   readonly matched?: readonly number[];
   readonly runaways: number;
-  readonly profile?: { readonly where: Case; readonly uses: readonly SiteUse[]; readonly effects: readonly number[] };
+  readonly profile?: TaskProfile;
 }
 
 /** A job of a check, to be run with a mutant on. */

@@ -1,10 +1,13 @@
-import type { Effects, MutantSwitch } from '../../../instrument/run/mutant-switch.js';
+import type { Effects } from '../../../instrument/run/mutant-switch.js';
 import type { CallPaths } from '../../../tracer/call-paths.js';
 import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
 import type { Span } from '../../../tracer/trace.js';
 import { operationTime, recoveryTime } from '../../execution/clock.js';
+import type { Episode } from '../../execution/traced-workload.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
 import type { AnalysedTrace } from '../../plans/analysed-trace.js';
+import type { Task } from './job.js';
 
 /** How a stretch of a trace uses one site, be it that of its events or a call that leads to them. */
 export interface SiteUse {
@@ -81,10 +84,28 @@ export function effectOf(effects: PackedEffects, number: number): number {
   return 0;
 }
 
-/** What would take effect in an operation, and in all that has followed a crash since this was last asked. */
-export function effectsOf(mutants: MutantSwitch, operationIndex: number): PackedEffects {
-  return packEffects(
-    mutants.takeEffects((nowMs) => nowMs === 1000 * operationTime(operationIndex)),
-    mutants.takeEffects((nowMs) => nowMs >= 1000 * recoveryTime(1)),
-  );
+/** None unless the run is profiled. */
+export function usesIn({ setup, runtime }: LoadedTarget, { analysed, span }: Episode): SiteUse[] {
+  return setup.profiles ? profileOf(analysed, span, runtime.paths) : [];
+}
+
+/** What `mutate` needs to know of an exploration. */
+export interface TaskProfile extends Pick<Task, 'workload' | 'operationIndex'> {
+  readonly uses: readonly SiteUse[];
+  readonly effects: PackedEffects;
+}
+
+/** Must be asked at the end of every task, or what has followed its crashes counts for the next. */
+export function taskProfile(
+  { setup, runtime: { mutant } }: LoadedTarget,
+  { kind, workload, operationIndex }: Task,
+  uses: readonly SiteUse[],
+): TaskProfile | undefined {
+  if (!setup.profiles) return undefined;
+  const live = mutant.takeEffects((nowMs) => nowMs === 1000 * operationTime(operationIndex));
+  const afterCrash = mutant.takeEffects((nowMs) => nowMs >= 1000 * recoveryTime(1));
+  // On the small device the operation runs otherwise, and only for the sake of what its crashes leave.
+  const effects =
+    kind === 'leak' ? packEffects(new Map(), new Map([...live, ...afterCrash])) : packEffects(live, afterCrash);
+  return { workload, operationIndex, uses, effects };
 }

@@ -31,7 +31,7 @@ export interface SurveyOptions extends Partial<Pick<Chunk, 'scope' | 'count' | '
   readonly firstExplored?: number;
 }
 
-type TaskPart = Pick<Task, 'kind' | 'keys' | 'operationIndex' | 'spot' | 'isThorough'>;
+type TaskPart = Pick<Task, 'kind' | 'keys' | 'operationIndex' | 'spot' | 'hasFailed' | 'isThorough'>;
 type Report = (failure: LiveFailure, check?: CheckName) => void;
 
 /** Runs workloads once each: finds the operations worth exploring, and makes the checks that every workload gets. */
@@ -193,7 +193,8 @@ export class Surveyor {
         ? [`failed ${kind} ${signature} ${failure.check} ${failure.aspect}`]
         : unseen.map((feature) => `met ${feature}`);
       if (!this.crashKeys.admits({ keys })) return [];
-      return [{ kind, keys, operationIndex: index, spot: returned ? undefined : crashStateOf(plan) }];
+      const spot = returned ? undefined : crashStateOf(plan);
+      return [{ kind, keys, operationIndex: index, spot, hasFailed: failure !== undefined }];
     });
   }
 

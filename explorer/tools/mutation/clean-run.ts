@@ -14,10 +14,12 @@ export interface Operation {
 /** Where a mutant takes effect, and a number that is the same where it does so in the same way. */
 export type Reach<Place> = ReadonlyMap<Place, number>;
 
-interface Use extends SiteUse {
+export interface Use extends SiteUse {
   /** None for formatting, which every check goes through. */
   readonly operation?: Operation;
   readonly inRecovery: boolean;
+  /** Whether it is made by one of the operations that follow a crash in `operation`. */
+  readonly inSequel: boolean;
 }
 
 type TaskName = Pick<Task, 'keys' | 'order'>;
@@ -53,7 +55,7 @@ export class CleanRun {
   }
 
   addFormat({ profile = [] }: Description): void {
-    this.addUses(profile, undefined, false);
+    this.addUses(profile, { inRecovery: false, inSequel: false });
   }
 
   addChunk({ explorations }: ChunkResult): void {
@@ -64,7 +66,7 @@ export class CleanRun {
     this.tasks.add(nameOf(task));
     for (const key of scopedKeys(task)) if (!this.firsts.has(key)) this.firsts.set(key, task.order);
     if (!profile) return;
-    const { workload, operationIndex, recoveryDepth } = profile.where;
+    const { workload, operationIndex } = profile;
     const place = `${task.workloadIndex} ${operationIndex}`;
     const operation = this.operationsByPlace.get(place) ?? {
       workload,
@@ -73,13 +75,15 @@ export class CleanRun {
     };
     this.operationsByPlace.set(place, operation);
     this.explored.push({ operation, effects: profile.effects });
-    this.addUses(profile.uses, operation, recoveryDepth > 0 || operationIndex === 0);
+    const inSequel = task.kind === 'sequel';
+    const inRecovery = task.kind === 'recovery' || (operationIndex === 0 && !inSequel);
+    this.addUses(profile.uses, { operation, inRecovery, inSequel });
   }
 
-  private addUses(profile: readonly SiteUse[], operation: Operation | undefined, inRecovery: boolean): void {
+  private addUses(profile: readonly SiteUse[], place: Omit<Use, keyof SiteUse>): void {
     for (const use of profile) {
       if (!this.uses.has(use.site)) this.uses.set(use.site, []);
-      this.uses.get(use.site)?.push({ ...use, operation, inRecovery });
+      this.uses.get(use.site)?.push({ ...use, ...place });
     }
   }
 
@@ -110,7 +114,7 @@ export class CleanRun {
     return reach;
   }
 
-  operationsUsing(sites: readonly number[], counts: (use: SiteUse) => boolean = () => true): Reach<Operation> {
+  operationsUsing(sites: readonly number[], counts: (use: Use) => boolean): Reach<Operation> {
     const reach = new Map<Operation, number>();
     for (const { operation, route } of sites.flatMap((site) => this.usesOf(site).filter(counts))) {
       if (operation) reach.set(operation, mix(reach.get(operation) ?? 0, route));

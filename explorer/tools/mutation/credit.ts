@@ -3,7 +3,10 @@ import type { CleanRun } from './clean-run.js';
 import type { SearchOptions } from './search.js';
 import type { Step } from './steps.js';
 
-/** The check's own task, for the stores that the operation makes now. A crash that it names holds only for the old ones. */
+/**
+ * The check's own task, which is less thorough than that of a workload by itself, for the stores that the operation makes
+ * now. A crash that it names holds only for the old ones.
+ */
 function renewed(own: Task, { content }: Task): Task {
   const changes = { content, spot: undefined };
   return content === own.content ? own : { ...own, ...changes };

@@ -42,6 +42,8 @@ export type Judgement = Omit<
   keyof Mutant['frame'] | 'id' | 'kind' | 'family' | 'description' | 'inRecovery' | 'onlyInRecovery'
 >;
 
+type Found = Partial<Pick<Search, 'bug' | 'warning'>>;
+
 /** Takes one mutant to its verdict, by the cheapest evidence that bears it out. */
 export class Judge {
   private readonly random: Random;
@@ -59,8 +61,8 @@ export class Judge {
     const { clean, setup } = court;
     const { counter, changesSetup, frame } = mutant;
     this.random = new Random(setup.seed, frame.line, frame.column);
-    const own = mutant.operations().flatMap((group) => this.ordered(group));
-    this.operations = changesSetup ? [...new Set([...own, ...this.ordered(everywhere(clean.operations))])] : own;
+    const groups = [...mutant.operations(), ...(changesSetup ? [everywhere(clean.operations)] : [])];
+    this.operations = [...new Set(groups.flatMap((group) => this.ordered(group)))];
     const chunks = counter === undefined || !mutant.isReached ? new Map() : clean.chunksChangedBy(counter);
     this.chunks = byVariety<Chunk>(chunks, ({ count }) => count, this.random);
     this.usual = new Search(executor, this.usualSteps(0, court.bounds.maxOperations), this.usualOptions());
@@ -72,7 +74,7 @@ export class Judge {
   }
 
   private readonly warns = ({ severity, check, id }: RawFinding): boolean =>
-    (severity === 'warning' || (check as string) === 'leak') && !this.court.known.has(id);
+    (severity === 'warning' || check === 'leak') && !this.court.known.has(id);
 
   private usualSteps(from: number, to: number): Step[] {
     const steps = stepsFor(this.operations.slice(from, to), this.court.clean, 4);
@@ -110,7 +112,10 @@ export class Judge {
     const { mutation } = this.mutant;
     const { maxStates } = this.court.bounds;
     const changes = { mutation, strategy: 'exhaustive', dedupe: false, maxStates } as const;
-    return { changes, following: 0, batch: 2, random: this.random, choose: (task) => task, warns: () => false };
+    // A leak is damage too, but says nothing new of a mutant that the check has warned of.
+    const endsAt = (finding: RawFinding): boolean =>
+      finding.severity === 'bug' || (finding.check === 'leak' && this.warns(finding) && !this.usual.warning);
+    return { changes, following: 0, batch: 2, random: this.random, choose: (task) => task, endsAt, warns: () => false };
   }
 
   async judge(): Promise<Judgement> {
@@ -120,6 +125,7 @@ export class Judge {
     if (changesSetup || (counter !== undefined && clean.changesDescription(counter))) await usual.describe();
     await usual.run(bounds.budget);
     if (usual.bug) return this.conclude('caught', usual.bug);
+    if (changesSetup) await reference.describe();
     await reference.run(bounds.budget);
     if (reference.bug && (await this.isMutantsDoing())) return this.settle(reference.bug);
     if (usual.warning) return this.conclude('warned', usual.warning);
@@ -132,36 +138,49 @@ export class Judge {
     const options = this.referenceOptions();
     const changes = { ...options.changes, mutation: undefined };
     const control = new Search(this.executor, culprit ? [culprit] : [], { ...options, changes });
-    await control.run(this.court.bounds.budget);
-    this.otherStates += control.states;
+    await (culprit ? control.run(this.court.bounds.budget) : control.describe());
+    this.otherStates += control.states + control.formatStates;
     if (!control.bug) return true;
     const { operation = bug?.operation, message } = control.bug;
-    this.court.notes.add(`the reference finds a bug in the unchanged target, in ${operation}: ${message}`);
+    this.court.notes.add(`the reference finds damage in the unchanged target, in ${operation}: ${message}`);
     return false;
   }
 
   /** The mutant does damage, so it is either caught or missed, and a sample cannot show the second. */
   private async settle(damage: Evidence): Promise<Judgement> {
     const { usual, reference } = this;
-    const { request, setup, bounds, clean } = this.court;
+    const { bounds, clean } = this.court;
     const { culprit } = reference;
     if (culprit) usual.steps.unshift(culprit, { chunk: clean.chunkOf(culprit.chunk.firstWorkload), operations: 'new' });
     usual.steps.push(...this.usualSteps(bounds.maxOperations, WIDER_BUDGETS * bounds.maxOperations));
     await usual.run(WIDER_BUDGETS * bounds.budget);
-    if (usual.bug) return this.conclude('caught', usual.bug);
+    const answerOf = ({ bug, warning }: Found): Judgement | undefined => {
+      if (bug) return this.conclude('caught', bug);
+      return warning && damage.check === 'leak' ? this.conclude('warned', warning) : undefined;
+    };
+    return (
+      answerOf(usual) ??
+      answerOf(await this.wholeCheck()) ?? {
+        ...this.conclude('missed', damage),
+        operationsChecked: this.operations.length,
+      }
+    );
+  }
+
+  private async wholeCheck(): Promise<Found> {
+    const { request, setup } = this.court;
     const run = new TargetCheck({ ...request, bail: true, failOn: 'bug' }, {}, setup);
-    let bug: Evidence | undefined;
     try {
       await run.explore(withChanges(this.executor, { mutation: this.mutant.mutation }));
-      const found = run.findings.find(({ severity }) => severity === 'bug');
-      bug = found && evidenceOf(found);
+      const bug = run.findings.find(({ severity }) => severity === 'bug');
+      const warning = run.findings.find(this.warns);
+      return { bug: bug && evidenceOf(bug), warning: warning && evidenceOf(warning) };
     } catch (error) {
       if (!isInputError(error)) throw error;
-      bug = { message: error.message };
+      return { bug: { message: error.message } };
+    } finally {
+      this.otherStates += run.ledger.statesTested;
     }
-    this.otherStates += run.ledger.statesTested;
-    const judgement = bug ? this.conclude('caught', bug) : this.conclude('missed', damage);
-    return bug ? judgement : { ...judgement, operationsChecked: this.operations.length };
   }
 
   private conclude(verdict: Verdict, finding?: Evidence): Judgement {
@@ -169,6 +188,7 @@ export class Judge {
     const isBug = verdict === 'caught' || verdict === 'missed';
     const operationsChecked = Math.min(usual.operations, operations.length);
     const triedOperations = usual.isFinished && operationsChecked === operations.length;
+    const referenceStates = reference.states + reference.formatStates;
     const isChanged = operations.length > 0 || chunks.length > 0;
     return {
       verdict,
@@ -176,11 +196,11 @@ export class Judge {
       maybeRemovable: (verdict === 'harmless' && mutant.dropsFence && triedOperations) || undefined,
       operationsReaching: operations.length,
       operationsChecked,
-      crashStates: usual.states + reference.states + this.otherStates,
+      crashStates: usual.states + usual.formatStates + referenceStates + this.otherStates,
       bounded: reference.bounded,
       sampled: !isBug && !(triedOperations && chunks.every(({ index }) => usual.chunks.has(index))),
       tookEffect: isBug || isChanged || usual.tookEffect || reference.tookEffect,
-      reference: { operations: reference.operations, crashStates: reference.states },
+      reference: { operations: reference.operations, crashStates: referenceStates },
     };
   }
 }

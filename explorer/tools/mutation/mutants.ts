@@ -4,7 +4,7 @@ import { isDeviceSite, type Site } from '../../../tracer/site.js';
 import type { Frame } from '../../contract/report.js';
 import type { Mutation } from '../../execution/setup.js';
 import { LIVE_EFFECT } from '../../run/jobs/profile.js';
-import type { CleanRun, Operation, Reach } from './clean-run.js';
+import type { CleanRun, Operation, Reach, Use } from './clean-run.js';
 import type { MutantKind } from './mutation-report.js';
 
 export interface Mutant {
@@ -22,7 +22,7 @@ export interface Mutant {
   readonly changesSetup: boolean;
   readonly inRecovery: boolean;
   readonly onlyInRecovery: boolean;
-  /** Where it would take effect in the clean run, the most promising group first. */
+  /** Where it would take effect in the clean run, the most promising group first. Groups may overlap. */
   operations(): Reach<Operation>[];
 }
 
@@ -47,6 +47,7 @@ const DESCRIPTIONS: Readonly<Record<SourceMutant['kind'], (code: readonly string
   swap: ([first, second]) => `swap \`${first}\` and \`${second}\``,
 };
 
+const isOwn = ({ inSequel }: Use): boolean => !inSequel;
 const frameOf = ({ file, line, column, function: name }: Frame): Frame => ({ file, line, column, function: name });
 const functionOf = ({ file, function: name }: Frame): string => `${file} ${name}`;
 
@@ -79,6 +80,8 @@ class MutantMaker {
     const runners = uses.reduce((bits, use) => bits | (use.inRecovery ? RUN_BY.mount : RUN_BY.use), 0);
     // A flush that never spans two lines cannot be made shorter.
     const changes = CHANGES[site.kind]?.filter((one) => one !== 'shorten' || uses.some((use) => use.flushesWidely));
+    const operationsWith = (change: MutantKind, inSequel: boolean): Reach<Operation> =>
+      clean.operationsUsing([index], (use) => use.inSequel === inSequel && (change !== 'shorten' || use.flushesWidely));
     return (changes ?? []).map((change) => ({
       kind: change,
       frame: frameOf(site),
@@ -90,7 +93,7 @@ class MutantMaker {
       isReached: uses.length > 0,
       changesSetup: uses.some((use) => !use.operation),
       ...recoveryOf(clean.runners.get(counter ?? 0) ?? runners),
-      operations: () => [clean.operationsUsing([index], (use) => change !== 'shorten' || use.flushesWidely)],
+      operations: () => [operationsWith(change, false), operationsWith(change, true)],
     }));
   }
 
@@ -110,16 +113,16 @@ class MutantMaker {
   }
 
   private operationsOf({ kind, number, sites }: SourceMutant, runners: number): Reach<Operation>[] {
-    const routes = this.clean.operationsUsing(sites.flat());
-    const [first, second] = kind === 'swap' ? sites.map((own) => this.clean.operationsUsing(own)) : [];
+    const routes = this.clean.operationsUsing(sites.flat(), isOwn);
+    const [first, second] = kind === 'swap' ? sites.map((own) => this.clean.operationsUsing(own, () => true)) : [];
     const changed = [...this.clean.operationsChangedBy(number)];
     // Two statements' order can show only where both act.
     const shown = first ? changed.filter(([operation]) => first.has(operation) && second.has(operation)) : changed;
-    const changing = this.clean.operationsUsing(sites.flat(), (use) => use.changesMemory);
+    const changing = this.clean.operationsUsing(sites.flat(), (use) => isOwn(use) && use.changesMemory);
     const { inRecovery, onlyInRecovery } = recoveryOf(runners);
     const groups = [0, 1, 2].map(() => new Map<Operation, number>());
     for (const [operation, effect] of shown) {
-      // The `write` check runs ordinary code after every crash, mostly in the same way, so that comes last.
+      // The `write` check and the sequels run ordinary code after every crash, mostly alike, so that comes last.
       const rank = changing.has(operation) ? 0 : effect & LIVE_EFFECT || onlyInRecovery ? 1 : 2;
       groups[inRecovery && !onlyInRecovery ? 0 : rank].set(operation, effect ^ (routes.get(operation) ?? 0));
     }

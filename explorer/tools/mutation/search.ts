@@ -25,17 +25,21 @@ export interface SearchOptions {
   choose(task: Task, from: Origin): Task | undefined;
   /** The step that a workload whose last crash fails calls for, if surveying it alone does not prove enough. */
   confirm?(workloadIndex: number): Step[];
-  /** Whether a finding that is no bug counts against the mutant. */
+  /** Whether a finding ends the search. Default: if it is a bug. */
+  endsAt?(finding: RawFinding): boolean;
+  /** Whether any other finding counts against the mutant. */
   warns(finding: RawFinding): boolean;
 }
 
 /** Looks for a mutant's first bug with a check's own jobs, for as long as a budget of crash states lasts. */
 export class Search {
   bug: Evidence | undefined;
-  /** The operation in which the bug showed. */
+  /** The operation in which the bug showed. None if that was in format. */
   culprit: Step | undefined;
   warning: Evidence | undefined;
   states = 0;
+  /** Not a part of `states`, as they are not held to the budget. */
+  formatStates = 0;
   operations = 0;
   /** The indexes of those that were surveyed whole. */
   readonly chunks: Set<number> = new Set();
@@ -63,9 +67,13 @@ export class Search {
     return this.steps.length === 0 && this.backlog.length === 0;
   }
 
-  /** Loads and formats the mutant, and checks that as a check does. */
+  /** Loads and formats the mutant, and crashes the format, as a check does. */
   describe(): Promise<void> {
-    return this.orRefused(async () => this.add((await this.executor.run('describe', null)).findings));
+    return this.orRefused(async () => {
+      const { findings, formatStates = 0 } = await this.executor.run('describe', null);
+      this.formatStates += formatStates;
+      this.add(findings);
+    });
   }
 
   /** Goes on until `budget` states have been tested in all. A job that has begun is finished. */
@@ -92,7 +100,7 @@ export class Search {
 
   private add(findings: readonly RawFinding[]): void {
     for (const finding of findings) {
-      if (finding.severity === 'bug') this.bug ??= evidenceOf(finding);
+      if (this.options.endsAt?.(finding) ?? finding.severity === 'bug') this.bug ??= evidenceOf(finding);
       else if (this.options.warns(finding)) this.warning ??= evidenceOf(finding);
     }
   }
@@ -108,13 +116,13 @@ export class Search {
   private async take({ chunk, operations }: Step): Promise<void> {
     this.culprit = { chunk, operations };
     const { survey, tasks } = await this.executor.run('survey', chunk);
-    this.states += survey.finalStates;
+    this.states += survey.finalStates + (survey.spotStates ?? 0);
     this.add(survey.sightings.map(({ finding }) => finding));
     const finals = tasks.filter(({ kind }) => kind === 'final');
     const others = tasks.filter(({ kind }) => kind !== 'final');
     if (operations === 'new') {
       this.chunks.add(chunk.index);
-      await this.explore({ chunk, operations }, finals.slice(0, 1));
+      await this.explore({ chunk, operations }, tasks.filter(({ hasFailed }) => hasFailed).slice(0, 1));
       // A whole chunk may have any number of new operations, so they wait for their share of the budget.
       this.defer({ chunk, operations }, this.chosen(others, 'chunk'));
       return;

@@ -36,11 +36,14 @@ export function byVariety<Place>(reach: Reach<Place>, costOf: (place: Place) => 
   return [...new Set([...cheapFirst.slice(0, 2), ...varied])];
 }
 
-/** One workload of a chunk. A random one varies those before it, so without its text this draws another. */
+/**
+ * One workload of a chunk, of which no operation is a duplicate: the search chooses among them. A random workload varies
+ * those before it, so without its text this draws another.
+ */
 export function narrowed(chunk: Chunk, workloadIndex: number, workload?: Operation['workload']): Chunk {
   const { source } = chunk;
   const offset = workloadIndex - chunk.firstWorkload;
-  const one = { ...chunk, firstWorkload: workloadIndex, count: 1 };
+  const one = { ...chunk, firstWorkload: workloadIndex, count: 1, allowance: Number.MAX_SAFE_INTEGER };
   if (source.kind === 'files') return { ...one, source: { ...source, workloads: [source.workloads[offset]] } };
   if (source.kind === 'random' && workload) return { ...one, source: { kind: 'files', workloads: [workload] } };
   return { ...one, source: { ...source, from: source.from + offset } };
