@@ -34,7 +34,16 @@ function rowsOf({ target, summary, mutants }: MutationReport): Row[] {
 
 export function mutantsTable(reports: readonly MutationReport[]): string {
   const verdicts = ['Caught', 'Warned', 'Missed', 'Survived', 'Unreached'];
-  const heads = ['Target', 'Faults', 'Mutants', 'Tried', ...verdicts, 'No effect', 'Part of a check', 'Met `--max-states`'];
+  const heads = [
+    'Target',
+    'Faults',
+    'Mutants',
+    'Tried',
+    ...verdicts,
+    'No effect',
+    'Part of a check',
+    'Met `--max-states`',
+  ];
   const available = reports.reduce((sum, { summary }) => sum + summary.available, 0);
   const all = reports.flatMap(({ mutants }) => mutants);
   return table(heads, [...reports.flatMap(rowsOf), ['all', '', ...countsOf(available, all)]]);

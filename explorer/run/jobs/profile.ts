@@ -4,8 +4,8 @@ import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
 import type { Span } from '../../../tracer/trace.js';
 import { operationTime, recoveryTime } from '../../execution/clock.js';
-import type { Episode } from '../../execution/traced-workload.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
+import type { Episode } from '../../execution/traced-workload.js';
 import type { AnalysedTrace } from '../../plans/analysed-trace.js';
 import type { Task } from './job.js';
 
