@@ -8,7 +8,7 @@ import { FILE_SYSTEMS, timeCommand } from './command.js';
 import { type Row, table } from './table.js';
 
 /** The sample is large enough to hold 100 faults in logic. */
-const FLAGS = ['--sample', '135', '--budget', '500'];
+const FLAGS = ['--sample', '135', '--budget', '300'];
 
 function countsOf(available: number, mutants: readonly MutantResult[]): number[] {
   const survivors = mutants.filter(({ verdict }) => verdict === 'harmless');

@@ -11,7 +11,7 @@ import { counted, printable } from '../printable.js';
 const WORDS: Readonly<Record<Verdict, readonly [name: string, meaning: string]>> = {
   caught: ['caught', 'the check finds a bug'],
   warned: ['warned', 'a warning or a leak, but no bug'],
-  missed: ['missed', 'the reference finds a bug, and a whole check does not'],
+  missed: ['missed', 'the reference finds damage, and a whole check does not'],
   harmless: ['survived', 'nothing found in what was tried; it may still do damage'],
   unreached: ['unreached', 'no workload runs the code'],
 };

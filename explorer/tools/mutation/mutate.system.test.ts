@@ -57,7 +57,7 @@ describe('a mutant that shows only', () => {
 
   async function judge(code, kind, makeExecutor?) {
     const place = `journaled.ts:${lines.findIndex((line) => line.includes(code)) + 1}`;
-    const request = { target: 'journaled.ts', cwd, workloads: ['short.kv'], only: [place], kinds: [kind] };
+    const request = { target: 'journaled.ts', cwd, workloads: ['short.kv'], only: [place], kinds: [kind], budget: 200 };
     return (await mutate(request, makeExecutor)).mutants;
   }
 
@@ -96,7 +96,7 @@ describe('a mutant that shows only', () => {
   });
 
   it('in code that runs after a recovery alone is caught', async () => {
-    const { mutants } = await mutate(requestFor('../../../tools/mutation/fixtures/wary.js', { kinds: ['drop-fence'] }));
+    const { mutants } = await mutate(requestFor('../../../tools/mutation/fixtures/wary.ts', { kinds: ['drop-fence'] }));
     expect(mutants.find((mutant) => mutant.function === 'countAfterCrash')).toMatchObject({
       verdict: 'caught',
       finding: { message: expect.stringMatching(/a second crash.*the second word is ahead/) },

@@ -1,12 +1,14 @@
+import { fileURLToPath } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { mutate, requestFor, verdictsOf } from './fixtures/mutate-in-process.js';
+import { mutate, verdictsOf } from './fixtures/mutate-in-process.js';
 import type { MutationReport } from './mutation-report.js';
 
 describe('mutants of logic', () => {
   let report: MutationReport;
   const find = (description) => report.mutants.find((mutant) => mutant.description === description);
   beforeAll(async () => {
-    report = await mutate(requestFor('../../../tools/mutation/fixtures/undo/target.js', { kinds: ['logic'] }));
+    const cwd = fileURLToPath(new URL('./fixtures/undo', import.meta.url));
+    report = await mutate({ target: 'target.js', cwd, workloads: ['workload.kv'], kinds: ['logic'], budget: 30 });
   });
 
   it.each([

@@ -17,7 +17,7 @@ export function familyOf(kind: MutantKind): Family {
 /**
  * - `caught`: the check finds a bug.
  * - `warned`: it finds only a warning or a leak, and the reference no bug either.
- * - `missed`: the reference finds a bug, and a whole check does not.
+ * - `missed`: the reference finds a bug or a leak, and a whole check does not.
  * - `harmless`: it survived what was tried, which need not make it harmless. The name is that of version 1.
  * - `unreached`: nothing that was tried runs the code.
  */
