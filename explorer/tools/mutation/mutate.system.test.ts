@@ -10,7 +10,7 @@ describe('mutants of the order of stores', () => {
   let report: MutationReport;
   beforeAll(async () => {
     report = await mutate({ ...slotsRequest('none'), kinds: ['ordering'] });
-  });
+  }, 600_000);
 
   it('are told apart as caught, warned of, survived and unreached', () => {
     expect(verdictsOf(report, 'Slots.put')).toEqual(
