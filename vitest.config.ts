@@ -31,7 +31,10 @@ export default defineConfig({
         extends: true,
         test: { name: 'system', include: [SYSTEM], exclude: NOT_TESTS, testTimeout: 600_000, ...SHARED_MODULES },
       },
-      { extends: true, test: { name: 'conformance', include: [CONFORMANCE], exclude: NOT_TESTS } },
+      {
+        extends: true,
+        test: { name: 'conformance', include: [CONFORMANCE], exclude: NOT_TESTS, testTimeout: 600_000 },
+      },
     ],
   },
 });

@@ -69,21 +69,27 @@ export class RoomTest {
       .some((guarantee) => loaded.domain.allowsLeaks?.(guarantee) ?? guarantee.leaks);
   }
 
+  /** It ends with a clean remount, as the run to compare with does, so that nothing is held open. */
+  private redo(recovered: MountedSystem, operation: Operation): { system: MountedSystem; state: unknown } | undefined {
+    const { machine, loaded, workload } = this.traced;
+    const now = recoveryTime(1) + 1;
+    const session = loaded.domain.session(recovered);
+    if ([operation, { kind: 'unmount' }].some((one) => machine.call(now, () => session.apply(one)) !== OK))
+      return undefined;
+    const system = machine.mount(now);
+    return { system, state: machine.call(now, () => loaded.domain.observe(system, workload)) };
+  }
+
   /** Undefined if the image fails another check, or if the operation that is to be done again does not succeed. */
   private measureCrash(plan: Plan, returned: boolean, again?: Operation): Measured | Failure | undefined {
     const { traced, episode } = this;
-    const { machine, loaded, workload } = traced;
-    const redo = (system: MountedSystem, operation: Operation): unknown =>
-      machine.call(recoveryTime(1) + 1, () =>
-        loaded.domain.session(system).apply(operation) === OK ? loaded.domain.observe(system, workload) : undefined,
-      );
     let measured: Measured | Failure | undefined;
     traced.test(episode, plan, returned, {
       wantsSequel: () => false,
       use: ({ system, state }, verdict) => {
         measured = orFailure('filling the recovered system', () => {
-          const current = again ? redo(system, again) : state;
-          return current === undefined ? undefined : { verdict, room: this.measure(system, current) };
+          const used = again ? this.redo(system, again) : { system, state };
+          return used && { verdict, room: this.measure(used.system, used.state) };
         });
         return undefined;
       },

@@ -1,5 +1,5 @@
 import type { Shard } from '../contract/request.js';
-import type { Chunk, Executor, Exploration, Survey, Task } from './jobs/job.js';
+import type { Chunk, Executor, Exploration, Jobs, Survey, Task } from './jobs/job.js';
 import { Novelty } from './jobs/novelty.js';
 import { ownsChunk, ownsTask } from './shards/shard.js';
 
@@ -19,6 +19,8 @@ export interface ScheduleOptions {
 
 const TASKS_PER_JOB = 6;
 const MAX_TASKS_PER_JOB = 48;
+/** For a run that ends at a bug. It is fixed, so that a shard's log does not depend on the number of workers. */
+const JOBS_BETWEEN_LOOKS = 4;
 
 /** Keeps `widthAt` pieces of work under way, and gives their results in order, so that no timing changes a report. */
 export async function* inOrder<Work, Result>(
@@ -66,6 +68,24 @@ function intoJobs(tasks: readonly Task[]): Task[][] {
   return jobs;
 }
 
+function hasBug(results: Jobs['explore']['output']): boolean {
+  return results.some(({ exploration }) => exploration.findings.some(({ severity }) => severity === 'bug'));
+}
+
+async function explore(
+  executor: Executor,
+  jobs: readonly Task[][],
+  endsAtBug = false,
+): Promise<Jobs['explore']['output']> {
+  const size = endsAtBug ? JOBS_BETWEEN_LOOKS : jobs.length;
+  let results: Jobs['explore']['output'] = [];
+  for (let next = 0; next < jobs.length && !hasBug(results); next += size) {
+    const batch = await Promise.all(jobs.slice(next, next + size).map((job) => executor.run('explore', job)));
+    results = results.concat(...batch);
+  }
+  return results;
+}
+
 /**
  * Surveys chunks, explores what is new in them, and then the new recoveries that those saw. Jobs run in any order, but
  * duplicates are told in the order of the workloads, so the results do not depend on the number of workers.
@@ -94,10 +114,9 @@ export function schedule(
       await ready;
       const fresh = tasks.filter((task) => seen.admits(task, scopeOf(task)) && (!shard || ownsTask(shard, task)));
       pass();
-      const results = (await Promise.all(intoJobs(fresh).map((job) => executor.run('explore', job)))).flat();
+      const results = await explore(executor, intoJobs(fresh), options.endsAtBug);
       for (const { exploration } of results) explorations.push(exploration);
-      const hasBug = results.some(({ exploration }) => exploration.findings.some(({ severity }) => severity === 'bug'));
-      tasks = options.endsAtBug && hasBug ? [] : results.flatMap((result) => result.tasks);
+      tasks = options.endsAtBug && hasBug(results) ? [] : results.flatMap((result) => result.tasks);
     }
     return { survey: traceOnly ? undefined : survey, explorations };
   }
