@@ -3,6 +3,7 @@ import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
 import type { Machine } from './machine.js';
 import { audit, orFailure, probe, type Recovered, recover, stateFailure } from './recover.js';
+import { remountUsed } from './sequel-test.js';
 import type { RecoveredImage } from './unprotected-store.js';
 import type { Context } from './workload-run.js';
 
@@ -19,6 +20,8 @@ export interface ImageTest {
   onAllowed?(recovered: Recovered, verdict: Verdict): void;
   /** The place of the `unprotected-store` check. */
   onAtomicState?(image: RecoveredImage): void;
+  /** Asked once the image has passed all else: whether life after recovery is to be tested too. Default: yes. */
+  wantsSequel?(): boolean;
   /** Takes the place of the `write` check. */
   use?(recovered: Recovered, verdict: Verdict): Failure | undefined;
 }
@@ -41,7 +44,8 @@ function examine(machine: Machine, test: ImageTest): Failure | undefined {
   return (
     orFailure('auditing the recovered system', askOwner) ??
     audit(machine, recovered, crashes) ??
-    (test.use ? test.use(recovered, verdict) : probe(machine, recovered, workload, crashes))
+    (test.use ? test.use(recovered, verdict) : probe(machine, recovered, workload, crashes)) ??
+    (test.use || test.wantsSequel?.() === false ? undefined : remountUsed(machine, system, workload, crashes))
   );
 }
 

@@ -1,5 +1,7 @@
 // Life after recovery: a recovered system goes on with a few operations, and is then remounted cleanly.
-import type { Course, Operation, Workload } from '../contract/domain.js';
+import { type Course, OK, type Operation, type Workload } from '../contract/domain.js';
+import type { MountedSystem } from '../contract/target.js';
+import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
@@ -42,16 +44,44 @@ function liveOn(run: WorkloadRun, length: number, course: OpenCourse): Failure |
   if (cause) return failureOf(run, { index: length, cause }, false);
   const { failure } = run.finish();
   if (failure) return failureOf(run, failure, failure.index > length + 1);
-  const verdict = run.machine.target.domain.judge(
-    run.observe(),
-    run.contextOf(length + 1, true, () => used),
-  );
+  return compareRemounted(run.machine, used, run.observe());
+}
+
+function compareRemounted({ target }: Machine, used: unknown, remounted: unknown): Failure | undefined {
+  const [unmount, mount] = REMOUNT;
+  const crash = { operations: [mount, unmount], outcomes: [OK, OK], index: 1, returned: true, lastDurable: 1 };
+  const verdict = target.domain.judge(remounted, {
+    ...crash,
+    guarantee: target.guaranteeOf(unmount),
+    stateAfter: () => used,
+  });
   if (typeof verdict !== 'object') return undefined;
   return {
     check: 'write',
     ...verdict,
     message: `after recovery, more operations and a clean remount, ${verdict.message}`,
   };
+}
+
+/** The `write` check is longer than a sequel, and may wrap a ring or fill a log, so a clean remount follows it too. */
+export function remountUsed(
+  machine: Machine,
+  system: MountedSystem,
+  workload: Workload,
+  crashes: number,
+): Failure | undefined {
+  const { domain } = machine.target;
+  const now = recoveryTime(crashes) + 1;
+  return orFailure('remounting the recovered system once it has been used', () => {
+    const used = machine.call(now, () => domain.observe(system, workload));
+    if (machine.call(now, () => domain.session(system).apply(REMOUNT[0])) !== OK) return undefined;
+    const remounted = machine.mount(now + 1);
+    return compareRemounted(
+      machine,
+      used,
+      machine.call(now + 1, () => domain.observe(remounted, workload)),
+    );
+  });
 }
 
 /** Runs a sequel on the image in memory, to which `crashes` crashes led, and leaves memory as it found it. */

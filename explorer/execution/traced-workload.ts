@@ -27,10 +27,7 @@ export interface Episode {
   readonly inFormat?: boolean;
 }
 
-export interface TestHooks extends Omit<ImageTest, 'crashes' | 'workload' | 'context'> {
-  /** Asked once the image has passed all else. Default: yes. */
-  wantsSequel?(): boolean;
-}
+export type TestHooks = Omit<ImageTest, 'crashes' | 'workload' | 'context'>;
 
 /** Past this many operations that are not durable, nothing is compared with all the states that they may leave. */
 const MAX_STATES_LEFT = 8;

@@ -27,6 +27,9 @@ describe('a journaled table', () => {
   it.each([
     ['no rollback', 'stat', /^key 1 /, /^kept: cell\.value = value/],
     ['logging stays off', 'stat', /a second crash, key/, /^kept: cell\.value = value/],
+    ['logging off from the next mount', 'stat', /a second crash, key/, /^kept: cell\.value = value/],
+    ['unsafe unmount after rollback', 'stat', /a second crash, key/, /^kept: cell\.value = value/],
+    ['writes lost after long use', 'write', /a clean remount, key/, /^kept: .*log\.tail = 64/],
     ['declines after rollback', 'write', /is declined, though without a crash it succeeds/, /^kept: .*log\.tail = 64/],
     ['slot leaks', 'leak', /holds less/, /^kept: cell\.value = value/],
     ['magic first', 'write', /^after a crash in format/, /^kept: root\.magic/],

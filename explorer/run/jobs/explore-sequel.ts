@@ -1,5 +1,8 @@
-import type { CrashState, Reproduction } from '../../contract/report.js';
+import type { Workload } from '../../contract/domain.js';
+import type { CrashState, Frame, Reproduction } from '../../contract/report.js';
 import { indexesFrom } from '../../execution/live-states.js';
+import type { LoadedTarget } from '../../execution/loaded-target.js';
+import { REMOUNT } from '../../execution/sequel-test.js';
 import { type Episode, TracedWorkload } from '../../execution/traced-workload.js';
 import { writerOf } from '../../findings/finding-writer.js';
 import { originOf } from '../../findings/live-finding.js';
@@ -18,6 +21,8 @@ interface Result extends Pick<Exploration, 'states' | 'findings' | 'runaways'> {
 /** What the first crash left behind shows in most states of an operation if in any, so a few stand for all. */
 const STATES_PER_OPERATION = 4;
 const STATES_PER_OPERATION_IF_THOROUGH = 16;
+/** One in this many is also run after a clean remount, for a trap that recovery sets for the next mount. */
+const SEQUELS_PER_LATE_ONE = 4;
 
 /** Up to `limit` of them at even steps, the last among them. */
 function spread<Item>(items: readonly Item[], limit: number): readonly Item[] {
@@ -26,8 +31,8 @@ function spread<Item>(items: readonly Item[], limit: number): readonly Item[] {
 }
 
 /** Crashes each operation of a sequel. The findings are as if it were a workload of its own. */
-function crashAgain(traced: TracedWorkload, limit: number): Result {
-  const { loaded, workload } = traced;
+function crashAgain(loaded: LoadedTarget, workload: Workload, limit: number): Result {
+  const traced = new TracedWorkload(loaded, workload, indexesFrom(0, workload.operations.length));
   const result = { states: 0, findings: [] as RawFinding[], runaways: 0, uses: [] as SiteUse[] };
   for (
     let index = 1;
@@ -43,6 +48,7 @@ function crashAgain(traced: TracedWorkload, limit: number): Result {
     result.uses.push(...usesIn(loaded, episode));
     result.findings.push(...exploration.stateFindings());
   }
+  traced.close();
   return result;
 }
 
@@ -75,16 +81,26 @@ export function exploreSequel(
   if (findings.length > 0) return { states: 0, findings, runaways: once.runaways, uses: [] };
 
   const result = traced.inSequel(episode, plan, undefined, (sequel) => {
-    const inner = new TracedWorkload(loaded, sequel, indexesFrom(0, sequel.operations.length));
-    const crashed = crashAgain(inner, isThorough ? STATES_PER_OPERATION_IF_THOROUGH : STATES_PER_OPERATION);
-    inner.close();
-    return crashed;
+    const limit = isThorough ? STATES_PER_OPERATION_IF_THOROUGH : STATES_PER_OPERATION;
+    const atOnce = crashAgain(loaded, { ...sequel, operations: [...sequel.operations, REMOUNT[0]] }, limit);
+    if (atOnce.findings.length > 0 || (!isThorough && crash.time % SEQUELS_PER_LATE_ONE !== 0)) return atOnce;
+    const late = crashAgain(loaded, { ...sequel, operations: [...REMOUNT, ...sequel.operations] }, limit);
+    return {
+      ...late,
+      states: atOnce.states + late.states,
+      runaways: atOnce.runaways + late.runaways,
+      uses: [...atOnce.uses, ...late.uses],
+    };
   });
   const first =
     result.findings.length > 0 &&
     originOf(loaded, workload, operationIndex, { crashes: [crash], returned }).reproduction();
   if (!first) return result;
   const place = returned ? [] : writerOf(loaded).locate(analysed.facts, crash.time, 'crash');
-  const located = result.findings.map((finding) => ({ ...finding, locations: [...finding.locations, ...place] }));
+  const located = result.findings.map((finding) => {
+    const isNew = ({ file, line }: Frame): boolean =>
+      finding.locations.every((one) => one.file !== file || one.line !== line);
+    return { ...finding, locations: [...finding.locations, ...place.filter(isNew)] };
+  });
   return { ...result, findings: located.map((finding) => withFirstCrash(finding, first, returned)) };
 }
