@@ -70,7 +70,7 @@ describe('a transaction over three operations', () => {
       '4 retire',
     ]);
     expect(result.plans).toEqual(['before commit', 'after commit', 'before end', 'after end']);
-    expect(result.halfway).toEqual(expect.arrayContaining(['up to first', 'up to apply', 'lost apply']));
+    expect(result.halfway).toEqual(expect.arrayContaining(['up to first', 'up to second', 'lost apply']));
   });
 
   it.each([

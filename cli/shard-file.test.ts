@@ -56,7 +56,7 @@ test("shards whose logs do not fit each other's are refused", () => {
   const { chunks } = decodeShardLog(first.shard, '');
   const refusals = [
     [(log) => (log.chunks[0].survey = chunks[0].survey), "chunk 0, which is another shard's"],
-    [(log) => (log.chunks[0].explorations[0].task.keys = chunks[0].explorations[0].task.keys), 'both logs have'],
+    [(log) => (log.chunks[0].explorations[0].task.order = chunks[0].explorations[0].task.order), 'both logs have'],
     [(log) => log.chunks.push({ explorations: [] }) && log.chunkCount++, /chunkCount|lacks the survey/],
     [(log) => log.format.reached.push(1e6), 'differ in what formatting shows'],
   ];

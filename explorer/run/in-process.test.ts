@@ -12,9 +12,8 @@ describe('a correct target', () => {
     expect(Math.min(summary.crashStates, summary.recoveryStates)).toBeGreaterThan(0);
   });
 
-  it('has each kind of operation explored once, unless told otherwise', async () => {
-    expect((await checkSlots('none')).summary.uniqueOperations).toBe(4);
-    expect((await checkSlots('none', { dedupe: false })).summary.uniqueOperations).toBe(8);
+  it('has every operation of a short workload explored', async () => {
+    expect((await checkSlots('none')).summary.uniqueOperations).toBe(8);
   });
 
   it('has the sites that nothing reached in its coverage', async () => {

@@ -43,7 +43,7 @@ function findObstacle(loaded: LoadedTarget): string | undefined {
   return room ? undefined : 'the small device could not be filled; set a smaller smallDeviceSize';
 }
 
-/** One crash for each way in which recovery goes. */
+/** One crash for each way in which recovery goes. None if the operation has a bug, which would show as a leak too. */
 function chooseStates(traced: TracedWorkload, episode: Episode): PlannedState[] {
   const classes = new RecoveryClasses();
   for (const state of planStates(episode.analysed, episode.span, withTwoPlans(traced.loaded.setup)).states) {
@@ -52,7 +52,7 @@ function chooseStates(traced: TracedWorkload, episode: Episode): PlannedState[] 
       use: () => undefined,
       wantsSequel: () => false,
     });
-    if (failure?.isRunaway) return [];
+    if (failure) return [];
   }
   return classes.all.map(messiestOf);
 }
@@ -81,7 +81,7 @@ export function exploreLeaks(loaded: LoadedTarget, whole: Workload, operationInd
     const states = chooseStates(traced, episode);
     for (const state of states) {
       const failure = rooms.test(state, state.returned);
-      if (failure) verdicts.add(state, failure, 0);
+      if (failure && !traced.test(episode, state, state.returned)) verdicts.add(state, failure, 0);
     }
     const writer = new CrashFindings(
       writerOf(loaded),

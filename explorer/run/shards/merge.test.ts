@@ -29,7 +29,9 @@ describe('merged shards', () => {
     for (let index = count; index >= 1; index--) shards.push(await shard(fault, index, count, overrides));
     const whole = await checkSlots(fault, { ...RUN, ...overrides });
     expect(withoutTime(mergeShards(shards))).toEqual(withoutTime(whole));
-    expect(shards.reduce((sum, { report }) => sum + report.summary.crashStates, 0)).toBe(whole.summary.crashStates);
+    // Only a duplicate that a shard's own crash in it shows to be new is explored in vain.
+    const share = shards.reduce((sum, { report }) => sum + report.summary.crashStates, 0) / whole.summary.crashStates;
+    expect(share).toSatisfy((value) => value >= 1 && value < 1.25);
   });
 
   it('are refused if one is missing, doubled, damaged or of another run', async () => {
@@ -47,7 +49,7 @@ describe('merged shards', () => {
       [[first, await shard('two commits', 2, 2)], 'differ in options'],
       [[first, { file: 'x.json', report: await checkSlots('none') }], 'x.json is not a shard'],
       [[first, altered({ log: second.report.shard.log.slice(0, -20) })], 'x.json is damaged'],
-      [[first, altered({ version: 2 })], 'x.json is a shard of version 2'],
+      [[first, altered({ version: 3 })], 'x.json is a shard of version 3'],
     ];
     for (const [shards, message] of refusals) expect(() => mergeShards(shards)).toThrow(message);
   });
@@ -63,13 +65,16 @@ describe('merged shards', () => {
     });
   });
 
-  it('still open as version 1 wrote them', () => {
+  it.each([
+    [1, 5],
+    [2, 8],
+  ])('still open as version %d wrote them', (version, uniqueOperations) => {
     const read = (file) => ({
       file,
       report: JSON.parse(readFileSync(new URL(`./fixtures/${file}`, import.meta.url), 'utf8')),
     });
-    const { summary, findings } = mergeShards([read('shard-v1-1.json'), read('shard-v1-2.json')]);
-    expect(summary).toMatchObject({ workloads: 1, uniqueOperations: 5, complete: true });
+    const { summary, findings } = mergeShards([1, 2].map((index) => read(`shard-v${version}-${index}.json`)));
+    expect(summary).toMatchObject({ workloads: 1, uniqueOperations, complete: true });
     expect(findings.map(({ check }) => check)).toEqual(['stat']);
   });
 });

@@ -73,7 +73,10 @@ describe('a pass', () => {
   it('names a declaration that never matched, and a branch of recovery that no image reached', async () => {
     const { notes, coverage } = await checkJournaled({ idle: true });
     expect(notes.filter((note) => note.includes('declaration'))).toEqual([expect.stringContaining('"idle"')]);
-    expect(coverage.recovery.unreached).toEqual([expect.objectContaining({ function: 'Table.constructor' })]);
+    expect(coverage.recovery.unreached.map((branch) => branch.function)).toEqual([
+      'Table.constructor',
+      'Table.rollBack',
+    ]);
   });
 
   it('says that format was not crashed, and that nothing says what the system owns', async () => {
