@@ -4,6 +4,7 @@ import { TracedWorkload } from '../explorer/execution/traced-workload.js';
 import { planStates } from '../explorer/plans/planner.js';
 import { chunksOf } from '../explorer/run/chunks.js';
 import { describe } from '../explorer/run/jobs/describe.js';
+import { Novelty } from '../explorer/run/jobs/novelty.js';
 import { runJob } from '../explorer/run/jobs/run-job.js';
 import { prepare } from '../explorer/run/prepare.js';
 
@@ -33,15 +34,12 @@ export async function takeCensus(
   const description = describe(loaded);
   const counts = strategies.map(() => ({ states: 0, mechanismStates: 0, bounded: false }));
   const histograms = { inFlight: [] as number[], unprotected: [] as number[] };
-  const seen = new Set<string>();
+  const seen = new Novelty();
+  let uniqueOperations = 0;
   for (const chunk of chunksOf(workloads ?? description.defaultWorkloads, description, process.cwd()).chunks) {
-    for (const {
-      keys: [key],
-      workload,
-      operationIndex,
-    } of runJob(loaded, 'survey', { ...chunk, traceOnly: true }).tasks) {
-      if (seen.has(key)) continue;
-      seen.add(key);
+    for (const { keys, workload, operationIndex } of runJob(loaded, 'survey', { ...chunk, traceOnly: true }).tasks) {
+      if (!seen.admits({ keys })) continue;
+      uniqueOperations++;
       const traced = new TracedWorkload(loaded, loaded.workloadOf(workload), []);
       for (const [index, strategy] of strategies.entries()) {
         const { states, bounds, distribution } = planStates(traced.analysed, traced.run.spanOf(operationIndex), {
@@ -59,5 +57,5 @@ export async function takeCensus(
       traced.close();
     }
   }
-  return { uniqueOperations: seen.size, counts, ...histograms };
+  return { uniqueOperations, counts, ...histograms };
 }

@@ -4,11 +4,12 @@ import { goal, type Row, seconds, table, times } from './table.js';
 
 function row(command: string, { output, wallMs, cpuMs, peakMiB }: Timed<Report>, limitSeconds?: number): Row {
   const { workloads, crashStates, recoveryStates, finalStates } = output.summary;
+  const { sequelStates = 0, spotStates = 0, formatStates = 0, leakStates = 0 } = output.summary;
   const verdict = limitSeconds ? goal(`${limitSeconds} s, 1 GB`, wallMs <= limitSeconds * 1000 && peakMiB <= 953) : '';
   return [
     command,
     workloads,
-    crashStates + recoveryStates + finalStates,
+    crashStates + recoveryStates + finalStates + sequelStates + spotStates + formatStates + leakStates,
     seconds(wallMs),
     seconds(cpuMs),
     `${Math.round(peakMiB)} MiB`,
