@@ -14,6 +14,14 @@ export const remounts: Family = {
       change(script);
       script.remount().create('/after', 10);
     }
+    // Saved free space is one run unless there are holes, and these must outlast the saving, which takes some of them.
+    const holes = workload('holes-in-free-space');
+    holes.repeat(4, (round) => holes.create(`/f${round}`, 3 * PAGE_BYTES));
+    holes
+      .unlink('/f0')
+      .unlink('/f2')
+      .remount()
+      .create('/after', 8 * PAGE_BYTES);
     workload('reserved-space')
       .create(FILE, PAGE_BYTES)
       .open(FILE)

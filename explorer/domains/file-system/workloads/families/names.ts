@@ -125,6 +125,13 @@ export const orphans: Family = {
       for (const path of paths) script.open(path).pwrite(path, 0, 10).unlink(path);
       script.close(first).create(FILE, 10).truncate(FILE, 4);
     }
+    // An orphan that is freed too early shows only once a new file has its inode or its blocks.
+    for (const orphan of [FILE, OTHER]) {
+      const script = workload(`two-open+reuse-${orphan.slice(1)}`)
+        .open(FILE)
+        .open(OTHER);
+      script.pwrite(orphan, 0, 10).unlink(orphan).create('/a', 10).create('/b', 10).pwrite(orphan, 0, 20).close(orphan);
+    }
     workload('directory').mkdir('/A').opendir('/A').rmdir('/A').mkdir('/B').close('/A');
     workload('two-descriptors')
       .open(FILE)
