@@ -4,11 +4,20 @@ import {
   type MutationReport,
   VERDICTS,
 } from '../explorer/tools/mutation/mutation-report.js';
-import { FILE_SYSTEMS, timeCommand } from './command.js';
+import { timeCommand } from './command.js';
 import { type Row, table } from './table.js';
 
-/** The sample is large enough to hold 100 faults in logic. */
-const FLAGS = ['--sample', '135', '--budget', '300'];
+/** Large enough to hold 100 faults in logic. */
+const SAMPLE = ['--sample', '135'];
+const FEW_WORKLOADS = ['ace:seq1', 'extended:truncates', 'extended:orphans', 'extended:remounts'].flatMap((name) => [
+  '-w',
+  name,
+]);
+const RUNS = [
+  ['nova', '--budget', '300', ...FEW_WORKLOADS, '-w', 'extended:snapshots'],
+  ['pmfs', '--budget', '300'],
+  ['winefs', '--budget', '200', ...FEW_WORKLOADS],
+];
 
 function countsOf(available: number, mutants: readonly MutantResult[]): number[] {
   const survivors = mutants.filter(({ verdict }) => verdict === 'harmless');
@@ -50,5 +59,5 @@ export function mutantsTable(reports: readonly MutationReport[]): string {
 }
 
 export function mutants(): string {
-  return mutantsTable(FILE_SYSTEMS.map((name) => timeCommand<MutationReport>(['mutate', name, ...FLAGS]).output));
+  return mutantsTable(RUNS.map((run) => timeCommand<MutationReport>(['mutate', ...run, ...SAMPLE]).output));
 }
