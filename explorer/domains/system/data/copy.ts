@@ -1,12 +1,14 @@
 import { types } from 'node:util';
-import { InputError } from '../../../../annotations/input-error.js';
+import { InputError, isInputError } from '../../../../annotations/input-error.js';
 import type { AnyView, ArrayView } from '../../../../annotations/view.js';
+import { classShapeOf } from './class-shape.js';
 import { isTypedArray, TYPED_ARRAYS, type TypedArray, typeOf } from './kinds.js';
 import { member } from './print.js';
 
 /**
  * What a value is for, which decides what becomes of an instance of a class. An argument must arrive as it was given,
- * so it cannot be one. In a state it stands for its fields. A result may be a handle, and stands for its class.
+ * so it cannot be one. In a state it stands for its fields and getters. A result may be a handle, and stands for
+ * its class.
  */
 export type Use = 'argument' | 'state' | 'result';
 
@@ -42,6 +44,16 @@ function contentsOf(value: object): unknown {
   }
   const isIterator = Symbol.iterator in value && ('next' in value || isPlain(value));
   return isIterator ? [...(value as Iterable<unknown>)] : undefined;
+}
+
+/** A getter may rightly throw in some states, as that of the top of an empty stack does. */
+function gotten(instance: object, name: string): unknown {
+  try {
+    return Reflect.get(instance, name);
+  } catch (error) {
+    if (isInputError(error) || !(error instanceof Error)) throw error;
+    return `<throws ${error.name}>`;
+  }
 }
 
 class Copier {
@@ -87,11 +99,22 @@ class Copier {
       if (contents !== undefined) return this.copy(contents);
     }
     if (typeof Reflect.get(value, 'then') === 'function') return this.refuse('a promise');
-    const keys = Object.keys(value);
-    // An instance with no fields to see would be equal to every other.
-    if (!isPlain(value) && (this.use !== 'state' || keys.length === 0))
-      return this.refuse(`an instance of ${value.constructor?.name || 'a class'}`);
-    return Object.fromEntries(keys.map((key) => [key, this.part(Reflect.get(value, key), key)]));
+    return isPlain(value) ? this.copyFields(value) : this.copyInstance(value);
+  }
+
+  private copyFields(value: object): Record<string, unknown> {
+    return Object.fromEntries(Object.keys(value).map((key) => [key, this.part(Reflect.get(value, key), key)]));
+  }
+
+  private copyInstance(value: object): unknown {
+    const what = `an instance of ${value.constructor?.name || 'a class'}`;
+    if (this.use !== 'state') return this.refuse(what);
+    const { getters, hidden } = classShapeOf(value);
+    // Instances that differ only in what cannot be seen would be equal.
+    if (hidden.length > 0) return this.refuse(`${what} whose private field ${hidden[0]} no getter shows`);
+    if (getters.length + Object.keys(value).length === 0) return this.refuse(what);
+    const shown = getters.map((name) => [name, this.part(gotten(value, name), name)]);
+    return { ...this.copyFields(value), ...Object.fromEntries(shown) };
   }
 }
 
