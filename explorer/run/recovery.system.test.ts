@@ -43,7 +43,11 @@ describe('a journaled table', () => {
       message: expect.stringMatching(message),
     });
     expect(sitesOf(finding)).toContainEqual(expect.stringMatching(site));
-    expect(await replayFinding(report, finding.id, { cwd })).toMatchObject({ reproduced: true, sourceChanged: false });
+    expect(await replayFinding(report, finding.id, { cwd })).toMatchObject({
+      reproduced: true,
+      sourceChanged: false,
+      observed: { message: expect.stringMatching(message) },
+    });
   });
 
   it('has an intent that recovery keeps found by a clean remount or a second crash', async () => {

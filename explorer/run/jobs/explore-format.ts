@@ -4,6 +4,7 @@ import type { RawFinding } from '../../findings/raw-finding.js';
 import type { Origin } from '../../findings/trace-findings.js';
 import { isExhaustive, planStates } from '../../plans/planner.js';
 import { EpisodeExploration } from './episode-exploration.js';
+import { AFTER_CRASH_IN_FORMAT } from './headlines.js';
 
 export interface FormatExploration {
   readonly states: number;
@@ -41,7 +42,7 @@ export function exploreFormat(loaded: LoadedTarget): FormatExploration {
     exploration.testAll(states);
     const findings = exploration
       .stateFindings()
-      .map((one) => ({ ...one, message: `after a crash in format, ${one.message}` }));
+      .map((one) => ({ ...one, message: AFTER_CRASH_IN_FORMAT + one.message }));
     return { states: exploration.tested, findings, notes: bounds.map((bound) => `in format, ${bound}`) };
   });
   traced.close();

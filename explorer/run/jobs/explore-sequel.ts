@@ -10,6 +10,7 @@ import type { RawFinding } from '../../findings/raw-finding.js';
 import { planOf } from '../../plans/crash-state.js';
 import { asPlanned, planStates, withTwoPlans } from '../../plans/planner.js';
 import { EpisodeExploration } from './episode-exploration.js';
+import { AFTER_SECOND_CRASH } from './headlines.js';
 import { type Exploration, MAX_RUNAWAYS } from './job.js';
 import { type SiteUse, usesIn } from './profile.js';
 
@@ -58,7 +59,7 @@ function withFirstCrash(finding: RawFinding, first: Omit<Reproduction, 'returned
   const sequel = { workload, operationIndex, operationText, returned: finding.reproduction.returned };
   return {
     ...finding,
-    message: `after a recovery, more operations and a second crash, ${finding.message}`,
+    message: AFTER_SECOND_CRASH + finding.message,
     reproduction: { ...first, returned, crashes: [...first.crashes, ...crashes], sequel },
   };
 }

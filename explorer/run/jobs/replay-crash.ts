@@ -8,6 +8,7 @@ import { type Episode, TracedWorkload } from '../../execution/traced-workload.js
 import { findContradiction } from '../../execution/unprotected-store.js';
 import { planOf } from '../../plans/crash-state.js';
 import { whyNoLeakCheck } from './explore-leaks.js';
+import { AFTER_CRASH_IN_FORMAT, AFTER_SECOND_CRASH } from './headlines.js';
 
 export type Observed = Pick<Finding, 'check' | 'message' | 'expected' | 'found'>;
 
@@ -20,6 +21,11 @@ export interface ReplayedCrash {
 
 export function observedIn({ check, message, expected, found }: Observed): Observed {
   return { check, message, expected, found };
+}
+
+function leadOf({ inFormat, sequel }: Reproduction): string {
+  if (inFormat) return AFTER_CRASH_IN_FORMAT;
+  return sequel ? AFTER_SECOND_CRASH : '';
 }
 
 /** The last of a finding's crashes, in the episode that it cuts off. */
@@ -41,8 +47,9 @@ function replayLast(
   };
   const measure = (): Failure | undefined =>
     measuresRoom ? new RoomTest(traced, episode).test(plan, returned) : undefined;
-  const observed = traced.test(episode, plan, returned, { onAtomicState }) ?? (contradicted ? finding : measure());
-  return { image, observed: observed && observedIn(observed) };
+  const failure = traced.test(episode, plan, returned, { onAtomicState }) ?? (contradicted ? undefined : measure());
+  if (!failure) return { image, observed: contradicted ? observedIn(finding) : undefined };
+  return { image, observed: { ...observedIn(failure), message: leadOf(at) + failure.message } };
 }
 
 function withTraced(
