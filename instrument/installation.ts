@@ -13,13 +13,15 @@ export const API_TYPES: string =
     .map((file) => path.resolve(HERE, file))
     .find((file) => existsSync(file)) ?? path.resolve(HERE, '../explorer/domains/target-api.d.ts');
 
-const API_FOLDERS = ['annotations', 'tracer', 'explorer'].map(
-  (folder) => path.resolve(API_TYPES, '../../..', folder) + path.sep,
-);
+const API_ROOT = path.resolve(API_TYPES, '../../..');
+/** All that the types of `afterimage` can lead to. */
+const API_FOLDERS = ['annotations', 'tracer', 'instrument', 'checker', 'explorer'];
+/** All that the code which makes programs can import. */
+const INSTRUMENTER_FOLDERS = ['annotations', 'tracer', 'instrument'];
 
 export function isApiFile(name: string): boolean {
-  const file = path.resolve(name);
-  return API_FOLDERS.some((folder) => file.startsWith(folder)) && !file.includes(`${path.sep}fixtures${path.sep}`);
+  const parts = path.relative(API_ROOT, name).split(path.sep);
+  return API_FOLDERS.includes(parts[0]) && !parts.includes('fixtures');
 }
 
 /** Node's types, for targets that have none of their own. */
@@ -29,15 +31,21 @@ export function bundledNodeTypes(): string {
 
 let version: string | undefined;
 
-/** Changes with the code that makes programs, and with the versions of the tools that it runs. */
+function codeIn(folder: string): string[] {
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((name) => /(?<!\.test|\.d)\.[jt]s$/.test(name) && !name.split(path.sep).includes('fixtures'))
+    .sort()
+    .map((name) => readText(path.join(folder, name)) ?? '');
+}
+
+/**
+ * Changes with the code that makes programs, and with the versions of the tools that it runs. It also differs between
+ * installations, since an entry of the cache watches the types of only that one which made it.
+ */
 export function instrumenterVersion(): string {
   version ??= hashOf(
-    ...['.', 'compile', 'pass'].flatMap((folder) =>
-      readdirSync(path.join(HERE, folder))
-        .filter((name) => /(?<!\.test|\.d)\.[jt]s$/.test(name))
-        .sort()
-        .map((name) => readText(path.join(HERE, folder, name)) ?? ''),
-    ),
+    API_TYPES,
+    ...INSTRUMENTER_FOLDERS.flatMap((folder) => codeIn(path.join(HERE, '..', folder))),
     ...['ts-morph', 'esbuild'].map((tool) => readText(require.resolve(`${tool}/package.json`)) ?? ''),
   );
   return version;

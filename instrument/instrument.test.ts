@@ -161,6 +161,14 @@ describe('patches', () => {
   });
 });
 
+test('an option that is compared with another value than its default is told how to get a wider type', async () => {
+  const target = (value) => `import { defineSystem } from 'afterimage';
+    export default defineSystem({ name: 'x', deviceSize: 64, options: { f: { default: ${value}, description: '' } },
+      mount: (_, { options }) => options.f !== 'fmt', operations: { go: { run() {} } }, observe: (is) => is });`;
+  await expect(build(target("'none'"))).rejects.toEqual(inputError(/TS2367.*write default: 'none' as string$/));
+  await expect(build(target("'none' as string"))).resolves.toHaveProperty('digest');
+});
+
 describe('the cache', () => {
   async function answerAndBuilds(folder: string, request?: Partial<InstrumentRequest>) {
     vi.mocked(buildProgram).mockClear();
