@@ -24,6 +24,8 @@ const survey: z.ZodType<Survey> = object({
   workloads: count,
   operations: count,
   writingOperations: count,
+  durableOperations: count.optional(),
+  stateDigests: strings.optional(),
   finalStates: count,
   spotStates: count.optional(),
   endedEarly: count,

@@ -49,8 +49,10 @@ function unreachedRows(places: readonly string[]): Row[] {
   return lines.map((line) => ['', line]);
 }
 
-function coverageRows({ sites, reached, unreached }: Coverage): Row[] {
-  if (sites === 0) return [];
+function coverageRows({ coverage: { sites, reached, unreached }, summary }: Report): Row[] {
+  if (summary.storeLog) return [];
+  if (sites === 0)
+    return [['coverage', "not measured, as no PM site is typed; give pm the type import('afterimage').Pm"]];
   const percent = Math.floor((reached / sites) * 100);
   return [
     ['coverage', `${reached} of ${counted(sites, 'PM site')} reached (${percent}%)`],
@@ -68,12 +70,7 @@ function recoveryRows({ recovery }: Coverage): Row[] {
 
 /** What was tested and what was not, and last the verdict. */
 export function summaryText(report: Report, { colours, failOn }: RenderContext): string {
-  const rows = [
-    ...effortRows(report),
-    ...coverageRows(report.coverage),
-    ...recoveryRows(report.coverage),
-    ...caveats(report),
-  ];
+  const rows = [...effortRows(report), ...coverageRows(report), ...recoveryRows(report.coverage), ...caveats(report)];
   const paint = { passed: colours.green, failed: colours.red, interrupted: colours.yellow }[verdictOf(report, failOn)];
   return [
     ...rows.map(([label, text]) => colours.dim(label.padEnd(LABEL_COLUMNS)) + printable(text)),

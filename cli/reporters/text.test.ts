@@ -68,6 +68,11 @@ test('a report reads from what broke to the verdict', () => {
   `);
 });
 
+test('coverage that could not be measured is said to be so', () => {
+  const report = { ...REPORT, coverage: { sites: 0, reached: 0, unreached: [] } };
+  expect(render(report)).toContain('coverage    not measured, as no PM site is typed');
+});
+
 test('a performance finding is given in full only when it fails the run', () => {
   const report = reportWith(Array(8).fill(PERFORMANCE));
   expect(render(report)).not.toContain('pm.fence();');

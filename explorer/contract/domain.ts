@@ -38,6 +38,9 @@ export const UNSUPPORTED = 'unsupported';
 /** `OK`, `UNSUPPORTED` when the target lacks the call, or the name of the error that it returned. */
 export type Outcome = string;
 
+/** What `Domain.identify` says when a look gave nothing at all. */
+export const NO_STATE = '';
+
 /** How a state or a result is wrong. */
 export interface Mismatch {
   /** The kind of difference, free of names and numbers, such as `size`. It goes into the finding's id. */
@@ -180,6 +183,11 @@ export interface Domain<
   observe(system: System, workload: Workload<Op>): State;
   /** A state as lines of text, for people. */
   render(state: State): string[];
+  /**
+   * For a domain in which the target says what its state is: a text that only equal states share, or `NO_STATE`. A run
+   * in which it never changes is then not passed in silence.
+   */
+  identify?(state: State): string;
   judge(recovered: State, context: CrashContext<Op, State, G>): Judgement;
   /** The `write` check: uses a recovered system, whose state was `state`, and says if that goes wrong. */
   probe(system: System, state: State, workload: Workload<Op>): Mismatch | undefined;

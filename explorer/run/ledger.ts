@@ -1,4 +1,3 @@
-import { InputError } from '../../annotations/input-error.js';
 import type { Distribution, Summary } from '../contract/report.js';
 import { addBranches, type BranchSet } from '../execution/branch-watch.js';
 import type { RawFinding } from '../findings/raw-finding.js';
@@ -6,6 +5,7 @@ import { FindingBook } from './finding-book.js';
 import { type Branches, type Exploration, MAX_RUNAWAYS, type Prelude, type Survey } from './jobs/job.js';
 import { Novelty } from './jobs/novelty.js';
 import type { ChunkResult } from './scheduler.js';
+import { Substance } from './substance.js';
 
 type Counts = { -readonly [Key in keyof Summary as Summary[Key] extends number | undefined ? Key : never]-?: number };
 
@@ -58,7 +58,7 @@ export class Ledger {
   private unmatched = new Map<number, string>();
   /** After how many states --bail ends the run. */
   private bailAt = Number.POSITIVE_INFINITY;
-  private writingOperations = 0;
+  private readonly substance = new Substance();
   private readonly novelty = new Novelty();
 
   /** With `endsRun`, the first finding of which it holds stops the run. Runaways do only if `mayGiveUp`. */
@@ -77,6 +77,7 @@ export class Ledger {
     const names = this.stopped ? [] : [...new Set(this.unmatched.values())];
     return [
       ...this.remarks,
+      ...(this.stopped ? [] : this.substance.notes),
       ...names.map((name) => `the declaration "${name}" never matched a store, so it checked nothing`),
     ];
   }
@@ -134,10 +135,8 @@ export class Ledger {
   }
 
   requireSomethingTested(): void {
-    if (this.writingOperations > 0 || this.book.findings.some(({ severity }) => severity === 'bug')) return;
-    const lacking = Object.keys(this.unsupported);
-    const hint = lacking.length > 0 ? `; the target lacks ${lacking.join(', ')}` : '';
-    throw new InputError(`nothing was tested: no operation of any workload wrote to the device${hint}`);
+    if (this.book.findings.some(({ severity }) => severity === 'bug')) return;
+    this.substance.require(Object.keys(this.unsupported));
   }
 
   summary(interrupted: boolean, durationMs: number): Summary {
@@ -171,7 +170,7 @@ export class Ledger {
     this.addBranches(survey.branches);
     for (const note of survey.notes ?? []) this.remarks.add(note);
     counts.endedEarly += survey.endedEarly;
-    this.writingOperations += survey.writingOperations;
+    this.substance.add(survey);
     this.runaways += survey.runaways;
     for (const [kind, count] of Object.entries(survey.unsupported))
       this.unsupported[kind] = (this.unsupported[kind] ?? 0) + count;

@@ -1,7 +1,8 @@
-import type { Domain, DomainContext, Mismatch } from '../../contract/domain.js';
+import { type Capabilities, type Domain, type DomainContext, type Mismatch, NO_STATE } from '../../contract/domain.js';
 import type { Target } from '../../contract/target.js';
 import type { AnyDefinition } from './contract.js';
 import { copyOf } from './data/copy.js';
+import { wordOrQuoted } from './data/print.js';
 import { DEFAULT_GUARANTEE, type FullGuarantee, judge, validateGuarantee } from './judge.js';
 import { METHODS, type OwnSystem } from './mounted.js';
 import { type Call, isCall, type SystemOperation } from './operation.js';
@@ -41,6 +42,13 @@ function probe(
   return reference.compare(observe(system));
 }
 
+function notesOn({ operations }: Outline, { methods }: Capabilities): string[] {
+  const loose = operations.filter(({ atomic }) => !atomic).map(({ name }) => wordOrQuoted(name));
+  if (loose.length === 0 || methods.has('invariant')) return [];
+  const state = methods.has('audit') ? 'any state that passes the audit' : 'any state';
+  return [`there is no invariant, so a crash may leave ${state} in what is not atomic: ${loose.join(', ')}`];
+}
+
 /** Without `conduct`, it is good only for reading, writing and counting workloads. */
 export function systemDomain(
   outline: Outline,
@@ -60,6 +68,7 @@ export function systemDomain(
     suiteNames: workloads.suiteNames,
     defaultGuarantee: DEFAULT_GUARANTEE,
     validateGuarantee,
+    notes: (capabilities) => notesOn(outline, capabilities),
     suite: (name) => workloads.suite(name),
     randomWorkload: (random, _, parent) => workloads.random(random, parent),
     looksLikeWorkload: (text, fileName) => looksLikeWorkload(text, fileName, outline),
@@ -70,6 +79,7 @@ export function systemDomain(
     referenceModel: ({ after }) => referenceFrom(after?.state as SystemState | undefined),
     observe,
     render,
+    identify: ({ data, text }) => (data === undefined ? NO_STATE : text),
     judge: (state, crash) => judge(state, crash, promises),
     probe(system, state) {
       const mismatch = probe(system, tour(workloads.calls, 0, 0), referenceFrom(state), isRefusal);

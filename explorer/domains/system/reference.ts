@@ -68,8 +68,6 @@ export class Reference implements ReferenceModel<SystemOperation, SystemState>, 
   }
 
   compare(state: SystemState): Mismatch | undefined {
-    if (state.data === undefined)
-      this.notes.add('observe gave undefined at times; if it always does, no state is checked');
     if (state.broken || !this.known) return state.broken;
     const expected = snapshotOf(this.known.state, 'the state', 'state');
     if (expected.text === state.text) return undefined;

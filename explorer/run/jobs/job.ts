@@ -101,6 +101,10 @@ export interface Survey {
   readonly operations: number;
   /** Operations, the first mount aside, that stored something. */
   readonly writingOperations: number;
+  /** Those that the guarantee calls durable, without mounts and unmounts. */
+  readonly durableOperations?: number;
+  /** Of up to two distinct live states, in a domain that has `identify`. */
+  readonly stateDigests?: readonly string[];
   readonly finalStates: number;
   readonly spotStates?: number;
   readonly endedEarly: number;

@@ -16,6 +16,7 @@ import type { Chunk, Sighting, Survey, Task } from './job.js';
 import { Novelty } from './novelty.js';
 import { type KeyedOperation, OperationKeys } from './operation-keys.js';
 import { stateSamples } from './state-samples.js';
+import { StateVariety } from './state-variety.js';
 import { SurveyCrashes, type TriedCrash } from './survey-crashes.js';
 
 /** One final image in this many gets the `write` check, which costs as much as all the rest of a short workload. */
@@ -41,6 +42,7 @@ export class Surveyor {
     workloads: 0,
     operations: 0,
     writingOperations: 0,
+    durableOperations: 0,
     finalStates: 0,
     spotStates: 0,
     endedEarly: 0,
@@ -53,6 +55,7 @@ export class Surveyor {
   private readonly sightingsById = new Map<string, Sighting>();
   private readonly crashKeys = new Novelty();
   private readonly sampleKeys = new Novelty();
+  private readonly variety = new StateVariety();
   private readonly spotFeatures = new Set<number>();
 
   constructor(
@@ -68,7 +71,7 @@ export class Surveyor {
 
   get survey(): Survey {
     const { counts, unsupported, sightings, branches } = this;
-    return { ...counts, unsupported, sightings, branches, notes: [...this.notes] };
+    return { ...counts, unsupported, sightings, branches, notes: [...this.notes], stateDigests: this.variety.digests };
   }
 
   add(workload: Workload, workloadIndex: number, refOf: () => WorkloadRef, traceOnly = false): void {
@@ -109,6 +112,7 @@ export class Surveyor {
       if (!run.failure) this.checkRemounts(run, report);
       for (const note of run.reference?.notes ?? []) this.notes.add(note);
       addBranchesOf(this.branches.taken, watch.features());
+      if (!run.failure) this.variety.add(run);
     }
     if (parts.length === 0) return;
     const { scope = '' } = options;
@@ -139,6 +143,8 @@ export class Surveyor {
       if (outcome === UNSUPPORTED) unsupported[kind] = (unsupported[kind] ?? 0) + 1;
       else counts.operations++;
       if (outcome !== UNSUPPORTED && index > 0 && trace.hasStores(run.spanOf(index))) counts.writingOperations++;
+      const isCall = outcome !== UNSUPPORTED && kind !== 'mount' && kind !== 'unmount';
+      if (isCall && run.machine.target.guaranteeOf(run.operations[index]).durable) counts.durableOperations++;
     }
   }
 
