@@ -4,10 +4,9 @@ import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
 import type { Span } from '../../../tracer/trace.js';
 import { operationTime, recoveryTime } from '../../execution/clock.js';
-import type { LoadedTarget } from '../../execution/loaded-target.js';
+import type { LoadedTarget, WorkloadRef } from '../../execution/loaded-target.js';
 import type { Episode } from '../../execution/traced-workload.js';
 import type { AnalysedTrace } from '../../plans/analysed-trace.js';
-import type { Task } from './job.js';
 
 /** How a stretch of a trace uses one site, be it that of its events or a call that leads to them. */
 export interface SiteUse {
@@ -90,7 +89,9 @@ export function usesIn({ setup, runtime }: LoadedTarget, { analysed, span }: Epi
 }
 
 /** What `mutate` needs to know of an exploration. */
-export interface TaskProfile extends Pick<Task, 'workload' | 'operationIndex'> {
+export interface TaskProfile {
+  readonly workload: WorkloadRef;
+  readonly operationIndex: number;
   readonly uses: readonly SiteUse[];
   readonly effects: PackedEffects;
 }
@@ -98,7 +99,7 @@ export interface TaskProfile extends Pick<Task, 'workload' | 'operationIndex'> {
 /** Must be asked at the end of every task, or what has followed its crashes counts for the next. */
 export function taskProfile(
   { setup, runtime: { mutant } }: LoadedTarget,
-  { kind, workload, operationIndex }: Task,
+  { kind, workload, operationIndex }: Pick<TaskProfile, 'workload' | 'operationIndex'> & { readonly kind: string },
   uses: readonly SiteUse[],
 ): TaskProfile | undefined {
   if (!setup.profiles) return undefined;
