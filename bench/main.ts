@@ -5,6 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, type as systemName, totalmem } from 'node:os';
 import { bugPairs, findingCounts } from './bug-pairs.js';
 import { bugs } from './bugs.js';
+import { faults } from './faults/faults.js';
 import { mutants } from './mutants.js';
 import { overhead } from './overhead.js';
 import { speed } from './speed.js';
@@ -40,6 +41,7 @@ const SECTIONS = new Map<string, Section>([
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
   ['bug-pairs', { page: 'docs/bugs.md', measure: bugPairs, isSlow: true }],
   ['finding-counts', { page: 'docs/bugs.md', measure: findingCounts, isSlow: true }],
+  ['faults', { page: 'docs/bugs.md', measure: faults, isSlow: true }],
   ['bugs', { page: 'docs/bugs.md', measure: bugs, isSlow: true }],
 ]);
 

@@ -109,6 +109,14 @@ export class Instance {
     if (!facts.model.ordered(first, last)) add({ time: last + 1, lost: first });
   }
 
+  /** Tears the first wide store that overwrites something. Were that still in use, no whole version would show it. */
+  planTornOverwrite(stores: readonly number[]): void {
+    const { trace, model } = this.facts;
+    const overwrites = (store: number): boolean => trace.changes(store) && trace.oldBytes(store).some(Boolean);
+    const torn = stores.find((store) => !model.isAtomic(store) && overwrites(store));
+    if (torn !== undefined) this.plans.push({ time: torn + 1, anchor: torn, torn, isHalfway: true });
+  }
+
   /** States between the objects that a phase changes, each of which may be sound by itself. `starts` are in order. */
   planBetween(starts: readonly number[]): void {
     const step = Math.max(1, (starts.length - 1) / MAX_PLANS_BETWEEN);

@@ -49,6 +49,25 @@ describe('one published object', () => {
     expect(insert('commit unflushed').unprotected).toEqual(['node', 'commit']);
   });
 
+  it.each([
+    [1, true],
+    [0, false],
+  ])('has a wide store over bytes of %i torn, though others follow it: %s', (old, isTorn) => {
+    const result = tag([list], (pm, { at, returns }) => {
+      pm.fill(FIRST + 16, 32, old);
+      pm.persist(FIRST, 64);
+      returns();
+      at('body');
+      pm.fill(FIRST + 16, 32, 2);
+      at('node');
+      prepare(pm, FIRST);
+      pm.fence();
+      at('commit');
+      link(pm, HEAD, FIRST);
+    });
+    expect(result.halfway.includes('torn body')).toBe(isTorn);
+  });
+
   it('may have been prepared by an earlier operation', () => {
     const run = (fences) =>
       tag([list], (pm, { at, returns }) => {

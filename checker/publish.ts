@@ -118,6 +118,7 @@ class PublishWalk {
       instance.violate({ rule: 'atomicity', title, blame: commit });
     }
     instance.planHalfway(stores);
+    instance.planTornOverwrite(stores);
     if (stores.length > 0) instance.planBefore(commit);
     instance.planAfter(commit);
     instance.finished = true;

@@ -72,6 +72,12 @@ describe('planning', () => {
     expect(plan(stores(4), '2cp').images.join(' ')).toBe('0000 0001 0010 0100 0111 1000 1011 1101 1110 1111');
   });
 
+  it('leaves two lines half written at once', () => {
+    const copies = [0, 1, 8, 9].map((word) => ({ kind: 'store', word, words: 1, value: 1 }));
+    const words = (bytes) => [0, 8, 64, 72].map((at) => bytes[at]).join('');
+    expect(imagesOf((pm) => run(pm, copies), '2cp', words).images).toContain('1010');
+  });
+
   it('adds two against two with pairs', () => {
     expect(plan(stores(4), '2cp', { pairs: true }).images).toHaveLength(16);
   });

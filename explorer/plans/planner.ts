@@ -4,7 +4,7 @@ import type { Span } from '../../tracer/trace.js';
 import type { Distribution, Strategy } from '../contract/report.js';
 import type { AnalysedTrace } from './analysed-trace.js';
 import { everyCombination } from './exhaustive.js';
-import { pairPlans, twoCrashPlans } from './two-crash-plans.js';
+import { halfWrittenLines, pairPlans, twoCrashPlans } from './two-crash-plans.js';
 
 /** How far the stores of an instance that broke an invariant are explored beyond 2CP, at each crash point. */
 const SUSPECT_STATES = 256;
@@ -148,6 +148,8 @@ class Planner implements Planning {
       if (this.budget <= 0) return;
       for (const kept of twoCrashPlans(point, store, seed)) this.add(point, kept, store.event);
     }
+    const halfWritten = halfWrittenLines(point, critical);
+    if (halfWritten) this.add(point, halfWritten);
     const suspects = trustsMechanisms ? critical.filter((store) => tagged.isSuspect(store.event)) : [];
     if (suspects.length > 1) {
       // Latest first: an order breaks between the end of one phase and the start of the next.

@@ -9,6 +9,22 @@ export function twoCrashPlans(point: CrashPoint, store: FlyingStore, seed: numbe
   return plans;
 }
 
+/**
+ * Each line that has several of these stores lacks its last one. The two plans leave one line at most half written, which
+ * copies that stand in for each other survive.
+ */
+export function halfWrittenLines(point: CrashPoint, stores: readonly FlyingStore[]): Kept | undefined {
+  const lines = new Map<number, FlyingStore[]>();
+  for (const store of stores) {
+    const line = point.addressOf(store.first);
+    const known = lines.get(line);
+    if (known) known.push(store);
+    else lines.set(line, [store]);
+  }
+  const lasts = [...lines.values()].flatMap((line) => line.slice(1).slice(-1));
+  return lasts.length < 2 ? undefined : lasts.reduce((kept, store) => point.lose(kept, store), point.allKept());
+}
+
 /** The same for each two stores together, which shows a missing order between two groups of stores. */
 export function* pairPlans(point: CrashPoint, stores: readonly FlyingStore[], seed: number): Generator<Kept> {
   const versions = stores.map((store) => [undefined, ...point.sampleTears(store, seed).slice(0, 1)]);

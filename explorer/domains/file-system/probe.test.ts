@@ -53,6 +53,16 @@ test.each([
   });
 });
 
+test('old bytes that only a fallocate uncovers are seen', () => {
+  const uncovering = (system) => ({
+    fallocate: (_, descriptor, _mode, offset, length) =>
+      system.write(descriptor, offset, new Uint8Array(length).fill(9)),
+  });
+  expect(probed(uncovering).mismatch.message).toMatch(
+    /\/d\/f, once grown and written, has the wrong contents at byte 13 /,
+  );
+});
+
 test('a write that lands in another file is seen', () => {
   const aliased = (system) => ({
     mkdir: (mkdir, path) => [mkdir(path), system.write(system.open('/d/f', { write: true }), 2, Uint8Array.of(1))],
@@ -63,6 +73,7 @@ test('a write that lands in another file is seen', () => {
 test.each([
   'write',
   'truncate',
+  'fallocate',
   'mkdir',
   'rmdir',
   'unlink',

@@ -109,9 +109,10 @@ class Probe {
     }
   }
 
-  /** Old bytes may linger just past the end, further on in its page, or in later pages. Each step uncovers one. */
+  /** Old bytes may linger just past the end, further on in its page, or in later pages. Each call that grows a file uncovers some. */
   private grow(path: string, data: FileData): FileData {
-    const grown = this.write(path, this.extend(path, data, FIRST_GROWTH_BYTES));
+    const extended = this.extend(path, data, FIRST_GROWTH_BYTES);
+    const grown = this.write(path, data.size % PAGE_BYTES === 0 ? extended : this.allocate(path, extended));
     return this.extend(path, grown, LAST_GROWTH_BYTES);
   }
 
@@ -121,19 +122,31 @@ class Probe {
     return done ? truncated(data, data.size + bytes) : data;
   }
 
-  private write(path: string, data: FileData): FileData {
+  private onOpenFile(call: 'write' | 'fallocate', path: string, action: (descriptor: number) => void): boolean {
     const { system } = this;
-    const offset = Math.ceil((data.size + WRITE_BYTES) / PAGE_BYTES) * PAGE_BYTES - WRITE_BYTES;
-    const write = { offset, length: WRITE_BYTES, pattern: Math.max(this.seed--, 0) };
     let descriptor = 0;
     const open = (): void => {
       descriptor = system.open(path, WRITE, 0);
     };
-    if (!system.write || !this.attempt('open', path, open)) return data;
-    const done = this.attempt('write', path, () =>
-      lendPayload(write, (bytes) => system.write?.(descriptor, offset, bytes)),
-    );
+    if (!system[call] || !this.attempt('open', path, open)) return false;
+    const done = this.attempt(call, path, () => action(descriptor));
     this.attempt('close', path, () => system.close(descriptor));
+    return done;
+  }
+
+  private allocate(path: string, data: FileData): FileData {
+    const done = this.onOpenFile('fallocate', path, (descriptor) =>
+      this.system.fallocate?.(descriptor, 'allocate', data.size, FIRST_GROWTH_BYTES),
+    );
+    return done ? truncated(data, data.size + FIRST_GROWTH_BYTES) : data;
+  }
+
+  private write(path: string, data: FileData): FileData {
+    const offset = Math.ceil((data.size + WRITE_BYTES) / PAGE_BYTES) * PAGE_BYTES - WRITE_BYTES;
+    const write = { offset, length: WRITE_BYTES, pattern: Math.max(this.seed--, 0) };
+    const done = this.onOpenFile('write', path, (descriptor) =>
+      lendPayload(write, (bytes) => this.system.write?.(descriptor, offset, bytes)),
+    );
     return done ? written(data, offset, payloads.of(write)) : data;
   }
 

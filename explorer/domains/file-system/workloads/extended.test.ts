@@ -60,6 +60,12 @@ test.each([2 ** 18, 2 ** 20, 2 ** 24])(
   },
 );
 
+test('a file is cut to a size that needs more than 32 bits, and one grows by 64 pages at once', () => {
+  const operationsOf = (family) => workloadsOf(`extended:${family}`).flatMap(({ operations }) => operations);
+  expect(operationsOf('sparse').some(({ kind, size }) => kind === 'truncate' && size > 2 ** 32)).toBe(true);
+  expect(operationsOf('writes').some(({ offset, length }) => offset > 0 && length >= 64 * 4096)).toBe(true);
+});
+
 test('the colliding pages differ, and their SHA-1 hashes share 16 bits', () => {
   const pages = COLLIDING_SEEDS.map((pattern) => payloads.of({ offset: 0, length: 4096, pattern }));
   const hashes = pages.map((page) => createHash('sha1').update(page).digest('hex'));

@@ -11,7 +11,7 @@ import { transactions } from './transactions.js';
 const MANY_KEYS = 140;
 const NODE_SIZES = [3, 4, 7, 8, 14, 15, 16, 31, 32, 63, 64];
 const VALUE_LENGTHS = [0, 1, 7, 9, 24, 48, 56, 63, 64, 65, 128, 200];
-const LARGE_VALUE_LENGTHS = [256, 1000, 4096, 5000];
+const LARGE_VALUE_LENGTHS = [256, 1000, 1025, 4096, 5000];
 
 /** Hits and misses, and ranges that start and end on, between and beyond the keys. */
 function readAround(script: Script, key: number): void {
@@ -29,6 +29,11 @@ const splits: Family = () =>
       for (const key of [keys[0], keys[MANY_KEYS / 2], keys[MANY_KEYS - 1]]) readAround(script, key);
     },
   }));
+
+/** Values that are kept out of line, in every slot of a node and on both sides of its split. */
+const longValues: Family = () => [
+  { name: '66', write: (script) => putAll(script, keysIn('shuffled', 66), MULTI_LINE_VALUE_BYTES) },
+];
 
 const CHANGES_TO_A_FULL_NODE: Readonly<Record<string, (script: Script, key: number) => unknown>> = {
   overwrite: (script, key) => script.put(key),
@@ -142,6 +147,7 @@ const FAMILIES: ReadonlyMap<string, Family> = new Map([
   ['overwrites', overwrites],
   ['full-nodes', fullNodes],
   ['splits', splits],
+  ['long-values', longValues],
   ['merges', merges],
   ['remounts', remounts],
   ['extreme-keys', extremeKeys],

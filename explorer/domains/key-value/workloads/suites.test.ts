@@ -42,6 +42,10 @@ it('the extended suite is its families, and its names are unique', () => {
   expect([...new Set(names)]).toEqual(families.map(({ name }) => name));
 });
 
+it('a family overflows a node of 64 with long values', () => {
+  expect(all('extended:long-values')[0].operations.filter(({ length }) => length > 64).length).toBeGreaterThan(64);
+});
+
 describe.each([
   ['extended', (methods?) => all('extended', methods)],
   ['random', randomOnes],

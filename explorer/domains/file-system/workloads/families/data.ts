@@ -45,6 +45,8 @@ export const writes: Family = {
         .pwrite(FILE, 5, gap + 10);
     }
     fileOf(workload('many-pages'), 16 * PAGE).pwrite(FILE, 7 * PAGE + 1, 12 * PAGE);
+    // Its pointers alone take many entries of a log.
+    fileOf(workload('long-append'), 2 * PAGE).pwrite(FILE, 2 * PAGE, 64 * PAGE);
     fileOf(workload('nothing'), 10).pwrite(FILE, 100, 0);
   },
 };
@@ -183,6 +185,10 @@ export const sparse: Family = {
           .truncate(FILE, cut);
       }
     }
+    // Sizes that no longer fit in 32 bits.
+    fileOf(workload('4G'), 0)
+      .pwrite(FILE, 2 ** 32, 10)
+      .truncate(FILE, 2 ** 32 + 5);
   },
 };
 
