@@ -14,6 +14,8 @@ export type SyncScope = 'data' | 'all';
 
 /** A tree of inodes, as a running program sees it. An inode that has lost its last name can still be read and written. */
 export interface DiskView {
+  /** Every inode's number is below this, and none is used twice. */
+  readonly inodeLimit: number;
   kindOf(inode: number): InodeKind;
   /** The permission bits. */
   modeOf(inode: number): number;

@@ -1,0 +1,68 @@
+export const BLOCK_BYTES = 4096;
+
+/** Fills `target` with bytes that are kept elsewhere, such as on the real disk. */
+export type ByteSource = (offset: number, target: Uint8Array) => void;
+
+/** The contents of a sparse file: the blocks that were written, over a source or over zeros. */
+export class FileBytes {
+  size: number;
+  /** A block may be short, and then ends in zeros. */
+  private readonly blocks = new Map<number, Uint8Array>();
+  private readonly source: ByteSource | undefined;
+  /** The source shows below this. */
+  private sourceEnd: number;
+
+  constructor(size = 0, source?: ByteSource) {
+    this.size = size;
+    this.source = source;
+    this.sourceEnd = source ? size : 0;
+  }
+
+  /** Reads whatever is held, also beyond the size. */
+  peek(offset: number, target: Uint8Array): void {
+    const inherited = Math.max(0, Math.min(target.length, this.sourceEnd - offset));
+    if (inherited > 0) this.source?.(offset, inherited === target.length ? target : target.subarray(0, inherited));
+    target.fill(0, inherited);
+    if (this.blocks.size === 0) return;
+    for (let done = 0; done < target.length; ) {
+      const within = (offset + done) % BLOCK_BYTES;
+      const count = Math.min(BLOCK_BYTES - within, target.length - done);
+      const block = this.blocks.get((offset + done - within) / BLOCK_BYTES);
+      if (block) target.set(block.subarray(within, within + count), done);
+      done += count;
+    }
+  }
+
+  /** Leaves the size alone, as data may reach a disk before the size that shows it. */
+  put(offset: number, bytes: Uint8Array): void {
+    for (let done = 0; done < bytes.length; ) {
+      const within = (offset + done) % BLOCK_BYTES;
+      const count = Math.min(BLOCK_BYTES - within, bytes.length - done);
+      const block = this.blockOf((offset + done - within) / BLOCK_BYTES, within + count);
+      block.set(count === bytes.length ? bytes : bytes.subarray(done, done + count), within);
+      done += count;
+    }
+  }
+
+  /** Forgets the bytes from `offset` on, and leaves the size alone. */
+  discardFrom(offset: number): void {
+    this.sourceEnd = Math.min(this.sourceEnd, offset);
+    for (const [index, block] of this.blocks) {
+      const kept = offset - index * BLOCK_BYTES;
+      if (kept <= 0) this.blocks.delete(index);
+      else block.fill(0, kept);
+    }
+  }
+
+  /** A block always holds all that the source has for it. */
+  private blockOf(index: number, length: number): Uint8Array {
+    const old = this.blocks.get(index);
+    if (old && old.length >= length) return old;
+    const inherited = old ? 0 : Math.max(0, Math.min(BLOCK_BYTES, this.sourceEnd - index * BLOCK_BYTES));
+    const block = new Uint8Array(Math.min(BLOCK_BYTES, Math.max(length, inherited, 2 * (old?.length ?? 0))));
+    if (old) block.set(old);
+    else if (inherited > 0) this.source?.(index * BLOCK_BYTES, block.subarray(0, inherited));
+    this.blocks.set(index, block);
+    return block;
+  }
+}
