@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { InputError, isInputError } from '../annotations/input-error.js';
 import { CallPaths, ROOT_PATH } from '../tracer/call-paths.js';
+import type { Attachment } from '../tracer/files/kernel/attachment.js';
 import type { Device } from '../tracer/pm/device.js';
 import { Random } from '../tracer/random.js';
 import { HOOK } from './hook-names.js';
@@ -43,6 +44,8 @@ export class Runtime {
   /** How often each of the program's branches has been taken, loading aside. The counts wrap round. */
   readonly hits: Int32Array;
   readonly time: VirtualTime;
+  /** Where `node:fs` writes, if the target's medium is files. */
+  files: Attachment | undefined = undefined;
   /** The first since `enter`. */
   fault: Fault | undefined = undefined;
   /** Why the target cannot be checked. It stays until it is taken, as it may arise outside any call. */
