@@ -15,6 +15,8 @@ export const HOOK = {
   state: '$$state',
   importMeta: '$$importMeta',
   mutant: '$$mutant',
+  addon: '$$addon',
+  defineProperty: '$$defineProperty',
 } as const;
 
 const NUMBER_TYPES = ['Int8', 'Uint8', 'Int16', 'Uint16', 'Int32', 'Uint32', 'BigInt64', 'BigUint64'];

@@ -18,6 +18,9 @@ export interface FunctionSpan {
  */
 export type ModuleState = 'data' | 'reflective' | 'opaque';
 
+/** What a program is instrumented for: writes to memory, or calls of `node:fs`. */
+export type MediumName = 'pm' | 'files';
+
 /** Code whose runs are counted. */
 export interface Branch extends Pick<Site, 'file' | 'line' | 'column' | 'function'> {
   /** A function's `entry`; a `block` of statements; or a `minor` one, which is an operand or only complains. */
@@ -42,6 +45,8 @@ export interface Program {
   readonly functions: readonly (readonly FunctionSpan[])[];
   /** The npm packages that the target asked to have instrumented. */
   readonly packages: readonly string[];
+  /** PM, if it is left out. */
+  readonly medium?: MediumName;
   readonly moduleState: ModuleState;
   /** False if it surely has no promises and no timers, so that calls into it need no event loop. */
   readonly mayWait: boolean;

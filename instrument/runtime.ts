@@ -1,9 +1,11 @@
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import { InputError, isInputError } from '../annotations/input-error.js';
 import { CallPaths, ROOT_PATH } from '../tracer/call-paths.js';
 import type { Attachment } from '../tracer/files/kernel/attachment.js';
+import { Tree } from '../tracer/files/tree.js';
 import type { Device } from '../tracer/pm/device.js';
 import { Random } from '../tracer/random.js';
 import { HOOK } from './hook-names.js';
@@ -11,10 +13,11 @@ import { displayPath, displayPlace } from './place.js';
 import type { Program } from './program.js';
 import { VirtualTime } from './run/async/time.js';
 import { DeviceMemory } from './run/device-memory.js';
+import { type Machine, System } from './run/fs/system.js';
 import { LateRequire } from './run/late-require.js';
 import { StateWatcher } from './run/module-state.js';
 import { MutantSwitch } from './run/mutant-switch.js';
-import { clearParkedState, hasParkedState } from './run/overlay.js';
+import { clearParkedState, defineProperty, hasParkedState } from './run/overlay.js';
 import { deepError, type Frame, type ModuleFunction, Script } from './run/script.js';
 import { createSurroundings } from './run/surroundings.js';
 import { createTraceHooks } from './run/trace-hooks.js';
@@ -57,6 +60,8 @@ export class Runtime {
   private seed = 0;
   private random: Random | undefined = undefined;
   private readonly memory: DeviceMemory;
+  private readonly system: System | undefined;
+  private readonly late: LateRequire;
   private readonly script: Script;
   private readonly state: StateWatcher;
   private readonly evaluate: ModuleFunction;
@@ -86,18 +91,31 @@ export class Runtime {
     const refuse = (reason: string): never => {
       throw this.refuse(reason);
     };
+    const now = (): number => this.nowMs + this.time.aheadMs;
+    const random = (): Random => (this.random ??= new Random(this.seed));
+    const machine: Machine = {
+      attachment: () => (this.files ??= { disk: new Tree() }),
+      nowMs: now,
+      random,
+      refuse,
+      print: (bytes) => (globals.process as NodeJS.Process).stdout.write(bytes),
+    };
+    const system = program.medium === 'files' ? new System(machine) : undefined;
+    this.system = system;
     const surroundings = createSurroundings({
       debug,
       time: this.time,
-      now: () => this.nowMs + this.time.aheadMs,
-      random: () => (this.random ??= new Random(this.seed)),
+      system,
+      now,
+      random,
       exit: (call) => this.stop('exit', `the target called ${call}`, this.paths.current),
       logError: (message) => this.logError(message),
       refuse,
-      builtinModule: (name) => late.builtin(name),
+      builtinModule: (name) => this.late.builtin(name),
       traced: program.plain ? (native) => native : tracing.traced,
     });
-    const late: LateRequire = new LateRequire(api, surroundings, refuse);
+    const addon = (file: string): unknown => (system ? system.refuseAddon(file) : createRequire(file)(file));
+    this.late = new LateRequire(api, surroundings, refuse, addon);
     const { globals, modules } = surroundings;
     const shared = [api, ...Object.values(api), ...Object.values(globals), ...modules.values()];
     this.state = new StateWatcher(program.moduleState, shared);
@@ -111,12 +129,14 @@ export class Runtime {
       awaitAt: this.time.promises.awaitAt,
       mutant: this.mutant,
       state: this.state,
+      addon,
+      defineProperty,
       importMeta: { entry: importMetaOf(entry), of: (file: string) => importMetaOf(inRoot(file)) },
     };
     const variables = {
       ...globals,
       ...Object.fromEntries(Object.entries(HOOK).map(([hook, name]) => [name, hooks[hook as keyof typeof HOOK]])),
-      require: late.from(entry),
+      require: this.late.from(entry),
       __dirname: program.root,
       __filename: entry,
     };
@@ -156,17 +176,23 @@ export class Runtime {
 
   /**
    * The entry module's exports, with module-level state as at first load. They are the same object as last time if
-   * nothing has changed, so whatever came from an earlier call must be out of use by now.
+   * nothing has changed, so whatever came from an earlier call must be out of use by now. On files, it also starts a
+   * new process.
    */
   freshExports(): Record<string, unknown> {
-    if (this.exports && !this.loadingLeavesState && !hasParkedState() && this.state.isUnchanged()) return this.exports;
+    const { system, late } = this;
+    system?.startProcess(this.nowMs);
+    const mustLoad = this.loadingLeavesState || hasParkedState() || (system && late.hasLoaded);
+    if (this.exports && !mustLoad && this.state.isUnchanged()) return this.exports;
+    if (system) late.forget();
     const { meter, paths, nowMs, seed, random, fault } = this;
     const [fuel, current, hits] = [meter.fuel, paths.current, this.hits.slice()];
     this.enter(LOADING_FUEL, 0, 0);
     try {
       const { scheduled } = this.time.scheduler;
       this.exports = this.program.mayWait ? this.time.watch(() => this.load()) : this.load();
-      this.loadingLeavesState = hasParkedState() || this.time.scheduler.scheduled !== scheduled;
+      this.loadingLeavesState =
+        hasParkedState() || this.time.scheduler.scheduled !== scheduled || system?.wasUsed === true;
       return this.exports;
     } finally {
       this.enter(fuel, nowMs, seed);
@@ -203,7 +229,15 @@ export class Runtime {
       throw new InputError(`${place}: ${reason}`, { cause: error });
     }
     this.requireInstrumented((module.exports.default as { instrument?: unknown } | undefined)?.instrument);
+    this.requireMedium(module.exports.default as { medium?: unknown } | undefined);
     return module.exports;
+  }
+
+  private requireMedium(target: { medium?: unknown } | undefined): void {
+    if (!target || (target.medium === 'files') === (this.program.medium === 'files')) return;
+    const rule =
+      "medium: 'files' must be written just so, in a file that imports afterimage, and only for such a target";
+    throw new InputError(`${displayPath(this.program.root)}: ${rule}`);
   }
 
   /** A list that was put together where the instrumenter could not see it must not be ignored. */

@@ -3,11 +3,14 @@ import { ts } from 'ts-morph';
 import { InputError } from '../../annotations/input-error.js';
 import type { BugPatch } from '../bug-note.js';
 import { hashOf, type Inputs } from '../inputs.js';
+import { withLocation } from '../pass/own-location.js';
 import { rewrite } from '../pass/rewrite.js';
 import { displayPath, sourcePath } from '../place.js';
 import type { Insertion, Program, Splice } from '../program.js';
 import { bundle } from './bundle.js';
+import { addonStandIn, filesOfFileUsers } from './file-users.js';
 import { mayWait } from './may-wait.js';
+import { mediumOf } from './medium.js';
 import { findNamedPackages, isOwnFile, packageOf, requireInstalled } from './packages.js';
 import { applyBugPatch, applyInsertions } from './source-edits.js';
 import { checkTarget } from './type-check.js';
@@ -34,10 +37,17 @@ export async function buildProgram(
   applyInsertions(insertions, root, inputs);
   const target = checkTarget(entry, inputs);
   const checker = target.program.getTypeChecker();
+  const medium = mediumOf(target.ownFiles);
 
   // A first bundle tells which files run, so that sites are numbered in an order that does not depend on timing.
-  const load = (file: string): string | undefined => withoutSourceMap(inputs.read(file));
-  const bundled = (await bundle(entry, target, load)).files;
+  const standIn = (file: string): string | undefined =>
+    medium === 'files' && !target.ownFiles.some(({ fileName }) => fileName === file)
+      ? addonStandIn(file, inputs)
+      : undefined;
+  const load = (file: string): string | undefined =>
+    standIn(file) ?? (file.endsWith('.node') ? undefined : withoutSourceMap(inputs.read(file)));
+  const first = await bundle(entry, target, load);
+  const bundled = first.files;
   if (patch && !patched.some((file) => bundled.includes(file))) {
     throw new InputError(`${displayPath(patch.file)} changes no file that ${displayPath(entry)} runs`);
   }
@@ -47,8 +57,10 @@ export async function buildProgram(
   for (const owner of bundled.map(packageOf)) if (owner) inputs.read(path.join(owner.folder, 'package.json'));
 
   const scripts = bundled.filter((file) => /\.[cm]?[jt]sx?$/.test(file));
+  const fileUsers = medium === 'files' ? filesOfFileUsers(first, inputs) : new Set();
   const units = scripts
-    .filter((file) => isOwnFile(file, entry) || packages.includes(packageOf(file)?.name ?? ''))
+    .filter((file) => standIn(file) === undefined)
+    .filter((file) => isOwnFile(file, entry) || fileUsers.has(file) || packages.includes(packageOf(file)?.name ?? ''))
     .map((file) => {
       const checked = target.ownFiles.find(({ fileName }) => path.resolve(fileName) === file);
       const source = checked ?? ts.createSourceFile(file, inputs.read(file) ?? '', ts.ScriptTarget.Latest, true);
@@ -56,12 +68,17 @@ export async function buildProgram(
     });
   const { texts, sites, branches, functions, moduleState } = rewrite(units, {
     plain,
+    medium,
     splices,
     opaque: units.length < scripts.length,
   });
-  const { code, sourceMap } = await bundle(entry, target, (file) => texts.get(file) ?? load(file));
+  const located = (file: string): string | undefined => {
+    const text = load(file);
+    return text !== undefined && scripts.includes(file) ? withLocation(text, sourcePath(root, file)) : text;
+  };
+  const { code, sourceMap } = await bundle(entry, target, (file) => texts.get(file) ?? located(file));
   const files = units.map((unit) => ({ path: unit.path, text: unit.source.text }));
   const digest = hashOf(code, JSON.stringify([files, plain]));
   const program = { digest, root, sites, branches, files, functions, packages, moduleState, plain, code, sourceMap };
-  return { ...program, mayWait: mayWait(code) };
+  return { ...program, medium, mayWait: medium === 'files' || mayWait(code) };
 }

@@ -11,13 +11,15 @@ export interface Bundle {
   readonly sourceMap: string;
   /** The absolute paths of the files in it, sorted. */
   readonly files: readonly string[];
+  /** For each of them, the files and the names of Node's modules that it imports. */
+  readonly imports: ReadonlyMap<string, readonly string[]>;
 }
 
 type Load = (file: string) => string | undefined;
 
 function loaderFor(file: string): Loader {
   const extension = path.extname(file).replace(/^\.[cm]?/, '');
-  return extension as Loader;
+  return extension === 'node' ? 'js' : (extension as Loader);
 }
 
 function sourcesPlugin(target: CheckedTarget, load: Load): Plugin {
@@ -30,7 +32,7 @@ function sourcesPlugin(target: CheckedTarget, load: Load): Plugin {
         const file = target.resolve(specifier, importer);
         return file === undefined ? undefined : { path: file };
       });
-      bundler.onLoad({ filter: /\.([cm]?[jt]s|[jt]sx|json)$/ }, ({ path: file }) => {
+      bundler.onLoad({ filter: /\.([cm]?[jt]s|[jt]sx|json|node)$/ }, ({ path: file }) => {
         const contents = load(file);
         return contents === undefined ? undefined : { contents, loader: loaderFor(file) };
       });
@@ -77,7 +79,7 @@ export async function bundle(entry: string, target: CheckedTarget, load: Load): 
     target: 'node20',
     // Async functions become generators and uses of `Promise`, which the runtime can replace with its own.
     supported: { 'dynamic-import': false, 'async-await': false, 'async-generator': false, 'for-await': false },
-    define: { 'import.meta': `${HOOK.importMeta}.entry` },
+    define: { 'import.meta': `${HOOK.importMeta}.entry`, 'Object.defineProperty': HOOK.defineProperty },
     tsconfigRaw: languageOptions(target.program.getCompilerOptions()),
     sourcemap: 'external',
     sourcesContent: false,
@@ -90,9 +92,12 @@ export async function bundle(entry: string, target: CheckedTarget, load: Load): 
   });
   const output = (suffix: string): string => result.outputFiles.find((file) => file.path.endsWith(suffix))?.text ?? '';
   const files = Object.keys(result.metafile.inputs).sort();
+  const importsOf = (file: string): string[] =>
+    result.metafile.inputs[file].imports.map((found) => (found.external ? found.path : path.resolve(root, found.path)));
   return {
     code: keepIntrinsics(output('.js')),
     sourceMap: output('.map'),
     files: files.map((file) => path.resolve(root, file)),
+    imports: new Map(files.map((file) => [path.resolve(root, file), importsOf(file)])),
   };
 }

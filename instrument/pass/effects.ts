@@ -135,11 +135,15 @@ function writingFunction(call: ts.CallExpression, callee: ts.Expression, types: 
   return types.mayBeView(first) ? { kind: 'raw', setsPath: true } : undefined;
 }
 
+/** The bundler must still recognise these. */
+function loadsModule(callee: ts.Expression): boolean {
+  return callee.kind === ts.SyntaxKind.ImportKeyword || (ts.isIdentifier(callee) && callee.text === 'require');
+}
+
 function callEffect(call: Call, types: Types): Verdict | undefined {
   const callee = calleeOf(call);
   const name = nameOf(callee);
-  // The bundler must still recognise these.
-  if (callee.kind === ts.SyntaxKind.ImportKeyword || (ts.isIdentifier(callee) && name === 'require')) return undefined;
+  if (loadsModule(callee)) return undefined;
   const [declaration] = types.declarationsOf(callee);
   if (declaration && originOf(declaration) === 'api') return apiCall(declaration, name);
   const callees = calleesOf(callee, types);
@@ -182,4 +186,10 @@ export function effectOf(node: ts.Node, types: Types): Effect | undefined {
   if (isCall(node)) verdict = callEffect(node, types);
   else verdict = writerOf(node) ? writeEffect(node, types) : accessorEffect(node, types);
   return verdict && { ...verdict, node };
+}
+
+/** On files no write to memory matters, and any call may lead to one of `node:fs`. */
+export function fileEffectOf(node: ts.Node, types: Types): Effect | undefined {
+  if (isCall(node)) return loadsModule(calleeOf(node)) ? undefined : { ...UNKNOWN_CALL, node };
+  return isAccess(node) && accessorEffect(node, types) ? { ...UNKNOWN_CALL, node } : undefined;
 }

@@ -1,12 +1,12 @@
-import { ts } from 'ts-morph';
+import type { ts } from 'ts-morph';
 import type { Site } from '../../tracer/site.js';
-import { HOOK } from '../hook-names.js';
-import type { Branch, FunctionSpan, ModuleState, Splice } from '../program.js';
+import type { Branch, FunctionSpan, MediumName, ModuleState, Splice } from '../program.js';
 import { addAwaitHooks } from './awaits.js';
 import { addBranchCounters } from './branches.js';
 import { Edits } from './edits.js';
-import { type Effect, effectOf } from './effects.js';
+import { type Effect, effectOf, fileEffectOf } from './effects.js';
 import { addFuel } from './fuel.js';
+import { keepLocation } from './own-location.js';
 import { findReaching } from './reach.js';
 import { functionSpans, SiteTable } from './site-table.js';
 import { addStateHooks } from './state-hooks.js';
@@ -26,28 +26,19 @@ export interface Rewritten {
 
 export interface RewriteOptions {
   readonly plain: boolean;
+  readonly medium: MediumName;
   /** Whether the bundle has code besides these files, whose state nothing watches. */
   readonly opaque: boolean;
   readonly splices?: readonly Splice[];
 }
 
-function effectsIn(source: ts.SourceFile, types: Types): Effect[] {
+function effectsIn(source: ts.SourceFile, types: Types, medium: MediumName): Effect[] {
   const effects: Effect[] = [];
   forEachNode(source, (node) => {
-    const effect = effectOf(node, types);
+    const effect = medium === 'files' ? fileEffectOf(node, types) : effectOf(node, types);
     if (effect) effects.push(effect);
   });
   return effects;
-}
-
-/** In a bundle, `import.meta` would no longer tell of the file that it is written in. */
-function keepImportMeta({ source, path }: Unit, edits: Edits): void {
-  if (!source.text.includes('import.meta')) return;
-  forEachNode(source, (node) => {
-    if (ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword) {
-      edits.replace(node, `${HOOK.importMeta}.of(${JSON.stringify(path)})`);
-    }
-  });
 }
 
 function watchState({ source, checker }: Unit, types: Types, edits: Edits): ModuleState {
@@ -56,10 +47,10 @@ function watchState({ source, checker }: Unit, types: Types, edits: Edits): Modu
 
 /** Adds the hooks to a program's files. */
 export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewritten {
-  const viewTypes = findViewTypes(units);
+  const viewTypes = options.medium === 'pm' ? findViewTypes(units) : [];
   const files = units.map((unit) => {
     const types = new Types(unit.checker, viewTypes);
-    return { unit, types, effects: options.plain ? [] : effectsIn(unit.source, types) };
+    return { unit, types, effects: options.plain ? [] : effectsIn(unit.source, types, options.medium) };
   });
   const reaches = findReaching(files.flatMap(({ effects }) => effects));
   const table = new SiteTable();
@@ -77,7 +68,7 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
       addTraceHooks(unit, needed, edits, table);
       addFuel(unit, effects, edits, table);
     }
-    keepImportMeta(unit, edits);
+    keepLocation(unit, edits);
     texts.set(unit.file, edits.finish());
   }
   const moduleState = (['opaque', 'reflective'] as const).find((state) => states.has(state)) ?? 'data';

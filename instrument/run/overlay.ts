@@ -1,6 +1,8 @@
 /** For each host object that a target has changed, its properties as they were. Shared, as the host's globals are. */
 const originals = new Map<object, Map<string | symbol, PropertyDescriptor | undefined>>();
 
+const overlays = new WeakSet<object>();
+
 function remember(owner: object, key: string | symbol): void {
   const properties = originals.get(owner) ?? new Map();
   if (!properties.has(key)) properties.set(key, Reflect.getOwnPropertyDescriptor(owner, key));
@@ -32,7 +34,7 @@ export function overlay<T extends object>(host: T, replacements: object, options
     remember(ownerOf(key), key);
     return apply(ownerOf(key));
   };
-  return new Proxy({} as T, {
+  const proxy = new Proxy({} as T, {
     get(_, key) {
       const value: unknown = Reflect.get(ownerOf(key), key);
       return options?.bindMethods && typeof value === 'function' ? value.bind(host) : value;
@@ -49,4 +51,12 @@ export function overlay<T extends object>(host: T, replacements: object, options
     defineProperty: (_, key, descriptor) =>
       change(key, (owner) => Reflect.defineProperty(owner, key, { ...descriptor, configurable: true })),
   });
+  overlays.add(proxy);
+  return proxy;
+}
+
+/** `Object.defineProperty` for a bundle. What is put on a host object must come off again, whatever the target asks. */
+export function defineProperty<T>(owner: T, key: PropertyKey, descriptor: PropertyDescriptor): T {
+  const isFixed = descriptor?.configurable === false && overlays.has(owner as object);
+  return Object.defineProperty(owner, key, isFixed ? { ...descriptor, configurable: true } : descriptor);
 }

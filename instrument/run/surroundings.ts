@@ -10,7 +10,11 @@ import { ATOMIC_WRITERS } from '../hook-names.js';
 import { unwatched } from './async/native-work.js';
 import { createWaitingModules } from './async/node-modules.js';
 import type { VirtualTime } from './async/time.js';
+import { createWebAssemblyCalls, WEB_ASSEMBLY } from './async/web-assembly.js';
 import { createDate, createPerformance, createProcessClock } from './clock.js';
+import { createFiles } from './fs/module.js';
+import { createOs, processMembers } from './fs/process.js';
+import type { System } from './fs/system.js';
 import { type Native, TYPED_ARRAY } from './native-writers.js';
 import { createProcessStarters } from './other-processes.js';
 import { overlay } from './overlay.js';
@@ -20,6 +24,8 @@ import { createCrypto } from './seeded-crypto.js';
 export interface Outside {
   readonly debug: boolean;
   readonly time: VirtualTime;
+  /** Set if the target's medium is files. */
+  readonly system: System | undefined;
   now(): number;
   random(): Random;
   exit(call: string): never;
@@ -37,7 +43,17 @@ export interface Surroundings {
   readonly modules: ReadonlyMap<string, unknown>;
 }
 
-const LISTENING = ['on', 'once', 'addListener', 'prependListener', 'prependOnceListener', 'off', 'removeListener'];
+const LISTENING = [
+  'on',
+  'once',
+  'addListener',
+  'prependListener',
+  'prependOnceListener',
+  'off',
+  'removeListener',
+  'removeAllListeners',
+  'setMaxListeners',
+];
 
 /** Standard output belongs to the report. Printing schedules nothing of its own, so that debugging changes no order. */
 function createOutput({ debug, time }: Outside): Writable {
@@ -63,8 +79,15 @@ function createConsole(outside: Outside, output: Writable): Console {
 function createProcess(outside: Outside, output: Writable): NodeJS.Process {
   // A crash runs no exit hook, and a real signal is not the target's.
   const deaf = Object.fromEntries(LISTENING.map((name) => [name, () => own]));
-  const own: NodeJS.Process = overlay(process, {
+  const members = {
     ...deaf,
+    listeners: () => [],
+    listenerCount: () => 0,
+    // Packages that hook the exit replace these, which must then not be the real ones.
+    emit: () => false,
+    emitWarning: () => {},
+    reallyExit: () => outside.exit('process.reallyExit()'),
+    cwd: () => process.cwd(),
     nextTick: outside.time.timers.nextTick,
     ...createProcessClock(outside.now),
     exit: (code?: number) => outside.exit(`process.exit(${code ?? ''})`),
@@ -75,7 +98,10 @@ function createProcess(outside: Outside, output: Writable): NodeJS.Process {
     exitCode: undefined,
     stdout: output,
     stderr: output,
-  });
+  };
+  if (outside.system)
+    Object.defineProperties(members, Object.getOwnPropertyDescriptors(processMembers(outside.system, outside.exit)));
+  const own: NodeJS.Process = overlay(process, members);
   return own;
 }
 
@@ -99,16 +125,18 @@ export function createSurroundings(outside: Outside): Surroundings {
     performance: createPerformance(outside.now),
     Math: extending(Math, { random: () => outside.random().fraction() }),
     Atomics: extending(Atomics, atomics),
+    WebAssembly: extending(WEB_ASSEMBLY ?? {}, createWebAssemblyCalls(later)),
     crypto: nodeCrypto.webcrypto,
     console: createConsole(outside, output),
     process: createProcess(outside, output),
   };
   globals.globalThis = overlay(globalThis, globals);
   globals.global = globals.globalThis;
-  const files = createReadOnlyFiles(outside.refuse, output, later);
+  const { system } = outside;
+  const files = system ? createFiles(system, later) : createReadOnlyFiles(outside.refuse, output, later);
   const timerPromises = overlay(nodeTimerPromises, timers.promises);
   const modules = new Map([
-    ...createProcessStarters(outside.refuse),
+    ...createProcessStarters(outside.refuse, system ? 'files' : 'pm'),
     ['fs', files],
     ['fs/promises', files.promises],
     ['crypto', nodeCrypto],
@@ -119,5 +147,6 @@ export function createSurroundings(outside: Outside): Surroundings {
     ['process', globals.process],
     ['perf_hooks', overlay(perfHooks, { performance: globals.performance })],
   ]);
+  if (system) modules.set('os', createOs());
   return { globals, modules };
 }

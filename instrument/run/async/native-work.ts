@@ -68,6 +68,11 @@ export function watchNativeWork<Result>(
   return watching(scheduler, nextTick, run);
 }
 
+/** That of the target whose code is running, if any is. */
+export function watchedScheduler(): Scheduler | undefined {
+  return watched;
+}
+
 /** Runs something of Node's for the target, which is known to leave it nothing to wait for. */
 export function unwatched<Result>(run: () => Result): Result {
   return watched ? watching(undefined, realNextTick, run) : run();

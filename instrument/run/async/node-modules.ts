@@ -6,10 +6,11 @@ import zlib from 'node:zlib';
 import type { Native } from '../native-writers.js';
 import { overlay } from '../overlay.js';
 import type { Scheduler } from './scheduler.js';
+import { createPipeline, lendStreamIteration } from './stream-iteration.js';
 import { callbackForms, type Later } from './sync-twins.js';
 import { abortError } from './timers.js';
 
-function createPromisify(later: Later): (original: Native) => Native {
+function createPromisify(later: Later): ((original: Native) => Native) & { custom: symbol } {
   const { custom } = util.promisify;
   const promisify = (original: Native): Native =>
     Reflect.get(original, custom) ??
@@ -79,14 +80,24 @@ export function createWaitingModules(later: Later): [name: string, module: objec
     once(later, source, name, options?.signal);
   // This module is a class, which an overlay cannot stand for.
   const events = new Proxy(EventEmitter, { get: (...args) => (args[1] === 'once' ? waitOnce : Reflect.get(...args)) });
+  const pipeline = createPipeline(later);
+  const finished: Native = (...args) => (stream.finished as Native)(...args);
   const streamPromises = {
-    finished: promisify((...args) => (stream.finished as Native)(...args)),
-    pipeline: promisify((...args) => (stream.pipeline as Native)(...args)),
+    finished: promisify(finished),
+    pipeline: promisify(pipeline),
   };
+  const ownStreams: Record<string | symbol, unknown> = {
+    __proto__: null,
+    promises: overlay(stream.promises, streamPromises),
+    pipeline: Object.assign(pipeline, { [promisify.custom]: streamPromises.pipeline }),
+    finished: Object.assign(finished, { [promisify.custom]: streamPromises.finished }),
+  };
+  lendStreamIteration(later);
   return [
     ['util', overlay(util, { promisify })],
     ['events', events],
-    ['stream/promises', overlay(stream.promises, streamPromises)],
+    ['stream', new Proxy(stream, { get: (...args) => ownStreams[args[1]] ?? Reflect.get(...args) })],
+    ['stream/promises', ownStreams.promises as object],
     ['zlib', overlay(zlib, callbackForms(later, zlib))],
     ['async_hooks', overlay(asyncHooks, { AsyncLocalStorage: createLocalStorage(later.scheduler) })],
   ];
