@@ -3,26 +3,31 @@ import type { LoadedTarget } from '../../execution/loaded-target.js';
 import type { Case, RawFinding } from '../../findings/raw-finding.js';
 import { describe } from './describe.js';
 import { exploreWorkload } from './explore.js';
+import type { Task } from './job.js';
 import { Surveyor } from './survey.js';
 
 /**
  * All the findings of one operation of a workload, with crashes `recoveryDepth` deep, and those of the checks that the
- * whole workload gets. Nothing is skipped as a duplicate of another workload's.
+ * whole workload gets. Nothing is skipped as a duplicate of another workload's. With `followed`, an operation leads
+ * to tasks of that kind alone.
  */
 export function examine(
   loaded: LoadedTarget,
   workload: Workload,
   operationIndex: number,
   recoveryDepth: number,
+  followed?: Task['kind'],
 ): RawFinding[] {
   const surveyor = new Surveyor(loaded, { dedupe: false });
   surveyor.add(workload, 0, () => ({ name: workload.name, text: '' }));
   const findings = surveyor.sightings.map(({ finding }) => finding);
   let tasks = surveyor.tasks.filter((task) => task.kind === 'final' || task.operationIndex === operationIndex);
+  // Room is measured in a run of its own, which needs nothing from exploring the operation.
+  if (followed === 'leak') tasks = tasks.flatMap((task) => (task.kind === 'final' ? [] : { ...task, kind: followed }));
   for (let depth = 0; depth <= recoveryDepth && tasks.length > 0; depth++) {
     const results = exploreWorkload(loaded, workload, tasks);
     findings.push(...results.flatMap(({ exploration }) => exploration.findings));
-    tasks = results.flatMap((result) => result.tasks);
+    tasks = results.flatMap((result) => result.tasks).filter(({ kind }) => kind === (followed ?? kind));
   }
   return findings;
 }

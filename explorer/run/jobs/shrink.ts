@@ -13,12 +13,19 @@ export function shrink(loaded: LoadedTarget, finding: RawFinding): RawFinding {
   const { reproduction } = finding;
   if (!reproduction) return finding;
   const workload = loaded.workloadOf({ name: reproduction.workloadName, text: reproduction.workload });
+  const followed = finding.check === 'leak' ? 'leak' : reproduction.sequel ? 'sequel' : 'recovery';
   let budget = BUDGET;
   const attempt = (operations: readonly Operation[]): RawFinding | undefined => {
     budget -= operations.length + COST_OF_EXPLORING;
     if (!isMountedInTurn(operations)) return undefined;
     try {
-      const findings = examine(loaded, { ...workload, operations }, operations.length, recoveryDepthOf(finding));
+      const findings = examine(
+        loaded,
+        { ...workload, operations },
+        operations.length,
+        recoveryDepthOf(finding),
+        followed,
+      );
       return findings.find((other) => other.id === finding.id && other.check === finding.check);
     } catch (error) {
       // A shorter workload may run into a limit that the original did not. The device is then in no known state.
