@@ -4,6 +4,15 @@ export function mix(hash: number, value: number): number {
   return Math.imul(product ^ (product >>> 15), 0x85ebca6b) ^ (product >>> 13);
 }
 
+/** Joins two 32-bit sums into a 53-bit hash, in such a way that `sumOfHashes` adds each to its like. */
+export function hashOfSums(high: number, low: number): number {
+  return (high & 0x1fffff) * 2 ** 32 + (low >>> 0);
+}
+
+export function sumOfHashes(left: number, right: number): number {
+  return hashOfSums(Math.floor(left / 2 ** 32) + Math.floor(right / 2 ** 32), (left | 0) + (right | 0));
+}
+
 /** Two independent 32-bit lanes, read as 53 bits: wide enough that unequal inputs do not meet in any real run. */
 export class Hash53 {
   private low = 0;

@@ -30,6 +30,8 @@ export interface Images {
   with<Result>(plan: Plan, use: () => Result): Result;
   /** Equal for equal images, at whatever points they arise. */
   hashOf(plan: Plan): number;
+  /** Whether a hash is of the change since the trace's start, and `sumOfHashes` gives that of two changes in a row. */
+  readonly hashesAddUp?: boolean;
 }
 
 /** Hashes what makes two runs of an operation duplicates. Quickest when spans come in order. */

@@ -192,6 +192,11 @@ export interface Domain<
   /** The `write` check: uses a recovered system, whose state was `state`, and says if that goes wrong. */
   probe(system: System, state: State, workload: Workload<Op>): Mismatch | undefined;
   /**
+   * A text for all that `observe` and `probe` take from a workload. With it, an image that has passed the `write` check, or
+   * a sequel, is not put through the same one again.
+   */
+  outlookOf?(workload: Workload<Op>): string;
+  /**
    * A few operations to go on with from a recovered state, without mounts. They should change what `interrupted` was
    * changing, and must all succeed, unless they may fail.
    */

@@ -18,19 +18,31 @@ function addBranch(set: BranchSet, branch: number): void {
 }
 
 export function addBranches(set: BranchSet, others: readonly number[] = []): void {
-  for (const [index, bits] of others.entries()) set[index] = (set[index] ?? 0) | bits;
+  for (let index = 0; index < others.length; index++) set[index] = (set[index] ?? 0) | others[index];
 }
 
 export function addBranchesOf(set: BranchSet, features: readonly number[]): void {
   for (const feature of features) addBranch(set, Math.floor(feature / COUNT_CLASSES));
 }
 
-/** Tells which branches the target has taken since this was made. */
+/** Counts each of the branches as taken once more. */
+export function addHits(hits: Int32Array, set: readonly number[]): void {
+  for (let index = 0; index < set.length; index++) {
+    for (let bits = set[index]; bits !== 0; bits &= bits - 1) hits[32 * index + 31 - Math.clz32(bits & -bits)]++;
+  }
+}
+
+/** Making a typed array costs more than filling it, and every mount is watched. */
+const spares: Int32Array[] = [];
+
+/** Tells which branches the target has taken since this was made. It can be asked once. */
 export class BranchWatch {
   private readonly start: Int32Array;
 
   constructor(private readonly hits: Int32Array) {
-    this.start = hits.slice();
+    const spare = spares.pop();
+    this.start = spare?.length === hits.length ? spare : new Int32Array(hits.length);
+    this.start.set(hits);
   }
 
   /** A number for each branch taken, which also says roughly how often. */
@@ -41,6 +53,20 @@ export class BranchWatch {
       const count = (hits[branch] - start[branch]) >>> 0;
       if (count > 0) features.push(branch * COUNT_CLASSES + classOf(count));
     }
+    spares.push(start);
     return features;
+  }
+
+  taken(): BranchSet {
+    const { hits, start } = this;
+    const set: BranchSet = [];
+    for (let first = 0; first < hits.length; first += 32) {
+      const end = Math.min(first + 32, hits.length);
+      let bits = 0;
+      for (let branch = first; branch < end; branch++) bits |= Number(hits[branch] !== start[branch]) << branch;
+      set.push(bits);
+    }
+    spares.push(start);
+    return set;
   }
 }

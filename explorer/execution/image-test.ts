@@ -1,3 +1,4 @@
+import { mix } from '../../tracer/hash.js';
 import type { Judgement, Mismatch, Workload } from '../contract/domain.js';
 import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
@@ -20,7 +21,9 @@ export interface ImageTest {
   onAllowed?(recovered: Recovered, verdict: Verdict): void;
   /** The place of the `unprotected-store` check. */
   onAtomicState?(image: RecoveredImage): void;
-  /** Asked once the image has passed all else: whether life after recovery is to be tested too. Default: yes. */
+  /** These two are asked once the state is known to be allowed: whether it gets the `write` check, and whether life after
+   * recovery is tested too. Default: yes. */
+  wantsWrites?(): boolean;
   wantsSequel?(): boolean;
   /** Takes the place of the `write` check. */
   use?(recovered: Recovered, verdict: Verdict): Failure | undefined;
@@ -35,18 +38,30 @@ function examine(machine: Machine, test: ImageTest): Failure | undefined {
   const verdict = machine.target.domain.judge(state, context);
   if (typeof verdict === 'object') return stateFailure(verdict, context.returned);
   test.onAllowed?.(recovered, verdict);
+  // Asking may load what the system has not loaded yet, which the checks that follow then find.
+  let asked = 0;
   const askOwner = (): undefined => {
     if (verdict === 'allowed' || !onAtomicState) return;
     const { bytes, trace } = machine.device;
-    const owns = (address: number): boolean => system.owns?.(address) ?? false;
+    const owns = (address: number): boolean => {
+      asked = mix(asked + 1, address);
+      return system.owns?.(address) ?? false;
+    };
     machine.call(recoveryTime(crashes) + 1, () => onAtomicState({ verdict, bytes, recovery: trace, owns }));
   };
-  return (
-    orFailure('auditing the recovered system', askOwner) ??
+  const failure = orFailure('auditing the recovered system', askOwner);
+  if (failure) return failure;
+  if (test.use) return audit(machine, recovered, crashes) ?? test.use(recovered, verdict);
+  const writes = test.wantsWrites?.() !== false;
+  const remounts = writes && test.wantsSequel?.() !== false;
+  const useSystem = (): Failure | undefined =>
     audit(machine, recovered, crashes) ??
-    (test.use ? test.use(recovered, verdict) : probe(machine, recovered, workload, crashes)) ??
-    (test.use || test.wantsSequel?.() === false ? undefined : remountUsed(machine, system, workload, crashes))
-  );
+    (writes ? probe(machine, recovered, workload, crashes) : undefined) ??
+    (remounts ? remountUsed(machine, system, workload, crashes) : undefined);
+  if (!writes) return useSystem();
+  const inputs = (): string =>
+    `write ${machine.crashesInAll(crashes)} ${asked} ${remounts} ${machine.target.domain.outlookOf?.(workload)}`;
+  return machine.memo.recall(inputs, useSystem, (result) => result === undefined);
 }
 
 /** Mounts, judges, audits and uses the image in memory, and leaves memory as it found it. */

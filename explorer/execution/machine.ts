@@ -11,6 +11,7 @@ import { FORMAT_TIME, RECOVERY_STEP } from './clock.js';
 import type { ConfiguredTarget } from './configured-target.js';
 import { describePendingWork, faultOf, framesOfPath, placeOf, TargetFault } from './guard.js';
 import type { Heartbeat } from './heartbeat.js';
+import { ImageMemo } from './image-memo.js';
 import type { Setup } from './setup.js';
 
 /** For all the calls of the declarations on one trace. */
@@ -35,6 +36,7 @@ export class Machine {
   /** The formatted device. */
   private readonly base: Snapshot;
   readonly formatModel: Model;
+  readonly memo: ImageMemo;
   private readonly levels: Model[] = [];
   private readonly environment: Environment;
   /** The first of format's stores that is still in flight when it returns, or else that return. */
@@ -54,6 +56,8 @@ export class Machine {
     const { medium } = target;
     const { mutation } = setup;
     this.device = medium.createDevice(size, runtime.paths, mutation && 'site' in mutation ? mutation : undefined);
+    // What a mutant does is noted as it runs.
+    this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && !mutation && !setup.profiles);
     this.environment = Object.freeze({
       options: target.options,
       now: () => this.now,
@@ -99,6 +103,11 @@ export class Machine {
     } finally {
       this.earlierCrashes -= crashes;
     }
+  }
+
+  /** Names the time at which the recovery from so many more crashes runs. */
+  crashesInAll(crashes: number): number {
+    return this.earlierCrashes + crashes;
   }
 
   /** Records what follows on a level, from empty. */

@@ -48,12 +48,19 @@ export class RoomTest {
     });
   }
 
+  private inputsOf(check: string, operations: readonly Operation[]): string {
+    const { loaded, workload } = this.traced;
+    return `${check} ${loaded.domain.outlookOf?.(workload)} ${JSON.stringify(operations)}`;
+  }
+
   /** Undefined if it cannot be measured. */
   roomAfter(index: number): Room | undefined {
     if (!this.withoutCrash.has(index)) {
-      const room = this.traced.controls.remounted(
-        index,
-        (run) => run.system && this.measure(run.system, run.observe()),
+      const { machine, workload, controls } = this.traced;
+      const room = machine.memo.recall(
+        () => this.inputsOf('room with no crash', workload.operations.slice(0, index)),
+        () => controls.remounted(index, (run) => run.system && this.measure(run.system, run.observe())),
+        (result) => result !== undefined,
       );
       this.withoutCrash.set(index, room);
     }
@@ -87,9 +94,14 @@ export class RoomTest {
     traced.test(episode, plan, returned, {
       wantsSequel: () => false,
       use: ({ system, state }, verdict) => {
-        measured = orFailure('filling the recovered system', () => {
+        const fill = (): Pick<Measured, 'room'> | undefined => {
           const used = again ? this.redo(system, again) : { system, state };
-          return used && { verdict, room: this.measure(used.system, used.state) };
+          return used && { room: this.measure(used.system, used.state) };
+        };
+        const inputs = (): string => this.inputsOf('room', again ? [again] : []);
+        measured = orFailure('filling the recovered system', () => {
+          const filled = traced.machine.memo.recall(inputs, fill, () => true);
+          return filled && { ...filled, verdict };
         });
         return undefined;
       },

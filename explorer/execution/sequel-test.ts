@@ -84,21 +84,26 @@ export function remountUsed(
   });
 }
 
+interface Lived {
+  readonly failure: Failure | undefined;
+  readonly course: Course;
+}
+
 /** Runs a sequel on the image in memory, to which `crashes` crashes led, and leaves memory as it found it. */
-export function testSequel(
-  machine: Machine,
-  sequel: Workload,
-  crashes: number,
-): { readonly failure: Failure | undefined; readonly course: Course } {
+export function testSequel(machine: Machine, sequel: Workload, crashes: number): Lived {
+  const { domain } = machine.target;
   const workload = { ...sequel, operations: [...sequel.operations, ...REMOUNT] };
-  return machine.afterCrashes(crashes, () =>
-    machine.undoing(0, () => {
-      const run = new WorkloadRun(machine, workload, machine.target.domain.referenceModel(workload));
-      const course = { outcomes: [], results: [], states: [] };
-      const failure = orFailure('reading the system after recovery and more operations', () =>
-        liveOn(run, sequel.operations.length, course),
-      );
-      return { failure, course };
-    }),
+  const live = (): Lived => {
+    const run = new WorkloadRun(machine, workload, domain.referenceModel(workload));
+    const course = { outcomes: [], results: [], states: [] };
+    const failure = orFailure('reading the system after recovery and more operations', () =>
+      liveOn(run, sequel.operations.length, course),
+    );
+    return { failure, course };
+  };
+  return machine.memo.recall(
+    () => `sequel ${machine.crashesInAll(crashes)} ${domain.outlookOf?.(sequel)} ${JSON.stringify(sequel.operations)}`,
+    () => machine.afterCrashes(crashes, () => machine.undoing(0, live)),
+    ({ failure }) => !failure,
   );
 }

@@ -97,6 +97,12 @@ export class TracedWorkload {
     return { analysed: this.analysed, span: this.run.spanOf(operationIndex), operationIndex, crashes: 0 };
   }
 
+  private withImage<Result>({ analysed, inFormat }: Episode, plan: Plan, use: () => Result): Result {
+    const { memo } = this.machine;
+    const change = memo.isOn && !inFormat ? analysed.changeOf(plan) : undefined;
+    return memo.within(change, () => analysed.withImage(plan, use));
+  }
+
   /** Crashes an episode as given, crashes the recovery from that, and so on, and hands over the last recovery. */
   inRecovery<Result>(
     episode: Episode,
@@ -108,7 +114,7 @@ export class TracedWorkload {
     const { machine } = this;
     const depth = episode.crashes + 1;
     if (depth === 1 && this.loaded.domain.compareSequel) this.prepareControls(episode, returned);
-    return episode.analysed.withImage(planOf(episode.analysed, crashes[0]), () => {
+    return this.withImage(episode, planOf(episode.analysed, crashes[0]), () => {
       const trace = machine.record(depth, true);
       const recovered = recover(machine, this.workload, depth);
       const timeline = machine.timelineOf(depth);
@@ -164,7 +170,7 @@ export class TracedWorkload {
   /** Hands over the operations that follow a crash, or those of `text`, with the crash's image as the machine's base. */
   inSequel<Result>(episode: Episode, plan: Plan, text: string | undefined, use: (sequel: Workload) => Result): Result {
     const { machine, workload } = this;
-    return episode.analysed.withImage(plan, () => {
+    return this.withImage(episode, plan, () => {
       const recovered = machine.undoing(1, () => recover(machine, workload, 1));
       if ('check' in recovered) throw notDeterministic(`a recovery in ${workload.name} failed only when run again`);
       return machine.afterCrashes(1, () => use(this.sequelTo(recovered.state, episode.operationIndex, text)));
@@ -202,7 +208,7 @@ export class TracedWorkload {
       state = recovered.state;
       hooks.onAllowed?.(recovered, verdict);
     };
-    const failure = episode.analysed.withImage(plan, () => {
+    const failure = this.withImage(episode, plan, () => {
       const first = testImage(machine, { ...hooks, crashes, workload, context, onAllowed });
       if (first || workload.after || hooks.wantsSequel?.() === false) return first;
       const sequel = this.sequelTo(state, operationIndex);

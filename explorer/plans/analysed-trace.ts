@@ -52,6 +52,11 @@ export class AnalysedTrace {
     return this.images.hashOf(plan);
   }
 
+  /** A hash of how the plan's image differs from the trace's start, if the medium's hashes are of that kind. */
+  changeOf(plan: Plan & { readonly hash?: number }): number | undefined {
+    return this.images.hashesAddUp ? plan.hash || this.hashOf(plan) : undefined;
+  }
+
   /** As `Model.ruleHits`, without the stores that a mechanism lets stay in flight. */
   ruleHits(operation: Span, durableSince: number | undefined): RuleHit[] {
     return this.model.ruleHits(operation, durableSince, (store) => this.tagged.mayStayInFlight(store));

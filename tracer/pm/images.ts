@@ -1,4 +1,5 @@
 import { isStore } from '../events.js';
+import { hashOfSums } from '../hash.js';
 import type { Images } from '../model.js';
 import { cellCount, firstCell } from '../trace.js';
 import type { CrashImages } from './crash-image.js';
@@ -26,9 +27,10 @@ function scramble(value: number): number {
 
 /** The images of one trace. Most of their hashes need none to be built. */
 export class PmImages implements Images {
-  /** Of memory at `time`, relative to the time of the first one asked for. */
+  readonly hashesAddUp = true;
+  /** Of memory at `time`, against the trace's start. */
   private readonly soFar = new MemoryHash();
-  private time = -1;
+  private time = 0;
   private readonly scratch = new MemoryHash();
   /** For each slot of `lossesAt`, both halves of what losing it whole adds. */
   private losses = new Int32Array(64);
@@ -65,7 +67,7 @@ export class PmImages implements Images {
       this.images.forEachAlteredCell((cell, original, shown) => hash.replace(cell, original, shown));
       this.images.hide();
     }
-    return (hash.high >>> 11) * 2 ** 32 + (hash.low >>> 0);
+    return hashOfSums(hash.high, hash.low);
   }
 
   private weighLosses(point: PmCrashPoint): void {
@@ -94,7 +96,6 @@ export class PmImages implements Images {
   }
 
   private moveTo(time: number): void {
-    if (this.time < 0) this.time = time;
     for (let event = this.time; event < time; event++) this.pass(event, true);
     for (let event = time; event < this.time; event++) this.pass(event, false);
     this.time = time;

@@ -6,7 +6,7 @@ import { judge, validateGuarantee } from './judge/judge.js';
 import { FileReferenceModel } from './model/reference-model.js';
 import { observe } from './observe.js';
 import type { FileOperation } from './operation.js';
-import { probe } from './probe.js';
+import { outlookOf, probe } from './probe.js';
 import { render } from './render.js';
 import { room } from './room.js';
 import { sequel, sequelModel } from './sequel.js';
@@ -61,6 +61,7 @@ export const fileSystemDomain: Domain<FileSystem, FileOperation, FileSystemState
   render,
   judge,
   probe,
+  outlookOf,
   sequel,
   room,
   allowsLeaks: ({ atomicity, leaks }) => leaks ?? atomicity === 'structure',

@@ -229,11 +229,17 @@ class Probe {
   }
 }
 
+function takesSnapshots({ operations }: FileWorkload): boolean {
+  return operations.some(({ kind }) => kind === 'createSnapshot');
+}
+
+export function outlookOf(workload: FileWorkload): string {
+  return `${workload.smallDevice === true} ${takesSnapshots(workload)}`;
+}
+
 /** The `write` check. Damage that a recovered tree does not show often comes out when it is used. */
 export function probe(system: FileSystem, state: FileSystemState, workload: FileWorkload): Mismatch | undefined {
-  const usesSnapshots =
-    state.snapshots !== undefined &&
-    (state.snapshots.length > 0 || workload.operations.some(({ kind }) => kind === 'createSnapshot'));
+  const usesSnapshots = state.snapshots !== undefined && (state.snapshots.length > 0 || takesSnapshots(workload));
   try {
     new Probe(system, state.tree, workload.smallDevice === true).run(usesSnapshots);
     return undefined;

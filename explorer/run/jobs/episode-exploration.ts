@@ -2,7 +2,6 @@ import { LEFT_IN_FLIGHT } from '../../../tracer/blame.js';
 import type { CrashState } from '../../contract/report.js';
 import { addBranchesOf, type BranchSet } from '../../execution/branch-watch.js';
 import type { Failure } from '../../execution/failure.js';
-import { probe } from '../../execution/recover.js';
 import {
   type Episode,
   notDeterministic,
@@ -116,10 +115,9 @@ export class EpisodeExploration {
         isNewClass = this.classes.add(state, verdict, features, traced.machine.device.trace);
       },
       // After a second crash, the write check is made once for each way in which recovery goes.
-      use:
-        traced.workload.after &&
-        ((recovered) => (isNewClass ? probe(traced.machine, recovered, traced.workload, 1) : undefined)),
-      wantsSequel: () => isNewClass || this.isThorough || target.domain.compareSequel !== undefined,
+      wantsWrites: () => isNewClass || !traced.workload.after,
+      wantsSequel: () =>
+        !traced.workload.after && (isNewClass || this.isThorough || target.domain.compareSequel !== undefined),
     };
     if (checked.length > 0) {
       hooks.onAtomicState = (image) => {

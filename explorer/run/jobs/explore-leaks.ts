@@ -49,7 +49,7 @@ function chooseStates(traced: TracedWorkload, episode: Episode): PlannedState[] 
   for (const state of planStates(episode.analysed, episode.span, withTwoPlans(traced.loaded.setup)).states) {
     const failure = traced.test(episode, state, state.returned, {
       onAllowed: ({ features }, verdict) => classes.add(state, verdict, features, traced.machine.device.trace),
-      use: () => undefined,
+      wantsWrites: () => false,
       wantsSequel: () => false,
     });
     if (failure) return [];

@@ -1,5 +1,5 @@
 import type { Workload } from '../../contract/domain.js';
-import { addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
+import { BranchWatch } from '../../execution/branch-watch.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { type Episode, notDeterministic, TracedWorkload } from '../../execution/traced-workload.js';
 import { earliestFailure, liveFinding, originOf } from '../../findings/live-finding.js';
@@ -52,8 +52,6 @@ function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, pl
     throw notDeterministic(`the crash at the end of ${traced.workload.name} failed only the first time`);
   }
   const tested = planning.states.slice(0, exploration.tested);
-  const taken: BranchSet = [];
-  addBranchesOf(taken, watch.features());
   const result = {
     states: tested.length,
     mechanismStates: tested.filter((state) => state.isOwnPlan).length,
@@ -61,7 +59,7 @@ function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, pl
     distribution: planning.distribution,
     findings,
     reached: [...exploration.reached],
-    branches: { taken, mounted: exploration.mounted },
+    branches: { taken: watch.taken(), mounted: exploration.mounted },
     matched: matchedIn(traced, episode),
     profile: taskProfile(loaded, task, usesIn(loaded, episode)),
     runaways: exploration.runaways,

@@ -3,7 +3,7 @@ import type { Timeline } from '../../../tracer/model.js';
 import { Random } from '../../../tracer/random.js';
 import { UNSUPPORTED, type Workload } from '../../contract/domain.js';
 import type { CheckName } from '../../contract/report.js';
-import { addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
+import { addBranches, addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
 import { TargetFault } from '../../execution/guard.js';
 import { observeLiveStates } from '../../execution/live-states.js';
 import type { LoadedTarget, WorkloadRef } from '../../execution/loaded-target.js';
@@ -111,7 +111,7 @@ export class Surveyor {
       parts.push(...this.crash(run, timeline, operations, skipped, report));
       if (!run.failure) this.checkRemounts(run, report);
       for (const note of run.reference?.notes ?? []) this.notes.add(note);
-      addBranchesOf(this.branches.taken, watch.features());
+      addBranches(this.branches.taken, watch.taken());
       if (!run.failure) this.variety.add(run);
     }
     if (parts.length === 0) return;
