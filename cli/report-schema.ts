@@ -74,6 +74,8 @@ const finding = object({
   invariant: object({ mechanism: z.string(), rule: z.string(), message: z.string() }).optional(),
   reproduction: reproduction.optional(),
   fix: fix.optional(),
+  models: strings.optional(),
+  folder: strings.optional(),
   accepted: z.boolean().optional(),
 });
 
@@ -103,6 +105,14 @@ const settings = object({
     regions: strings,
     skippedRegions: strings,
     sources: strings,
+  }).optional(),
+  command: object({
+    dir: z.string(),
+    program: strings,
+    checker: optionalText,
+    observe: optionalText,
+    scratch: strings,
+    recording: optionalText,
   }).optional(),
 });
 

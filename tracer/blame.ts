@@ -15,7 +15,7 @@ export const LEFT_IN_FLIGHT = 'unflushed-store';
 /** What a trace shows with no crash. */
 export interface RuleHit {
   /** The name of its check in a report. */
-  readonly rule: typeof LEFT_IN_FLIGHT | 'redundant-flush' | 'redundant-fence';
+  readonly rule: typeof LEFT_IN_FLIGHT | 'redundant-flush' | 'redundant-fence' | 'redundant-sync';
   readonly event: number;
   /** Set for a store that is on its way, and lacks only an ordering point. */
   readonly isSent?: boolean;
@@ -37,6 +37,8 @@ export interface Namer {
 export interface OrderBlame {
   /** `store` had to be durable before the store `before`, or else by the time `deadline`. */
   lost(store: number, before: number | undefined, deadline: number): Fault;
+  /** For a medium that has one fault where a store is torn and where a crash just after it leaves a bad image. */
+  halfway?(store: number): Fault;
   rule(hit: RuleHit): Fault;
   /** Whether the callers of a site's function are to order it with what comes earlier, or with what comes later. */
   leavesOrderToCallers(site: Site, side: 'earlier' | 'later'): boolean;

@@ -49,6 +49,10 @@ export interface CrashPoint {
   sampleTears(store: FlyingStore, seed: number): Tear[];
   /** Those that the exhaustive strategies try. */
   allTears(store: FlyingStore, seed: number): Tear[];
+  /** Plans that the medium wants tried here, beside the two for each store. */
+  ownPlans?(): Iterable<Kept>;
+  /** The same losses, with other contents where the medium leaves those open. */
+  variantOf?(kept: Kept): Kept | undefined;
   /** A byte for each piece of a store, in flight or not, as reports keep it. */
   encodeTear(kept: Kept, store: FlyingStore): Uint8Array;
   /** The way back. Pieces that `bytes` lacks get `missing`. */

@@ -15,7 +15,7 @@ export interface Device {
   recordsViews: boolean;
   /** Set when the call under way has passed a limit, in case the target catches the error. */
   readonly overflow: string | undefined;
-  /** Its contents, as `replay --save-image` writes them. */
+  /** Its contents. Empty on a medium that has no addresses. */
   readonly bytes: Uint8Array;
   startCall(): void;
   /** Completes the event that an exception has cut short. */
@@ -29,9 +29,32 @@ export interface Snapshot {
   restore(): void;
 }
 
+/** A file, a directory or a symlink of an image. Its path and a symlink's `bytes` are as the system would have them. */
+export interface FolderEntry {
+  readonly path: Uint8Array;
+  readonly kind: 'file' | 'directory' | 'symlink';
+  readonly mode: number;
+  readonly bytes: Uint8Array;
+}
+
+/** What `replay --save-image` writes: a file, or a folder with parents first. */
+export type SavedImage = Uint8Array | readonly FolderEntry[];
+
+/** How media differ in what the engine may assume of them. */
+export interface MediumTraits {
+  /** A device has a size and addresses, so it can be filled, and stores can be held against what a system owns. */
+  readonly isSized: boolean;
+  /** Code often leaves what it wrote to the system to persist, even when it closes, and is then undone and not damaged. */
+  readonly writesBack: boolean;
+}
+
 /** Where a target keeps its data, under one model. It is given only the devices that it has made. */
 export interface Medium {
+  readonly traits: MediumTraits;
   createDevice(size: number, paths: CallPaths, tampering?: Tampering): Device;
+  /** Has the device record in `trace`, from the state that it is in. */
+  record(device: Device, trace: Trace): void;
+  imageOf(device: Device): SavedImage;
   /** Sends to `device` what instrumented code does from now on. */
   attach(device: Device, runtime: object): void;
   /** What `format` and `mount` are given. */

@@ -1,6 +1,7 @@
 import type { Namer, OrderBlame, RuleHit } from './blame.js';
 import type { CallPaths } from './call-paths.js';
 import type { CrashPoint, Plan } from './crash-point.js';
+import type { Narrator } from './narrator.js';
 import type { Span, Trace } from './trace.js';
 
 export const NEVER = 0x7fffffff;
@@ -45,6 +46,7 @@ export interface Model {
   readonly hardware: Hardware;
   /** The size of the aligned pieces into which it cuts a store. */
   readonly pieceBytes: number;
+  readonly narrator?: Narrator;
   analyse(): this;
 
   /** The event that sent the last of a store on its way, so that it lacks only an ordering point, or NEVER. */

@@ -75,6 +75,12 @@ export const RULES: Readonly<Record<CheckName, Rule>> = {
     hint: 'Remove the fence, or skip it on the paths that flush nothing.',
     usualSeverity: 'performance',
   },
+  'redundant-sync': {
+    title: 'A sync does nothing',
+    description: 'A file or a directory is synced again, and nothing in it has changed since.',
+    hint: 'Remove the sync, or skip it on the paths that write nothing.',
+    usualSeverity: 'performance',
+  },
   leak: {
     title: 'A crash costs room',
     description: 'A recovered system, once emptied, holds less than one that reached the same state without a crash.',

@@ -5,7 +5,7 @@ export const REPORT_VERSION = 1;
 export const STRATEGIES = ['mech-2cp', '2cp', 'mech-exhaustive', 'exhaustive'] as const;
 export type Strategy = (typeof STRATEGIES)[number];
 
-export const MODELS = ['x86', 'eadr'] as const;
+export const MODELS = ['x86', 'eadr', 'posix', 'ext4', 'xfs', 'btrfs', 'kill'] as const;
 export type ModelName = (typeof MODELS)[number];
 
 /** Worst first. */
@@ -26,6 +26,7 @@ export const CHECKS = [
   'redundant-flush',
   'redundant-fence',
   'leak',
+  'redundant-sync',
 ] as const;
 export type CheckName = (typeof CHECKS)[number];
 
@@ -141,6 +142,10 @@ export interface Finding {
   readonly invariant?: Invariant;
   readonly reproduction?: Reproduction;
   readonly fix?: Fix;
+  /** On files: the models under which a crash can leave this state. */
+  readonly models?: readonly string[];
+  /** On files: the folder as the crash left it, a line for each entry. */
+  readonly folder?: readonly string[];
   /** Set when a baseline accepts it, so that it does not fail the run. */
   readonly accepted?: boolean;
 }
@@ -210,6 +215,18 @@ export interface RunSettings {
   readonly maxStates: number;
   /** Set if `source` is a store log. */
   readonly storeLog?: StoreLogSettings;
+  /** Set if the source is a program that ran under strace. */
+  readonly command?: CommandSettings;
+}
+
+/** The flags that only `afterimage check-command` has. */
+export interface CommandSettings {
+  readonly dir: string;
+  readonly program: readonly string[];
+  readonly checker?: string;
+  readonly observe?: string;
+  readonly scratch: readonly string[];
+  readonly recording?: string;
 }
 
 /** The flags that only `afterimage check-log` has. */

@@ -118,7 +118,7 @@ export class Machine {
     // What format left in flight can be lost in any crash of a workload, so a workload's trace starts with that.
     const format = this.formatModel.trace;
     if (depth + this.earlierCrashes === 0) trace.inherit(format, this.unsettledFrom, format.count - 1);
-    this.device.trace = trace;
+    this.target.medium.record(this.device, trace);
     this.device.recordsViews = withViews;
     return trace;
   }

@@ -92,6 +92,12 @@ class Planner implements Planning {
   }
 
   private add(point: CrashPoint, kept: Kept, chosen?: number, isOwnPlan = false): void {
+    this.addState(point, kept, chosen, isOwnPlan);
+    const variant = point.variantOf?.(kept);
+    if (variant) this.addState(point, variant, chosen, isOwnPlan);
+  }
+
+  private addState(point: CrashPoint, kept: Kept, chosen: number | undefined, isOwnPlan: boolean): void {
     this.budget -= kept.length + BYTES_PER_PLAN;
     const returned = point.time === this.span.end;
     const hash = this.analysed.hashOf({ point, kept });
@@ -140,6 +146,7 @@ class Planner implements Planning {
       countIn(this.distribution.inFlight, point.stores.length);
       countIn(this.distribution.unprotected, unprotected.length);
     }
+    for (const kept of point.ownPlans?.() ?? []) if (this.budget > 0) this.add(point, kept);
     if (point.time === this.span.end) {
       this.add(point, point.nothingKept());
       this.add(point, point.allKept());

@@ -11,6 +11,8 @@ export class FileBytes {
   private readonly source: ByteSource | undefined;
   /** The source shows below this. */
   private sourceEnd: number;
+  /** No block is at or above this. */
+  private blockLimit = 0;
 
   constructor(size = 0, source?: ByteSource) {
     this.size = size;
@@ -44,14 +46,27 @@ export class FileBytes {
     }
   }
 
-  /** Forgets the bytes from `offset` on, and leaves the size alone. */
-  discardFrom(offset: number): void {
-    this.sourceEnd = Math.min(this.sourceEnd, offset);
-    for (const [index, block] of this.blocks) {
+  /** Forgets the bytes from `offset` on, and leaves the size alone. Gives what brings them back. */
+  discardFrom(offset: number): () => void {
+    const { blocks, sourceEnd, blockLimit } = this;
+    const first = Math.floor(offset / BLOCK_BYTES);
+    const isFew = blockLimit - first < blocks.size;
+    const indexes = isFew ? Array.from({ length: blockLimit - first }, (_, step) => first + step) : [...blocks.keys()];
+    const former = indexes.filter((index) => index >= first).map((index) => [index, blocks.get(index)] as const);
+    for (const [index, block] of former) {
       const kept = offset - index * BLOCK_BYTES;
-      if (kept <= 0) this.blocks.delete(index);
-      else block.fill(0, kept);
+      if (kept <= 0) blocks.delete(index);
+      else if (block) blocks.set(index, block.slice(0, kept));
     }
+    this.sourceEnd = Math.min(sourceEnd, offset);
+    this.blockLimit = Math.min(blockLimit, first + 1);
+    return () => {
+      // A block that was made since lacks what the source has for it.
+      for (let index = first; index < this.blockLimit; index++) blocks.delete(index);
+      for (const [index, block] of former) if (block) blocks.set(index, block);
+      this.sourceEnd = sourceEnd;
+      this.blockLimit = blockLimit;
+    };
   }
 
   /** A block always holds all that the source has for it. */
@@ -63,6 +78,7 @@ export class FileBytes {
     if (old) block.set(old);
     else if (inherited > 0) this.source?.(index * BLOCK_BYTES, block.subarray(0, inherited));
     this.blocks.set(index, block);
+    this.blockLimit = Math.max(this.blockLimit, index + 1);
     return block;
   }
 }

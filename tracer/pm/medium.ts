@@ -1,5 +1,5 @@
 import type { CallPaths } from '../call-paths.js';
-import type { Medium, Snapshot, Tampering } from '../medium.js';
+import type { Medium, MediumTraits, Snapshot, Tampering } from '../medium.js';
 import type { Hardware } from '../model.js';
 import type { Trace } from '../trace.js';
 import { allocateDeviceMemory } from './device.js';
@@ -11,6 +11,7 @@ import { TracedDevice } from './traced-device.js';
 
 /** Persistent memory. */
 export class PmMedium implements Medium {
+  readonly traits: MediumTraits = { isSized: true, writesBack: false };
   private readonly hardware: Hardware;
 
   /** `require` refuses the target's definition. */
@@ -26,6 +27,14 @@ export class PmMedium implements Medium {
   createDevice(size: number, paths: CallPaths, tampering?: Tampering): TracedDevice {
     const memory = allocateDeviceMemory(size);
     return tampering ? new TamperedDevice(memory, paths, tampering) : new TracedDevice(memory, paths);
+  }
+
+  record(device: TracedDevice, trace: Trace): void {
+    device.trace = trace;
+  }
+
+  imageOf(device: TracedDevice): Uint8Array {
+    return device.bytes.slice();
   }
 
   attach(device: TracedDevice, runtime: { device: unknown }): void {

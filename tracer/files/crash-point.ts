@@ -1,0 +1,195 @@
+import { type CrashPoint, type FlyingStore, type Kept, type Tear, WHOLE } from '../crash-point.js';
+import { BLOCK_BYTES } from './file-bytes.js';
+import type { Rules } from './rules.js';
+import { allTears, landmarks, type Shape, sampleTears } from './tears.js';
+import { UnitKind, type Units } from './units.js';
+
+/** In the slot of a lost `Data`: the new bytes that it covers hold garbage, and not zeros. */
+export const GARBAGE = 1;
+
+export interface FilePlan {
+  readonly point: FileCrashPoint;
+  readonly kept: Kept;
+}
+
+/** A store is a call's change, and each of its units in flight has a slot. */
+export class FileCrashPoint implements CrashPoint {
+  readonly stores: FlyingStore[] = [];
+  /** The slots that are before slot s are `before[firstBefore[s]]` up to `before[firstBefore[s + 1]]`. */
+  private readonly firstBefore: number[] = [0];
+  private readonly before: number[] = [];
+  private readonly slots = new Map<number, number>();
+  private readonly byEvent = new Map<number, FlyingStore>();
+
+  constructor(
+    readonly units: Units,
+    readonly rules: Rules,
+    readonly time: number,
+    /** The unit of each slot. */
+    readonly flying: readonly number[],
+  ) {
+    let first = 0;
+    for (const [slot, unit] of flying.entries()) {
+      this.slots.set(unit, slot);
+      for (let edge = units.firstBefore[unit]; edge < units.firstBefore[unit + 1]; edge++) {
+        const other = this.slots.get(units.before[edge]);
+        if (other !== undefined) this.before.push(other);
+      }
+      this.firstBefore.push(this.before.length);
+      const event = units.event[unit];
+      if (slot + 1 < flying.length && units.event[flying[slot + 1]] === event) continue;
+      const store = { event, first, end: slot + 1, matters: true };
+      this.stores.push(store);
+      this.byEvent.set(event, store);
+      first = slot + 1;
+    }
+  }
+
+  get significant(): number[] {
+    return this.flying.map(() => WHOLE);
+  }
+
+  storeOf(event: number): FlyingStore | undefined {
+    return this.byEvent.get(event);
+  }
+
+  slotOf(unit: number): number | undefined {
+    return this.slots.get(unit);
+  }
+
+  /** No two changes share a place. */
+  addressOf(slot: number): number {
+    return slot;
+  }
+
+  nothingKept(): Kept {
+    return new Uint8Array(this.flying.length);
+  }
+
+  allKept(): Kept {
+    return this.nothingKept().fill(WHOLE);
+  }
+
+  keptAsIn({ point, kept }: FilePlan): Kept {
+    const own = Uint8Array.from(this.flying, (unit) => kept[point.slotOf(unit) ?? -1] ?? WHOLE);
+    return this.loseWhatFollows(own, 0);
+  }
+
+  keep(kept: Kept, { first, end }: FlyingStore, tear?: Tear): Kept {
+    for (let slot = first; slot < end; slot++) if (!tear || tear[slot - first] === WHOLE) kept[slot] = WHOLE;
+    return this.keepWhatPrecedes(kept, end);
+  }
+
+  lose(kept: Kept, { first, end }: FlyingStore, tear?: Tear): Kept {
+    for (let slot = first; slot < end; slot++)
+      if (tear?.[slot - first] !== WHOLE) kept[slot] = tear?.[slot - first] ?? 0;
+    return this.loseWhatFollows(kept, first);
+  }
+
+  keepWhatPrecedes(kept: Kept, end: number = kept.length): Kept {
+    const { before, firstBefore } = this;
+    for (let slot = end - 1; slot > 0; slot--) {
+      if (kept[slot] !== WHOLE) continue;
+      for (let edge = firstBefore[slot]; edge < firstBefore[slot + 1]; edge++) kept[before[edge]] = WHOLE;
+    }
+    return kept;
+  }
+
+  loseWhatFollows(kept: Kept, first = 0, end: number = kept.length): Kept {
+    const { before, firstBefore } = this;
+    for (let slot = first; slot < end; slot++) {
+      for (let edge = firstBefore[slot]; kept[slot] === WHOLE && edge < firstBefore[slot + 1]; edge++)
+        if (kept[before[edge]] !== WHOLE) kept[slot] = 0;
+    }
+    return kept;
+  }
+
+  reachablePart(kept: Kept, { first, end }: FlyingStore, version: Tear): Tear {
+    const trial = kept.slice(0, end);
+    trial.set(version, first);
+    return this.loseWhatFollows(trial, first).slice(first);
+  }
+
+  fate(kept: Kept, { event, first, end }: FlyingStore): 'kept' | 'torn' | 'lost' {
+    let count = 0;
+    for (let slot = first; slot < end; slot++) if (kept[slot] === WHOLE) count++;
+    if (count === end - first) return 'kept';
+    const { firstOf } = this.units;
+    return count === 0 && end - first === firstOf[event + 1] - firstOf[event] ? 'lost' : 'torn';
+  }
+
+  sampleTears(store: FlyingStore): Tear[] {
+    return store.end - store.first < 2 ? [] : sampleTears(this.shapeOf(store));
+  }
+
+  allTears(store: FlyingStore): Tear[] {
+    return allTears(this.shapeOf(store));
+  }
+
+  encodeTear(kept: Kept, { event, first, end }: FlyingStore): Uint8Array {
+    const { firstOf } = this.units;
+    const bytes = new Uint8Array(firstOf[event + 1] - firstOf[event]).fill(WHOLE);
+    for (let slot = first; slot < end; slot++) bytes[this.flying[slot] - firstOf[event]] = kept[slot];
+    return bytes;
+  }
+
+  decodeTear(bytes: Uint8Array, { event, first, end }: FlyingStore, missing: number): Tear {
+    return Uint8Array.from(this.flying.slice(first, end), (unit) => bytes[unit - this.units.firstOf[event]] ?? missing);
+  }
+
+  /** The time of the first change since the last sync or return. */
+  get quietSince(): number {
+    let since = this.time;
+    while (this.byEvent.has(since - 1)) since--;
+    return since;
+  }
+
+  /** What a kill would leave at each moment since the last sync or return. */
+  *ownPlans(): Generator<Kept> {
+    const since = this.quietSince;
+    for (const store of this.stores) {
+      if (store.event < since) continue;
+      yield this.allKept().fill(0, store.first);
+      const cuts = this.cutsOf(store);
+      for (const mark of landmarks(cuts.length)) yield this.stoppedAt(store, cuts[mark]);
+    }
+    if (since < this.time) yield this.allKept();
+  }
+
+  variantOf(kept: Kept): Kept | undefined {
+    if (!this.rules.garbage) return undefined;
+    const { units, flying } = this;
+    let variant: Kept | undefined;
+    for (let slot = 0; slot < flying.length; slot++) {
+      if (kept[slot] !== 0 || units.kind[flying[slot]] !== UnitKind.Data) continue;
+      const change = units.changeOf(flying[slot]);
+      if (change.type !== 'write' || units.end[flying[slot]] <= change.freshFrom) continue;
+      variant ??= kept.slice();
+      variant[slot] = GARBAGE;
+    }
+    return variant;
+  }
+
+  /** The block bounds at which a kill can stop a write. */
+  cutsOf({ event }: FlyingStore): number[] {
+    const change = this.units.changes[event];
+    if (change?.type !== 'write') return [];
+    const cuts: number[] = [];
+    const first = change.offset - (change.offset % BLOCK_BYTES) + BLOCK_BYTES;
+    for (let cut = first; cut < change.offset + change.bytes.length; cut += BLOCK_BYTES) cuts.push(cut);
+    return cuts;
+  }
+
+  /** All before a write, and the write up to `cut`. */
+  stoppedAt({ first, end }: FlyingStore, cut: number): Kept {
+    const kept = this.allKept().fill(0, end);
+    for (let slot = first; slot < end; slot++) if (this.units.end[this.flying[slot]] > cut) kept[slot] = 0;
+    return kept;
+  }
+
+  private shapeOf({ first, end }: FlyingStore): Shape {
+    let pieces = 0;
+    while (first + pieces < end && this.units.kind[this.flying[first + pieces]] === UnitKind.Data) pieces++;
+    return this.rules.keepsCache ? { pieces: 0, steps: end - first } : { pieces, steps: end - first - pieces };
+  }
+}

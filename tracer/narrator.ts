@@ -1,0 +1,27 @@
+import type { Plan } from './crash-point.js';
+
+/** What went wrong in a crash, by events. */
+export interface Story {
+  /** Those that the crash lost or tore. */
+  readonly lost: readonly number[];
+  /** The one that overtook them or, if none was lost, the last one before the crash. */
+  readonly kept?: number;
+  /** The one that the crash came before, if none was lost. */
+  readonly next?: number;
+}
+
+/** For a medium whose users know it by calls and names, and not by addresses, and which has several models. */
+export interface Narrator {
+  /** Such as `the write to data.json`. */
+  labelOf(event: number): string;
+  /** `placeOf` gives words such as `at store.ts:41`. */
+  tell(plan: Plan, story: Story, placeOf: (event: number) => string): string;
+  /** A few lines on what an image holds. */
+  list(plan: Plan): string[];
+  /** The models under which a crash can leave the plan's image. */
+  modelsAllowing(plan: Plan): string[];
+  /** Whether some real system is known to behave as one of these models says. */
+  isReal(models: readonly string[]): boolean;
+  /** Plans near this one that the models of real systems allow. */
+  likelierThan(plan: Plan): Plan[];
+}
