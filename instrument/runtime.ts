@@ -242,7 +242,7 @@ export class Runtime {
 
   /** A list that was put together where the instrumenter could not see it must not be ignored. */
   private requireInstrumented(packages: unknown): void {
-    if (packages === undefined) return;
+    if (packages === undefined || this.system) return;
     if (Array.isArray(packages) && packages.every((name) => this.program.packages.includes(name))) return;
     const rule = 'instrument must be a list of string literals, written in the call that defines the target';
     throw new InputError(`${displayPath(this.program.root)}: ${rule}`);

@@ -51,7 +51,7 @@ export async function buildProgram(
   if (patch && !patched.some((file) => bundled.includes(file))) {
     throw new InputError(`${displayPath(patch.file)} changes no file that ${displayPath(entry)} runs`);
   }
-  const names = findNamedPackages(target.ownFiles, checker);
+  const names = medium === 'files' ? [] : findNamedPackages(target.ownFiles, checker);
   for (const name of names) requireInstalled(name, bundled, inputs);
   const packages = names.map((name) => name.text);
   for (const owner of bundled.map(packageOf)) if (owner) inputs.read(path.join(owner.folder, 'package.json'));

@@ -6,12 +6,14 @@ import { API_TYPES, bundledNodeTypes, isApiFile } from '../installation.js';
 import { displayPath } from '../place.js';
 import { type Configuration, readConfiguration } from './compiler-options.js';
 import { rejectErrors } from './diagnostics.js';
+import { mediumOf } from './medium.js';
 import { isOwnFile } from './packages.js';
 
 /** Where ts-morph keeps the standard library, in memory. */
 const LIB_FOLDER = '/node_modules/typescript/lib';
 /** A package without types, and a `@ts-expect-error` that our options leave with nothing to expect. */
 const HARMLESS_CODES = new Set([7016, 2578]);
+const UNRESOLVED = { resolvedModule: undefined };
 
 export interface CheckedTarget {
   readonly program: ts.Program;
@@ -57,7 +59,13 @@ function createHost(options: ts.CompilerOptions, root: string, inputs: Inputs): 
   };
 }
 
-function checkWith({ options, declarations }: Configuration, entry: string, inputs: Inputs): CheckedTarget {
+/** Without `withTypes`, only the target's own files are read, and only their syntax is checked. */
+function read(
+  { options, declarations }: Configuration,
+  entry: string,
+  inputs: Inputs,
+  withTypes: boolean,
+): CheckedTarget {
   const root = path.dirname(entry);
   const host = createHost(options, root, inputs);
   const resolutions = ts.createModuleResolutionCache(root, host.getCanonicalFileName, options);
@@ -65,20 +73,24 @@ function checkWith({ options, declarations }: Configuration, entry: string, inpu
   host.resolveModuleNameLiterals = (literals, importer, _reference, _options, file) =>
     literals.map((literal) => {
       if (literal.text === 'afterimage') {
+        if (!withTypes) return UNRESOLVED;
         const extension = API_TYPES.endsWith('.d.ts') ? ts.Extension.Dts : ts.Extension.Ts;
         return { resolvedModule: { resolvedFileName: API_TYPES, extension } };
       }
       const mode = ts.getModeForUsageLocation(file, literal, options);
       const result = ts.resolveModuleName(literal.text, importer, options, host, resolutions, undefined, mode);
       const found = result.resolvedModule?.resolvedFileName;
-      if (found === undefined || !isOwnFile(found, entry)) return result;
+      if (found === undefined || !isOwnFile(found, entry)) return withTypes ? result : UNRESOLVED;
       if (!/\.d\.[cm]?ts$/.test(found)) sources.set(`${path.resolve(importer)}\n${literal.text}`, path.resolve(found));
       return result;
     });
 
-  const nodeTypes = ts.resolveTypeReferenceDirective('node', entry, options, host).resolvedTypeReferenceDirective;
-  const rootNames = [entry, nodeTypes?.resolvedFileName ?? bundledNodeTypes(), ...declarations];
-  const program = ts.createProgram({ rootNames, options, host });
+  const nodeTypes = (): string =>
+    ts.resolveTypeReferenceDirective('node', entry, options, host).resolvedTypeReferenceDirective?.resolvedFileName ??
+    bundledNodeTypes();
+  const program = withTypes
+    ? ts.createProgram({ rootNames: [entry, nodeTypes(), ...declarations], options, host })
+    : ts.createProgram({ rootNames: [entry], options: { ...options, noLib: true, lib: undefined, types: [] }, host });
   if (!program.getSourceFile(entry)) rejectErrors(program.getOptionsDiagnostics(), displayPath(entry));
   const ownFiles = program
     .getSourceFiles()
@@ -87,21 +99,27 @@ function checkWith({ options, declarations }: Configuration, entry: string, inpu
     ownFiles.flatMap((file) => program.getSyntacticDiagnostics(file)),
     displayPath(entry),
   );
+  const errors = withTypes ? ownFiles.flatMap((file) => program.getSemanticDiagnostics(file)) : [];
   rejectErrors(
-    ownFiles.flatMap((file) => program.getSemanticDiagnostics(file)).filter(({ code }) => !HARMLESS_CODES.has(code)),
+    errors.filter(({ code }) => !HARMLESS_CODES.has(code)),
     displayPath(entry),
   );
   return { program, ownFiles, resolve: (specifier, importer) => sources.get(`${importer}\n${specifier}`) };
 }
 
-/** Reads a target with the type checker, and throws its first error. */
+/**
+ * Reads a target with the type checker, and throws its first error. Types tell which writes may reach PM. A target on
+ * files has no use for them, and they would take longer than the rest of its check.
+ */
 export function checkTarget(entry: string, inputs: Inputs): CheckedTarget {
   const configuration = readConfiguration(path.dirname(entry), inputs);
+  const untyped = read(configuration, entry, inputs, false);
+  if (mediumOf(untyped.ownFiles) === 'files') return untyped;
   try {
-    return checkWith(configuration, entry, inputs);
+    return read(configuration, entry, inputs, true);
   } catch (error) {
     if (!isInputError(error) || configuration.options.strict !== undefined) throw error;
     // A tsconfig.json that does not say is strict from TypeScript 6 on, and the project may use an earlier one.
-    return checkWith({ ...configuration, options: { ...configuration.options, strict: false } }, entry, inputs);
+    return read({ ...configuration, options: { ...configuration.options, strict: false } }, entry, inputs, true);
   }
 }

@@ -188,8 +188,14 @@ export function effectOf(node: ts.Node, types: Types): Effect | undefined {
   return verdict && { ...verdict, node };
 }
 
-/** On files no write to memory matters, and any call may lead to one of `node:fs`. */
-export function fileEffectOf(node: ts.Node, types: Types): Effect | undefined {
+/**
+ * On files no write to memory matters, and any call may lead to one of `node:fs`. So may the user's own
+ * assignment to an object of a package, which can have a setter or be a proxy.
+ */
+export function fileEffectOf(node: ts.Node, types: Types, isOwn: boolean): Effect | undefined {
   if (isCall(node)) return loadsModule(calleeOf(node)) ? undefined : { ...UNKNOWN_CALL, node };
-  return isAccess(node) && accessorEffect(node, types) ? { ...UNKNOWN_CALL, node } : undefined;
+  if (!isOwn || !isAccess(node)) return undefined;
+  return (writerOf(node) && types.isUnknown(node.expression)) || accessorEffect(node, types)
+    ? { ...UNKNOWN_CALL, node }
+    : undefined;
 }

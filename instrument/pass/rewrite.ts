@@ -1,4 +1,3 @@
-import type { ts } from 'ts-morph';
 import type { Site } from '../../tracer/site.js';
 import type { Branch, FunctionSpan, MediumName, ModuleState, Splice } from '../program.js';
 import { addAwaitHooks } from './awaits.js';
@@ -32,10 +31,10 @@ export interface RewriteOptions {
   readonly splices?: readonly Splice[];
 }
 
-function effectsIn(source: ts.SourceFile, types: Types, medium: MediumName): Effect[] {
+function effectsIn({ source, checker }: Unit, types: Types, medium: MediumName): Effect[] {
   const effects: Effect[] = [];
   forEachNode(source, (node) => {
-    const effect = medium === 'files' ? fileEffectOf(node, types) : effectOf(node, types);
+    const effect = medium === 'files' ? fileEffectOf(node, types, checker !== undefined) : effectOf(node, types);
     if (effect) effects.push(effect);
   });
   return effects;
@@ -50,7 +49,7 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
   const viewTypes = options.medium === 'pm' ? findViewTypes(units) : [];
   const files = units.map((unit) => {
     const types = new Types(unit.checker, viewTypes);
-    return { unit, types, effects: options.plain ? [] : effectsIn(unit.source, types, options.medium) };
+    return { unit, types, effects: options.plain ? [] : effectsIn(unit, types, options.medium) };
   });
   const reaches = findReaching(files.flatMap(({ effects }) => effects));
   const table = new SiteTable();

@@ -63,6 +63,8 @@ export function watchNativeWork<Result>(
       isEnabled = false;
       hook.disable();
     });
+    // Node opens these when they are first asked for, as `pipe` does, which would pass for the target's work.
+    void [process.stdout, process.stderr];
     hook.enable();
   }
   return watching(scheduler, nextTick, run);

@@ -19,7 +19,7 @@ function statting(follows: boolean): Operation {
   return function* (system, file, given) {
     const options = toOptions(given);
     const steps = statusOf(system, toPath(file), follows);
-    const status = yield* options.throwIfNoEntry === false ? unless(['ENOENT', 'ENOTDIR'], steps) : steps;
+    const status = yield* options.throwIfNoEntry === false ? unless(['ENOENT'], steps) : steps;
     return status && toStats(status, options);
   };
 }

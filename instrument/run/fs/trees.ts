@@ -68,8 +68,10 @@ export function* rmdir(system: System, file: unknown, options?: unknown): Steps<
 
 export function* rm(system: System, file: unknown, given?: unknown): Steps<void> {
   const [path, { force, recursive }] = [toPath(file), toOptions(given)];
-  if (force && system.isSync && system.failureOf((kernel) => kernel.status(path, false)) === 'ENOTDIR')
-    throw systemError('ENOTDIR', 'unlink', shown(path));
+  // This form leaves it to `unlink` to find what is wrong with the path.
+  const code =
+    force && recursive && system.isSync ? system.failureOf((kernel) => kernel.status(path, false)) : undefined;
+  if (code && code !== 'ENOENT') throw systemError(code, 'unlink', shown(path));
   const status = yield* unless(force ? ['ENOENT'] : [], statusOf(system, path, false));
   if (status && isDirectory(status) && !recursive)
     throw refusalError('ERR_FS_EISDIR', 'Path is a directory', 'EISDIR', 'rm', shown(path), 'is a directory');
