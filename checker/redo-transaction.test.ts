@@ -70,7 +70,9 @@ describe('a transaction over three operations', () => {
       '4 retire',
     ]);
     expect(result.plans).toEqual(['before commit', 'after commit', 'before end', 'after end']);
-    expect(result.halfway).toEqual(expect.arrayContaining(['up to first', 'up to second', 'lost apply']));
+    expect(result.halfway).toEqual(
+      ['first', 'second', 'third', 'commit record', 'apply'].map((step) => `up to ${step}`),
+    );
   });
 
   it.each([

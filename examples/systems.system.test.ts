@@ -138,9 +138,9 @@ test('init writes the queue, which workers check, and a bad workload or definiti
     stderr: 'error: bad.calls:2: unknown operation "psh"; did you mean push?\n',
   });
   const source = readFileSync(path.join(cwd, 'queue/target.ts'), 'utf8');
-  writeFiles(cwd, { 'threads.ts': source.replace('deviceSize:', 'threads: 2, deviceSize:') });
+  writeFiles(cwd, { 'threads.ts': source.replace('deviceSize:', 'threads: 3 as 2, deviceSize:') });
   expect(await run('threads.ts', 'bounded:seq1')).toMatchObject({
     code: 2,
-    stderr: expect.stringMatching(/^error: threads\.ts:\d+:\d+: threads is not supported yet[^\n]*\n$/),
+    stderr: expect.stringMatching(/^error: threads\.ts:\d+:\d+: threads must be 1 or 2[^\n]*\n$/),
   });
 });

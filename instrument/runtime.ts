@@ -164,6 +164,32 @@ export class Runtime {
     this.fault = this.refusal && this.fault;
   }
 
+  get fuel(): number {
+    return this.meter.fuel;
+  }
+
+  /** Gives `action` no more than `fuel`. False if it runs out, which then does not fail the call. */
+  within(fuel: number, action: () => void): boolean {
+    const { meter } = this;
+    const spare = Math.max(meter.fuel - fuel, 0) | 0;
+    meter.fuel -= spare;
+    try {
+      action();
+    } catch (error) {
+      if (this.fault?.kind !== 'fuel') throw error;
+    } finally {
+      meter.fuel += spare;
+    }
+    if (this.fault?.kind !== 'fuel') return true;
+    this.fault = undefined;
+    return false;
+  }
+
+  /** Until the next call, the target draws its random numbers from this. */
+  useRandom(random: Random): void {
+    this.random = random;
+  }
+
   takeRefusal(): InputError | undefined {
     const { refusal } = this;
     this.refusal = undefined;

@@ -8,9 +8,19 @@ export interface Tampering {
   readonly change: string;
 }
 
+/** What runs two synchronous operations at once. It may run the other one, or end the caller's, in either call. */
+export interface Gate {
+  /** Before each event, or each group of them that no other thread can come between. */
+  pass(): void;
+  /** If the update changed nothing, `isUnchanged` tells whether its place still holds the same. */
+  afterLockedUpdate(isUnchanged: (() => boolean) | undefined): void;
+}
+
 /** What a target runs on, and what records its events. */
 export interface Device {
   trace: Trace;
+  /** Set while two operations overlap. */
+  gate?: Gate;
   /** Whether `trace.views` is filled in. */
   recordsViews: boolean;
   /** Set when the call under way has passed a limit, in case the target catches the error. */

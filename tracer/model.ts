@@ -56,6 +56,8 @@ export interface Model {
   /** Whether no crash can keep any of `later` without all of `earlier`. */
   ordered(earlier: number, later: number): boolean;
   isAtomic(store: number): boolean;
+  /** Whether two stores touch the same piece of the medium, such as a line or a file. */
+  meets(store: number, other: number): boolean;
   /** The first store that changes something and is still in flight at the end. */
   firstUnsettled(): number | undefined;
 

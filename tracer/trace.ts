@@ -42,7 +42,21 @@ export class Trace {
   /** Triples of time, struct id and address, one for each typed view made while they were being recorded. */
   views: number[] = [];
 
+  /** The times at which the other of two threads took over. Thread 0 has the events before the first. */
+  switches: number[] = [];
+
+  switchTo(thread: number): void {
+    if (this.switches.length % 2 === thread) return;
+    if (this.switches.at(-1) === this.count) this.switches.pop();
+    else this.switches.push(this.count);
+  }
+
+  threadOf(event: number): number {
+    return (this.switches.findLastIndex((time) => time <= event) + 1) % 2;
+  }
+
   clear(): void {
+    if (this.switches.length > 0) this.switches = [];
     this.count = 0;
     this.inherited = 0;
     this.cellsUsed = 0;

@@ -4,6 +4,7 @@ import { counted, printable, printableLines, shellWord } from '../printable.js';
 import type { RenderContext } from './reporter.js';
 import { RULES } from './rules.js';
 import { briefLocationLine, frameText, locationLines } from './text-location.js';
+import { threadHint, timelineLines } from './text-timeline.js';
 import { placeOf } from './wording.js';
 
 const MAX_FRAMES_FOR_A_ROLE = 2;
@@ -120,7 +121,7 @@ function footer(finding: Finding, { colours, jsonFile, replayable = true }: Rend
     const flags = finding.check === 'checker' ? ' --save-image crash.img' : '';
     entries.push(['replay', replayCommand(finding, jsonFile) + flags]);
   }
-  if (!finding.fix?.verified) entries.push(['hint', RULES[finding.check].hint]);
+  if (!finding.fix?.verified) entries.push(['hint', threadHint(finding) ?? RULES[finding.check].hint]);
   return entries.map(([label, text]) => `${colours.bold(label)}: ${printable(text)}`);
 }
 
@@ -136,6 +137,7 @@ export function findingText(finding: Finding, context: RenderContext): string {
           `${colours.bold('broken invariant')}: ${printable(`${invariant.mechanism}, ${invariant.rule}: ${invariant.message}`)}`,
         ]
       : [],
+    timelineLines(finding.timeline, colours),
     workloadLines(finding.reproduction, colours),
     fixLines(finding.fix, colours),
     footer(finding, context),

@@ -24,6 +24,7 @@ function effortRows({ summary, settings, strategy }: Report): Row[] {
     [summary.spotStates, 'in skipped duplicates'],
     [summary.formatStates, 'in format'],
     [summary.leakStates, 'for leaks'],
+    [summary.overlaps?.states, `in ${counted(summary.overlaps?.schedules ?? 0, 'run')} of two operations at once`],
   ] as const;
   const others = further.flatMap(([count, where]) => (count ? [counted(count, where, where)] : []));
   const seconds = (summary.durationMs / 1000).toFixed(1);

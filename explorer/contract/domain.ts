@@ -14,6 +14,8 @@ export interface Workload<Op extends Operation = Operation> {
   readonly operations: readonly Op[];
   /** Run on the target's small device, because the workload fills it. */
   readonly smallDevice?: boolean;
+  /** It is run only to find operations, which are then run at the same time as others. */
+  readonly isForOverlaps?: boolean;
   /** Set for a sequel, whose first mount is the recovery from a crash in `workload`, and gives `state`. */
   readonly after?: { readonly workload: Workload<Op>; readonly state: unknown };
 }
@@ -48,6 +50,8 @@ export interface Mismatch {
   readonly message: string;
   readonly expected: string;
   readonly found: string;
+  /** Whether the state would do if less had returned. Default: if the operation that the crash met had returned. */
+  readonly isUndone?: boolean;
 }
 
 /** Applies operations to one mount of a system, and holds what the caller would, such as descriptors. */
@@ -56,6 +60,8 @@ export interface Session<Op extends Operation> {
   apply(operation: Op): Outcome;
   /** What the last call returned, in a domain whose reference model checks that. */
   readonly result?: unknown;
+  /** One for a second thread, if this one cannot serve two calls at once. */
+  forThread?(): Session<Op>;
 }
 
 /** The reference model, which sees every operation of a workload, mounts included. */
@@ -91,8 +97,27 @@ export interface CrashContext<Op extends Operation, State, G extends Guarantee> 
   readonly lastDurable: number;
   /** In a sequel: the recovered state that the operations start from. */
   readonly start?: State;
+  /** Set if the operation is an overlap of two. */
+  readonly overlap?: OverlapMoment;
   /** The live state after an operation, from `lastDurable` to `index`. */
   stateAfter(index: number): State;
+}
+
+/** A live run of two operations, one after the other. */
+export interface SerialOrder {
+  readonly threads: readonly [number, number];
+  /** By thread: how its operation ended, as `Domain.describeEnd` has it. */
+  readonly ends: readonly [string, string];
+  /** For a crash once `done` operations of the order have returned, in the one at `position`, which counts from 1. */
+  contextOf(done: number, position: number): CrashContext<Operation, unknown, Guarantee>;
+}
+
+/** What had happened in an overlap by the time of a crash. */
+export interface OverlapMoment {
+  /** Those in which the operations could have come. */
+  readonly orders: readonly SerialOrder[];
+  /** By thread: how its operation had ended, if it had. */
+  readonly ends: readonly [string | undefined, string | undefined];
 }
 
 /**
@@ -211,6 +236,10 @@ export interface Domain<
     controls: Controls<State>,
     guarantee: G,
   ): Mismatch | undefined;
+  /** For `threads`: the calls to run at the same time as one that meets the state `before`. Default: only the next. */
+  partners?(operation: Op, before: State, capabilities: Capabilities): readonly Op[];
+  /** For `threads`: completes "get 1 ...". Calls whose texts are equal went alike. Default: by the outcome alone. */
+  describeEnd?(operation: Op, outcome: Outcome, result: unknown): string;
   /** The `leak` check: empties a system on the small device and fills it. Undefined if it does not fill. */
   room?(system: System, state: State, capabilities: Capabilities): Room | undefined;
   /** Default: what the guarantee's `leaks` says. */

@@ -118,6 +118,14 @@ export type Fix =
   | { readonly verified: true; readonly description: string; readonly diff: string; readonly insertion: Insertion }
   | { readonly verified: false; readonly description: string };
 
+/** One thing that happened while two operations overlapped. */
+export interface ThreadStep {
+  /** 1 or 2. None for the crash. */
+  readonly thread?: number;
+  readonly text: string;
+  readonly place?: Frame;
+}
+
 export interface Finding {
   /** Stands for the root cause, and survives unrelated edits. */
   readonly id: string;
@@ -141,6 +149,8 @@ export interface Finding {
   /** The broken invariant that this is, or that this crash state proves harmful. */
   readonly invariant?: Invariant;
   readonly reproduction?: Reproduction;
+  /** For a finding that takes two threads: what they did, in time order. */
+  readonly timeline?: readonly ThreadStep[];
   readonly fix?: Fix;
   /** On files: the models under which a crash can leave this state. */
   readonly models?: readonly string[];
@@ -170,6 +180,8 @@ export interface Summary {
   readonly formatStates?: number;
   /** States whose room was measured. */
   readonly leakStates?: number;
+  /** With `threads`: the runs in which two operations overlapped, and the states that were tested in them. */
+  readonly overlaps?: { readonly schedules: number; readonly states: number };
   /** Calls that the target lacks, by kind. */
   readonly unsupported: Readonly<Record<string, number>>;
   /** Workloads that ended early, at a call that failed as the reference model says it must. */

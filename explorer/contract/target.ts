@@ -68,8 +68,8 @@ export interface TargetDefinition<System, Operation, Guarantee, Options> {
   readonly options?: { readonly [K in keyof Options]: OptionSpec<Options[K] & OptionValue> };
   /** What the system keeps its data on. Only `pm`, the default, is supported so far. */
   readonly medium?: 'pm' | 'files';
-  /** Not supported yet. */
-  readonly threads?: number;
+  /** With 2, two operations may overlap. Default: 1. */
+  readonly threads?: 1 | 2;
   /** Bytes, a multiple of 64. */
   readonly deviceSize: Configurable<Options, number>;
   /** The size for workloads that fill the device. Smaller is quicker. Default: `deviceSize`. */
@@ -105,7 +105,7 @@ export function requireSupported(definition: object): void {
   const { medium = 'pm', threads } = Object(definition);
   if (medium === 'files') throw new InputError("medium: 'files' is not supported yet; only 'pm' is");
   if (medium !== 'pm') throw new InputError("medium must be 'pm'");
-  if (threads !== undefined) throw new InputError('threads is not supported yet; operations run one at a time');
+  if (![undefined, 1, 2].includes(threads)) throw new InputError('threads must be 1 or 2');
 }
 
 export function defineTarget(domain: string, definition: object): Target {

@@ -18,6 +18,7 @@ export {
   u64,
 } from '../../annotations/field-types.js';
 export type { Mechanism } from '../../annotations/mechanism.js';
+export { Mutex } from '../../annotations/mutex.js';
 export type { Pm, Range } from '../../annotations/pm.js';
 export { type Struct, struct, union, type View } from '../../annotations/struct.js';
 export type { AnyView, FieldType } from '../../annotations/view.js';

@@ -5,10 +5,12 @@ import type { Field } from '../../annotations/view.js';
 import { isMechanism } from '../../checker/mechanisms.js';
 import type { Medium } from '../../tracer/medium.js';
 import type { Domain, DomainContext, Guarantee, Operation } from '../contract/domain.js';
+import { isOverlap } from '../contract/overlap.js';
 import { MODELS, type ModelName } from '../contract/report.js';
 import { suggest } from '../contract/suggest.js';
 import type { Configurable, OptionSpec, OptionValue, OptionValues, Target } from '../contract/target.js';
 import { domainOf } from '../domains/registry.js';
+import { withOverlaps } from '../domains/threads/suite.js';
 import { DEFAULT_MODEL, mediumOf } from './media.js';
 import type { Setup } from './setup.js';
 
@@ -81,7 +83,7 @@ export class ConfiguredTarget {
     require(Number.isInteger(this.fuel) && this.fuel > 0 && this.fuel <= MAX_FUEL, `fuel must be 1 to ${MAX_FUEL}`);
     this.deviceSize = this.configure(target.deviceSize);
     this.smallDeviceSize = this.configure(target.smallDeviceSize ?? this.deviceSize);
-    this.workloads = target.workloads ?? domain.defaultWorkloads;
+    this.workloads = withOverlaps(target.workloads ?? domain.defaultWorkloads, domain);
     this.crashesInFormat = target.crashesInFormat ?? true;
     require(typeof this.crashesInFormat === 'boolean', 'crashesInFormat must be true or false');
     this.mechanisms = this.configure(target.mechanisms ?? []);
@@ -97,8 +99,13 @@ export class ConfiguredTarget {
     return typeof setting === 'function' ? (setting as (options: OptionValues) => Value)(this.options) : setting;
   }
 
-  guaranteeOf({ kind }: Operation): Guarantee {
+  guaranteeOf(operation: Operation): Guarantee {
+    const { kind } = operation;
     let guarantee = this.guarantees.get(kind);
+    if (!guarantee && isOverlap(operation)) {
+      const [first, second] = operation.pair.map((one) => this.guaranteeOf(one));
+      return first.durable ? second : first;
+    }
     if (!guarantee) {
       const { target, domain } = this;
       guarantee = target.guarantee

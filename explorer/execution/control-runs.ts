@@ -11,12 +11,15 @@ import {
   UNSUPPORTED,
   type Workload,
 } from '../contract/domain.js';
+import { overlapIn } from '../contract/overlap.js';
 import type { AnalysedTrace } from '../plans/analysed-trace.js';
 import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import { follow, REMOUNT } from './sequel-test.js';
 import { WorkloadRun } from './workload-run.js';
 
+/** What a crash in an overlap may leave done, by thread. */
+const ORDERS = [[0], [1], [0, 1], [1, 0]];
 const UNKNOWN: Course = { outcomes: [], results: [], states: [] };
 
 function findDeclined(
@@ -47,6 +50,11 @@ export class ControlRuns {
   /** Hands over a run up to an operation and through a clean remount. Undefined if the target faults. */
   remounted<Result>(index: number, use: (run: WorkloadRun) => Result): Result | undefined {
     return this.running(this.leadUp(index, 'remounted'), (run) => (run.finish().failure ? undefined : use(run)));
+  }
+
+  /** For the overlap at `index`: the index before it, and one from it on for each of its orders. */
+  ordersOf(index: number): number[] {
+    return [index - 1, ...ORDERS.map((_, offset) => index + offset)];
   }
 
   /** Makes the runs that `compare` may want at a time when the device cannot be put back at its base. */
@@ -88,6 +96,13 @@ export class ControlRuns {
   }
 
   private leadUp(index: number, approach: Approach): Operation[] {
+    const { workload } = this.traced;
+    const overlap = overlapIn(workload);
+    const order = overlap && ORDERS[index - workload.operations.length];
+    if (overlap && order) {
+      const done = [...workload.operations.slice(0, -1), ...order.map((thread) => overlap.pair[thread])];
+      return [...done.map((one) => ({ ...one, mayFail: true })), ...(approach === 'remounted' ? REMOUNT : [])];
+    }
     let length = index;
     // What an operation did without storing anything, such as opening a transaction, rightly ends with a crash.
     if (approach !== 'remounted') while (length > 0 && !this.stores(length)) length--;

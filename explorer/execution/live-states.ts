@@ -6,6 +6,8 @@ import { type LiveFailure, WorkloadRun } from './workload-run.js';
 export interface LiveStates {
   /** By operation index. It lacks those after a fault. */
   readonly states: ReadonlyMap<number, unknown>;
+  /** The operations after which the reference model rejects the state. */
+  readonly wrong: ReadonlySet<number>;
   /** The first thing that went wrong, which may be a state that the reference model rejects. */
   readonly failure: LiveFailure | undefined;
 }
@@ -22,6 +24,7 @@ export function observeLiveStates(machine: Machine, workload: Workload, indexes:
   const wanted = new Set(indexes);
   const last = [...wanted].reduce((a, b) => Math.max(a, b), -1);
   const states = new Map<number, unknown>();
+  const wrong = new Set<number>();
   let failure: LiveFailure | undefined;
   machine.record(1);
   const run = new WorkloadRun(machine, workload, machine.target.domain.referenceModel(workload));
@@ -33,6 +36,7 @@ export function observeLiveStates(machine: Machine, workload: Workload, indexes:
       else if (wanted.has(index) || run.operations[index + 1]?.kind === 'unmount') {
         states.set(index, run.observe());
         const cause = run.failure ? undefined : run.reference?.compare(states.get(index));
+        if (cause) wrong.add(index);
         if (cause) failure ??= { index, cause };
       }
     }
@@ -42,5 +46,5 @@ export function observeLiveStates(machine: Machine, workload: Workload, indexes:
   } finally {
     machine.rewind(machine.timelineOf(1));
   }
-  return { states, failure: failure ?? run.failure };
+  return { states, wrong, failure: failure ?? run.failure };
 }

@@ -23,8 +23,8 @@ export function faultFailure(fault: TargetFault, subject: string): Failure {
   };
 }
 
-export function stateFailure(mismatch: Mismatch, returned: boolean): Failure {
-  return { check: returned ? 'durability' : 'stat', ...mismatch };
+export function stateFailure({ isUndone, ...mismatch }: Mismatch, returned: boolean): Failure {
+  return { check: (isUndone ?? returned) ? 'durability' : 'stat', ...mismatch };
 }
 
 /** What `action` gives, or the failure if the target goes wrong in it. */

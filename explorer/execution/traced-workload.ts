@@ -2,6 +2,7 @@ import { InputError } from '../../annotations/input-error.js';
 import type { Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Capabilities, Course, Workload } from '../contract/domain.js';
+import { overlapIn } from '../contract/overlap.js';
 import type { CrashState } from '../contract/report.js';
 import { AnalysedTrace } from '../plans/analysed-trace.js';
 import { planOf } from '../plans/crash-state.js';
@@ -11,9 +12,10 @@ import { type ImageTest, testImage, type Verdict } from './image-test.js';
 import { indexesFrom, type LiveStates, observeLiveStates } from './live-states.js';
 import type { LoadedTarget } from './loaded-target.js';
 import type { Machine } from './machine.js';
+import { type LiveOrder, liveOrders, momentOf } from './overlap/orders.js';
 import { recover } from './recover.js';
 import { testSequel } from './sequel-test.js';
-import { WorkloadRun } from './workload-run.js';
+import { type Context, WorkloadRun } from './workload-run.js';
 
 /** A stretch of a trace in which crashes are planned: an operation, or the recovery from `crashes` crashes in one. */
 export interface Episode {
@@ -23,6 +25,8 @@ export interface Episode {
   readonly crashes: number;
   /** For a recovery, whether the operation had returned, which then holds for every crash in it. */
   readonly returned?: boolean;
+  /** For a recovery, when the first crash came. */
+  readonly crashedAt?: number;
   /** Whether it is the format, or the recovery from a crash in that. */
   readonly inFormat?: boolean;
 }
@@ -46,6 +50,8 @@ export class TracedWorkload {
   readonly analysed: AnalysedTrace;
   readonly controls: ControlRuns;
   private readonly capabilities: Capabilities;
+  /** For a workload that ends in an overlap. */
+  private readonly orders: readonly LiveOrder[] | undefined;
 
   /**
    * Ready for crashes in the given operations. `close` puts the device back at its base. If only recoveries are to be
@@ -62,7 +68,11 @@ export class TracedWorkload {
     const machine = loaded.machineFor(workload);
     this.machine = machine;
     loaded.heartbeat.setWorkload(workload.name);
-    machine.record(0, !forRecoveriesOnly);
+    const overlap = overlapIn(workload);
+    this.orders = overlap && liveOrders(machine, workload, overlap);
+    // Declarations describe one thread, so no store of an overlap is trusted to them.
+    const isChecked = !forRecoveriesOnly && !overlap;
+    machine.record(0, isChecked);
     const run = new WorkloadRun(machine, workload, loaded.domain.referenceModel(workload)).finish();
     this.run = run;
     const timeline = machine.timelineOf(0);
@@ -70,9 +80,9 @@ export class TracedWorkload {
     const reached = operationIndexes.filter((index) => index <= run.last);
     const wanted = reached.flatMap((index) => indexesFrom(run.lastDurable(index - 1), index));
     this.live = observeLiveStates(machine, workload, wanted);
-    this.analysed = forRecoveriesOnly
-      ? new AnalysedTrace(machine.level(0).analyse(), timeline)
-      : this.analyse(0, timeline, (index) => run.lastDurable(index) === index);
+    this.analysed = isChecked
+      ? this.analyse(0, timeline, (index) => run.lastDurable(index) === index)
+      : new AnalysedTrace(machine.level(0).analyse(), timeline);
     this.controls = new ControlRuns(run, this.analysed);
   }
 
@@ -122,7 +132,8 @@ export class TracedWorkload {
         if ('check' in recovered)
           throw notDeterministic(`a recovery in ${this.workload.name} failed only when run again`);
         const analysed = this.analyse(depth, timeline, () => false);
-        const recovery = { ...episode, analysed, span: { start: 0, end: trace.count }, crashes: depth, returned };
+        const span = { start: 0, end: trace.count };
+        const recovery = { crashedAt: crashes[0].time, ...episode, analysed, span, crashes: depth, returned };
         return this.inRecovery(recovery, crashes.slice(1), returned, use);
       } finally {
         machine.rewind(timeline);
@@ -179,6 +190,7 @@ export class TracedWorkload {
 
   /** The operations after which the live state may be the one that a crash left. None if they are too many. */
   statesLeftBy({ operationIndex: index }: Episode, returned: boolean, verdict: Verdict): number[] {
+    if (this.isOverlap(index)) return this.controls.ordersOf(index);
     if (verdict !== 'allowed') return [verdict === 'before' ? index - 1 : index];
     const indexes = indexesFrom(this.run.lastDurable(returned ? index : index - 1), index);
     return indexes.length > MAX_STATES_LEFT ? [] : indexes;
@@ -188,7 +200,8 @@ export class TracedWorkload {
   private prepareControls(episode: Episode, returned: boolean): void {
     const indexes = this.statesLeftBy(episode, returned, 'allowed');
     for (const index of indexes) {
-      this.controls.prepare(this.sequelTo(this.live.states.get(index), episode.operationIndex), indexes);
+      const state = this.live.states.get(Math.min(index, episode.operationIndex));
+      this.controls.prepare(this.sequelTo(state, episode.operationIndex), indexes);
     }
   }
 
@@ -196,12 +209,26 @@ export class TracedWorkload {
     this.analysed.timeline.seek(this.analysed.trace.inherited);
   }
 
+  private isOverlap(index: number): boolean {
+    return this.orders !== undefined && index === this.workload.operations.length;
+  }
+
+  private contextOf(episode: Episode, plan: Plan, returned: boolean): Context {
+    const { run, orders, live } = this;
+    const { operationIndex, crashedAt, span } = episode;
+    const context = run.contextOf(operationIndex, episode.returned ?? returned, (index) => live.states.get(index));
+    if (!orders || !run.history || !this.isOverlap(operationIndex)) return context;
+    // An episode within an overlap ends where one of the two returns.
+    const time = crashedAt ?? (returned ? plan.point.time : Math.min(plan.point.time, span.end - 1));
+    return { ...context, overlap: momentOf(run.history, orders, time) };
+  }
+
   /** Puts a plan's image through the checks. */
   test(episode: Episode, plan: Plan, returned: boolean, hooks: TestHooks = {}): Failure | undefined {
-    const { machine, workload, live } = this;
+    const { machine, workload } = this;
     const { operationIndex } = episode;
     const crashes = episode.crashes + 1;
-    const context = this.run.contextOf(operationIndex, episode.returned ?? returned, (index) => live.states.get(index));
+    const context = this.contextOf(episode, plan, returned);
     let state: unknown;
     let lived: { sequel: Workload; course: Course } | undefined;
     const onAllowed: TestHooks['onAllowed'] = (recovered, verdict) => {

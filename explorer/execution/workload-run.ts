@@ -12,10 +12,13 @@ import {
   UNSUPPORTED,
   type Workload,
 } from '../contract/domain.js';
+import { isOverlap } from '../contract/overlap.js';
 import type { MountedSystem } from '../contract/target.js';
 import { operationTime } from './clock.js';
 import { placeOf, TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
+import type { History } from './overlap/history.js';
+import { interleave } from './overlap/interleaving.js';
 
 const FIRST_MOUNT: Operation = { kind: 'mount' };
 
@@ -36,18 +39,22 @@ export class WorkloadRun {
   /** One for each operation that has returned. */
   readonly outcomes: Outcome[] = [];
   system: MountedSystem | undefined;
+  session: Session<Operation> | undefined;
+  /** How the overlap that ends the workload went. */
+  history: History | undefined;
+  /** See `InterleavingOptions`. */
+  patience: number | undefined;
   failure: LiveFailure | undefined;
   /** Whether a call failed, rightly, and so ended the workload. */
   stopped = false;
   private readonly start: number;
   private readonly ends: number[] = [];
   private readonly lastDurables: number[] = [];
-  private session: Session<Operation> | undefined;
 
   constructor(
     readonly machine: Machine,
     readonly workload: Workload,
-    readonly reference?: ReferenceModel<Operation, unknown>,
+    public reference?: ReferenceModel<Operation, unknown>,
   ) {
     this.operations = [FIRST_MOUNT, ...workload.operations];
     this.start = machine.device.trace.count;
@@ -92,6 +99,8 @@ export class WorkloadRun {
     const previous = this.lastDurables[index - 1] ?? 0;
     const isDurable = this.machine.target.guaranteeOf(operation).durable && (outcome === OK || previous === index - 1);
     this.lastDurables.push(isDurable ? index : previous);
+    // An overlap is judged by live runs of its orders, and the reference model knows no more from there on.
+    if (this.history) this.reference = undefined;
     const mismatch = this.reference?.apply(operation, outcome, this.result);
     if (mismatch) this.failure = { index, cause: mismatch };
     else this.stopped = outcome !== OK && outcome !== UNSUPPORTED && !operation.mayFail;
@@ -109,6 +118,12 @@ export class WorkloadRun {
     if (!session) {
       this.system = machine.mount(operationTime(index));
       this.session = machine.target.domain.session(this.system, this.reference);
+      return OK;
+    }
+    if (isOverlap(operation)) {
+      const { history, fault } = interleave(machine, session, operation, operationTime(index), { patience: this.patience });
+      this.history = history;
+      if (fault) throw fault;
       return OK;
     }
     const outcome = machine.call(operationTime(index), () => session.apply(operation));

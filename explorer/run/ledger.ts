@@ -12,6 +12,7 @@ type Counts = { -readonly [Key in keyof Summary as Summary[Key] extends number |
 /** A warning is often the first sign of a bug that a later operation shows, so a run goes on this far past one. */
 const STATES_PAST_A_WARNING = 5000;
 const BAILED = 'it stopped at the first finding that fails it (--bail)';
+const NO_OVERLAP = 'no two operations overlapped, though the target has threads: 2; the workload `overlap` makes them';
 const COUNT_OF = {
   recovery: 'recoveryStates',
   sequel: 'sequelStates',
@@ -53,9 +54,11 @@ export class Ledger {
   /** Set when no further chunk should be added. */
   stopped = false;
   readonly branches: { readonly [Key in keyof Branches]: BranchSet } = { taken: [], mounted: [] };
+  private overlaps: Summary['overlaps'];
   private readonly remarks = new Set<string>();
   /** The declarations that no explored trace has had an instance of, by their positions. */
   private unmatched = new Map<number, string>();
+  private hasThreads = false;
   /** After how many states --bail ends the run. */
   private bailAt = Number.POSITIVE_INFINITY;
   private readonly substance = new Substance();
@@ -78,11 +81,13 @@ export class Ledger {
     return [
       ...this.remarks,
       ...(this.stopped ? [] : this.substance.notes),
+      ...(this.hasThreads && !this.stopped && !this.overlaps?.schedules ? [NO_OVERLAP] : []),
       ...names.map((name) => `the declaration "${name}" never matched a store, so it checked nothing`),
     ];
   }
 
-  addFormat({ findings, reached, formatStates = 0, mechanisms = [], notes = [] }: Prelude): void {
+  addFormat({ findings, reached, formatStates = 0, mechanisms = [], notes = [], hasThreads }: Prelude): void {
+    this.hasThreads = hasThreads === true;
     this.counts.formatStates += formatStates;
     this.unmatched = new Map(mechanisms.entries());
     for (const note of notes) this.remarks.add(note);
@@ -143,6 +148,7 @@ export class Ledger {
     const incomplete = [...this.incomplete, ...(interrupted ? ['it was interrupted'] : [])];
     return {
       ...this.counts,
+      ...(this.overlaps && { overlaps: this.overlaps }),
       unsupported: this.unsupported,
       complete: incomplete.length === 0,
       incomplete,
@@ -154,6 +160,11 @@ export class Ledger {
   stop(reason: string): void {
     this.stopped = true;
     this.incomplete.add(reason);
+  }
+
+  private addOverlaps({ schedules = 0, states }: Exploration): void {
+    const { overlaps = { schedules: 0, states: 0 } } = this;
+    this.overlaps = { schedules: overlaps.schedules + schedules, states: overlaps.states + states };
   }
 
   private addBranches(branches: Branches | undefined): void {
@@ -180,7 +191,8 @@ export class Ledger {
     const { counts } = this;
     this.addFindings(exploration.findings);
     const { kind } = exploration.task;
-    if (kind !== 'final') counts[COUNT_OF[kind]] += exploration.states;
+    if (kind === 'overlap') this.addOverlaps(exploration);
+    else if (kind !== 'final') counts[COUNT_OF[kind]] += exploration.states;
     this.addBranches(exploration.branches);
     for (const position of exploration.matched ?? []) this.unmatched.delete(position);
     if (kind === 'operation') {

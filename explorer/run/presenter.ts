@@ -60,7 +60,8 @@ export class Presenter {
       callers: location.callers.map((caller) => this.frame(caller)),
       code: this.codeAround(location),
     }));
-    return { ...finding, locations };
+    const timeline = finding.timeline?.map((step) => ({ ...step, place: step.place && this.frame(step.place) }));
+    return { ...finding, locations, ...(timeline && { timeline }) };
   }
 
   finding(raw: RawFinding, acceptance: Acceptance): Finding {

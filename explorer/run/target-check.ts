@@ -123,7 +123,7 @@ export class TargetCheck extends Check<CheckRequest> {
 
   private shardLog(presenter: Presenter): ShardLog {
     const { chunks = [] } = this.chunking ?? {};
-    const { findings = [], reached = [], formatStates, mechanisms, notes } = this.description ?? {};
+    const { findings = [], reached = [], formatStates, mechanisms, hasThreads, notes } = this.description ?? {};
     const locate = (finding: RawFinding): RawFinding => presenter.locate(finding);
     return {
       workloadDigest: workloadDigestOf(chunks),
@@ -131,7 +131,7 @@ export class TargetCheck extends Check<CheckRequest> {
       accepted: this.request.accepted,
       sites: presenter.sites,
       branches: presenter.branches,
-      format: { findings: findings.map(locate), reached, formatStates, mechanisms, notes },
+      format: { findings: findings.map(locate), reached, formatStates, mechanisms, hasThreads, notes },
       chunks: this.chunkResults.map(({ survey, explorations }) => ({
         survey: survey && {
           ...survey,

@@ -24,6 +24,12 @@ export class PmModel extends Persistency implements Model {
     return super.analyse();
   }
 
+  meets(store: number, other: number): boolean {
+    const { firstPiece, line } = this;
+    const lastLine = (event: number): number => line[firstPiece[event + 1] - 1];
+    return line[firstPiece[store]] <= lastLine(other) && line[firstPiece[other]] <= lastLine(store);
+  }
+
   firstUnsettled(): number | undefined {
     const piece = new InFlightCursor(this).at(this.trace.count).find((one) => this.changedWordsOf(one) !== 0);
     return piece === undefined ? undefined : this.store[piece];

@@ -1,4 +1,4 @@
-// When each store of a trace becomes durable, for one thread on x86 with 64-byte lines. The rules, their sources and
+// When each store of a trace becomes durable, on x86 with 64-byte lines. The rules, their sources and
 // their limits are in docs/persistency.md, and litmus.test.ts in the explorer pins their outcomes.
 //
 // The unit is the piece: the part of one store that lies on one line. A piece is in flight at a crash before event
@@ -35,6 +35,8 @@ export class Persistency {
   /** Pieces that the next fence makes durable. */
   private pending = new Int32Array(1024);
   private pendingCount = 0;
+  /** Those of the thread that is not running, once there have been two. */
+  private pendingElsewhere: Int32Array | undefined;
   /** For each line, its last piece and its last cached piece, plus one so that fresh memory means none. */
   private readonly latest: Int32Array;
 
@@ -51,7 +53,13 @@ export class Persistency {
     this.reset();
     const { firstPiece, idle } = this;
     let followsClflush = false;
+    let switches = 0;
+    let nextSwitch = trace.switches[0] ?? -1;
     for (let event = 0; event < trace.count; event++) {
+      if (event === nextSwitch) {
+        this.switchThreads();
+        nextSwitch = trace.switches[++switches] ?? -1;
+      }
       const kind = trace.kind[event];
       firstPiece[event] = this.pieceCount;
       idle[event] = 0;
@@ -70,7 +78,16 @@ export class Persistency {
     return this;
   }
 
+  /** A fence completes only its own thread's flushes. */
+  private switchThreads(): void {
+    const resumed = this.pendingElsewhere ?? [];
+    this.pendingElsewhere = this.pending.slice(0, this.pendingCount);
+    this.pending.set(resumed);
+    this.pendingCount = resumed.length;
+  }
+
   private reset(): void {
+    this.pendingElsewhere = undefined;
     const { latest, line } = this;
     for (let piece = 0; piece < this.pieceCount; piece++) {
       latest[2 * line[piece]] = 0;
@@ -127,12 +144,15 @@ export class Persistency {
 
   private flushLines(event: number, atOnce: boolean): boolean {
     const { flushTime, persistTime, previousCached, latest } = this;
-    const awaited = atOnce ? persistTime : flushTime;
+    // The other thread's flush does not make this one needless.
+    const isShared = this.pendingElsewhere !== undefined;
+    const awaited = atOnce || isShared ? persistTime : flushTime;
     const lastLine = (this.trace.end(event) - 1) >>> 6;
     let useful = false;
     for (let line = this.trace.address[event] >>> 6; line <= lastLine; line++) {
       let piece = latest[2 * line + 1] - 1;
       for (; piece !== NO_PIECE && awaited[piece] === NEVER; piece = previousCached[piece]) {
+        if (isShared && !atOnce && this.pending.subarray(0, this.pendingCount).includes(piece)) break;
         useful = true;
         if (flushTime[piece] === NEVER) flushTime[piece] = event;
         if (atOnce) persistTime[piece] = event;

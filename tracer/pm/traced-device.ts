@@ -1,6 +1,7 @@
 import type { AnyView } from '../../annotations/view.js';
 import type { CallPaths } from '../call-paths.js';
 import { EventKind, NO_FIELD } from '../events.js';
+import type { Gate } from '../medium.js';
 import { cellCount, copyCells, firstCell, Trace } from '../trace.js';
 import { Device } from './device.js';
 
@@ -16,6 +17,7 @@ export class TracedDevice extends Device {
   recordsViews = false;
   /** Set when a limit was passed, in case the target catches the error. */
   overflow: string | undefined;
+  gate: Gate | undefined = undefined;
   readonly cells: Int32Array;
   private eventLimit = MAX_EVENTS_PER_CALL;
   private cellLimit = MAX_STORED_BYTES_PER_CALL / 2;
@@ -55,6 +57,7 @@ export class TracedDevice extends Device {
   private record(kind: EventKind, address: number, length: number, field: number, base: number): void {
     this.requireInside(address, length);
     if (length === 0) return;
+    this.gate?.pass();
     const { trace } = this;
     const count = cellCount(address, length);
     if (trace.count >= this.eventLimit || trace.cellsUsed + 2 * count > this.cellLimit) this.refuse();
@@ -90,8 +93,39 @@ export class TracedDevice extends Device {
   }
 
   override order(kind: EventKind, address: number, length: number): void {
+    this.gate?.pass();
     if (this.trace.count >= this.eventLimit) this.refuse();
     this.trace.append(kind, this.paths.current, address, length);
+  }
+
+  override compareAndSwap(address: number, expected: number, value: number): boolean {
+    return this.atOnce(address, () => super.compareAndSwap(address, expected, value));
+  }
+
+  override exchange(address: number, value: number): number {
+    return this.atOnce(address, () => super.exchange(address, value));
+  }
+
+  override fetchAdd(address: number, amount: number): number {
+    return this.atOnce(address, () => super.fetchAdd(address, amount));
+  }
+
+  /** No other thread comes between a locked update's read and its store. */
+  private atOnce<Result>(address: number, update: () => Result): Result {
+    const { gate } = this;
+    if (!gate) return update();
+    gate.pass();
+    const old = this.readU64(address);
+    const isUnchanged = (): boolean => this.readU64(address) === old;
+    let result: Result;
+    this.gate = undefined;
+    try {
+      result = update();
+    } finally {
+      this.gate = gate;
+    }
+    gate.afterLockedUpdate(isUnchanged() ? isUnchanged : undefined);
+    return result;
   }
 
   private refuse(): never {

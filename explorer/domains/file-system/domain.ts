@@ -6,6 +6,7 @@ import { judge, validateGuarantee } from './judge/judge.js';
 import { FileReferenceModel } from './model/reference-model.js';
 import { observe } from './observe.js';
 import type { FileOperation } from './operation.js';
+import { partners } from './partners.js';
 import { outlookOf, probe } from './probe.js';
 import { render } from './render.js';
 import { room } from './room.js';
@@ -63,6 +64,7 @@ export const fileSystemDomain: Domain<FileSystem, FileOperation, FileSystemState
   probe,
   outlookOf,
   sequel,
+  partners,
   room,
   allowsLeaks: ({ atomicity, leaks }) => leaks ?? atomicity === 'structure',
 };

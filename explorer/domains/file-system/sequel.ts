@@ -24,7 +24,7 @@ export function sequelModel(onSmallDevice: boolean): ReferenceModel<FileOperatio
   };
 }
 
-function pathsOf(operation: FileOperation | undefined): string[] {
+export function pathsOf(operation: FileOperation | undefined): string[] {
   if (!operation) return [];
   if ('from' in operation) return [operation.to, operation.from];
   return 'path' in operation ? [operation.path] : 'slot' in operation ? [operation.slot] : [];

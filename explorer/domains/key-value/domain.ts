@@ -4,6 +4,7 @@ import { judge, validateGuarantee } from './judge.js';
 import { INTEGER_KEYS, STRING_KEYS } from './keys.js';
 import { observe } from './observe.js';
 import { type Dialect, type KeyValueOperation, simplerThan, type Traits } from './operation.js';
+import { describeEnd, partners } from './partners.js';
 import { probe } from './probe.js';
 import { ReferenceMap } from './reference-map.js';
 import { room } from './room.js';
@@ -65,6 +66,8 @@ export function keyValueDomain(settings?: unknown): KeyValueDomain {
     judge,
     probe: (store, state, workload) => probe(store, state, workload, dialect),
     sequel: (state, interrupted, capabilities) => sequel(state, interrupted, traitsOf(capabilities)),
+    partners: (operation, before, capabilities) => partners(operation, before, traitsOf(capabilities)),
+    describeEnd: (_, outcome, result) => describeEnd(outcome, result as KeyValueState | undefined),
     room: (store, state, capabilities) => room(store, state, traitsOf(capabilities)),
   };
 }

@@ -12,6 +12,10 @@ export class KeyValueSession implements Session<KeyValueOperation> {
 
   constructor(private readonly store: AnyStore) {}
 
+  forThread(): KeyValueSession {
+    return new KeyValueSession(this.store);
+  }
+
   apply(operation: KeyValueOperation): Outcome {
     const { kind } = operation;
     this.result = undefined;

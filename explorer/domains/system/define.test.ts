@@ -34,7 +34,7 @@ test.each([defineSystem, defineKeyValueStore, defineFileSystem])(
   (define) => {
     expect(define({ ...SOUND, medium: 'pm' }).name).toBe('one');
     expect(() => define({ name: 'one', medium: 'files' })).toThrow("medium: 'files' is not supported yet");
-    expect(() => define({ ...SOUND, threads: 2 })).toThrow('threads is not supported yet');
+    expect(() => define({ ...SOUND, threads: 3 })).toThrow('threads must be 1 or 2');
   },
 );
 

@@ -1,4 +1,11 @@
-import { type Capabilities, type Domain, type DomainContext, type Mismatch, NO_STATE } from '../../contract/domain.js';
+import {
+  type Capabilities,
+  type Domain,
+  type DomainContext,
+  type Mismatch,
+  NO_STATE,
+  OK,
+} from '../../contract/domain.js';
 import type { Target } from '../../contract/target.js';
 import type { AnyDefinition } from './contract.js';
 import { copyOf } from './data/copy.js';
@@ -12,7 +19,7 @@ import { type IsRefusal, refusalTest } from './refusal.js';
 import { sequelCalls, tour } from './sequel/calls.js';
 import { compareSequel } from './sequel/compare.js';
 import { SystemSession } from './session.js';
-import { observe, render, type SystemState } from './state.js';
+import { observe, render, type Snapshot, type SystemState } from './state.js';
 import { describe, looksLikeWorkload, parse, print } from './text.js';
 import { Workloads } from './workloads.js';
 
@@ -86,6 +93,13 @@ export function systemDomain(
       return mismatch && { ...mismatch, message: `on the recovered system, ${mismatch.message}` };
     },
     sequel: (_, interrupted) => sequelCalls(workloads.calls, interrupted),
+    partners: () => workloads.alphabet,
+    describeEnd(operation, outcome, result) {
+      // The words of a refusal may tell of hidden state.
+      if (outcome !== OK) return `is ${outcome}`;
+      const { data, text } = result as Snapshot;
+      return data === undefined || (isCall(operation) && varies(operation.name)) ? 'returns' : `returns ${text}`;
+    },
     // A reference model has judged the results already, and only the states between them are left.
     compareSequel: ({ operations }, lived, controls, guarantee) =>
       compareSequel(operations.filter(isCall), lived, initial ? () => [] : controls, { varies, guarantee }),

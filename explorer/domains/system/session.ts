@@ -32,6 +32,11 @@ export class SystemSession implements Session<SystemOperation> {
     private readonly predictor?: Predictor,
   ) {}
 
+  /** The reference model knows one call at a time, so it is left out. */
+  forThread(): SystemSession {
+    return new SystemSession(this.system, this.isRefusal);
+  }
+
   apply(operation: SystemOperation): Outcome {
     const { system, predictor } = this;
     this.result = undefined;

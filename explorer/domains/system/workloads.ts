@@ -27,7 +27,8 @@ export class Workloads {
   readonly calls: readonly (readonly Call[])[];
   readonly suiteNames: readonly string[];
   readonly defaults: readonly string[];
-  private readonly alphabet: readonly Call[];
+  /** The calls of the bounded suites. */
+  readonly alphabet: readonly Call[];
   private readonly remount: readonly SystemOperation[];
 
   constructor({ operations, remounts }: Outline) {

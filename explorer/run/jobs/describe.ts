@@ -1,5 +1,6 @@
 import { LEFT_IN_FLIGHT } from '../../../tracer/blame.js';
 import { NEVER } from '../../../tracer/model.js';
+import { isThreaded } from '../../domains/threads/domain.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { writerOf } from '../../findings/finding-writer.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
@@ -59,6 +60,7 @@ export function describe(loaded: LoadedTarget): Description {
     findings: [...crashed.findings, ...findings],
     formatStates: crashed.states,
     mechanisms: target.mechanisms.map(({ name }) => name),
+    hasThreads: isThreaded(target.domain.outline) || undefined,
     notes,
     reached: [...addReached(new Set(), runtime.paths, trace)],
     profile: loaded.setup.profiles ? profileOf(analysed, { start: 0, end: trace.count }, runtime.paths) : undefined,

@@ -3,6 +3,7 @@ import { BranchWatch } from '../../execution/branch-watch.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { type Episode, notDeterministic, TracedWorkload } from '../../execution/traced-workload.js';
 import { earliestFailure, liveFinding, originOf } from '../../findings/live-finding.js';
+import { asOverlapFinding } from '../../findings/overlap-finding.js';
 import { contentHash } from '../../plans/content-hash.js';
 import { planOf } from '../../plans/crash-state.js';
 import { asPlanned, type Planning, planStates } from '../../plans/planner.js';
@@ -11,6 +12,7 @@ import { exploreLeaks } from './explore-leaks.js';
 import { exploreSequel } from './explore-sequel.js';
 import { followUpsOf } from './follow-ups.js';
 import { type Exploration, maxRunawaysOf, type Task } from './job.js';
+import { exploreOverlaps } from './overlap/explore.js';
 import { taskProfile, usesIn } from './profile.js';
 
 export interface Explored {
@@ -107,19 +109,22 @@ function exploreTraced(loaded: LoadedTarget, workload: Workload, tasks: readonly
   );
   let runaways = 0;
   const results = tasks.map((task) => {
-    const result = exploreTask(traced, task, runaways >= maxRunawaysOf(loaded.setup));
-    runaways += result.exploration.runaways;
-    return result;
+    const { exploration, tasks: next } = exploreTask(traced, task, runaways >= maxRunawaysOf(loaded.setup));
+    runaways += exploration.runaways;
+    const findings = exploration.findings.map((finding) => asOverlapFinding(traced, finding));
+    return { exploration: { ...exploration, findings }, tasks: next };
   });
   traced.close();
   // The survey has reported a call that goes wrong, but it looks only at the last state.
   const { failure } = traced.live;
   if (!failure || failure.index === traced.run.failure?.index) return results;
   const finding = liveFinding(loaded, workload, earliestFailure(loaded, workload, failure));
-  const first = tasks.findIndex((task) => task.kind === 'operation' && task.operationIndex >= failure.index);
   return results.map((result, index) => {
     const { exploration } = result;
-    return index === first
+    // Each task for itself, so that the count does not depend on which of them share a job.
+    const { kind, operationIndex } = tasks[index];
+    const isSeen = traced.live.wrong.has(operationIndex) || traced.live.wrong.has(operationIndex - 1);
+    return kind === 'operation' && (isSeen || !traced.canCrash(operationIndex) || operationIndex === failure.index)
       ? { ...result, exploration: { ...exploration, findings: [finding, ...exploration.findings] } }
       : result;
   });
@@ -131,9 +136,13 @@ export function exploreWorkload(loaded: LoadedTarget, workload: Workload, tasks:
   const others = exploreTraced(
     loaded,
     workload,
-    tasks.filter(({ kind }) => kind !== 'leak'),
+    tasks.filter(({ kind }) => kind !== 'leak' && kind !== 'overlap'),
   );
   return tasks.flatMap((task) => {
+    if (task.kind === 'overlap') {
+      const { tasks: next, ...result } = exploreOverlaps(loaded, workload, task);
+      return explored(task, { ...result, profile: taskProfile(loaded, task, []) }, next);
+    }
     if (task.kind !== 'leak') return others.splice(0, 1);
     const result = exploreLeaks(loaded, workload, task.operationIndex);
     return explored(task, { ...result, profile: taskProfile(loaded, task, []) });

@@ -41,7 +41,8 @@ export function followUpsOf(
       outer: { crashes: [...(task.outer?.crashes ?? []), crash], returned },
     }),
   );
-  const others = task.kind === 'operation' ? afterOperation(traced, episode, task, exploration) : [];
+  const others =
+    task.kind === 'operation' || task.kind === 'overlap' ? afterOperation(traced, episode, task, exploration) : [];
   return [...recoveries, ...others].map(({ kind, keys, outer }, position) => ({
     ...task,
     kind,

@@ -17,6 +17,7 @@ export interface Prelude {
   readonly formatStates?: number;
   /** The names of the declarations. */
   readonly mechanisms?: readonly string[];
+  readonly hasThreads?: boolean;
   /** The checks that cannot be made on this target. */
   readonly notes?: readonly string[];
 }
@@ -57,8 +58,9 @@ export interface Chunk {
  * - `recovery`: crashes within the recovery from a crash
  * - `sequel`: crashes in operations that follow such a recovery
  * - `leak`: the room that an operation's crashes leave
+ * - `overlap`: the operation at the same time as others
  */
-export const TASK_KINDS = ['operation', 'final', 'recovery', 'sequel', 'leak'] as const;
+export const TASK_KINDS = ['operation', 'final', 'recovery', 'sequel', 'leak', 'overlap'] as const;
 
 /** Something to explore, unless earlier tasks had all of its keys. */
 export interface Task {
@@ -120,6 +122,8 @@ export interface Exploration {
   readonly task: Pick<Task, 'kind' | 'keys' | 'order' | 'workloadIndex'>;
   readonly states: number;
   readonly mechanismStates: number;
+  /** The runs in which two operations overlapped. */
+  readonly schedules?: number;
   readonly bounds: readonly string[];
   readonly distribution: Distribution;
   readonly findings: readonly RawFinding[];

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Random } from '../../../tracer/random.js';
 import type { Workload } from '../../contract/domain.js';
 import type { LoadedTarget, WorkloadRef } from '../../execution/loaded-target.js';
@@ -55,7 +56,10 @@ function survey(loaded: LoadedTarget, chunk: Chunk): Jobs['survey']['output'] {
 function explore(loaded: LoadedTarget, tasks: readonly Task[]): Explored[] {
   const groups: Task[][] = [];
   for (const task of tasks) {
-    if (groups.at(-1)?.[0].workloadIndex === task.workloadIndex) groups[groups.length - 1].push(task);
+    // Those that an overlap leads to each have a workload of their own.
+    const last = groups.at(-1)?.[0];
+    if (last?.workloadIndex === task.workloadIndex && isDeepStrictEqual(last.workload, task.workload))
+      groups[groups.length - 1].push(task);
     else groups.push([task]);
   }
   const workloads = groups.map(([first]) => loaded.workloadOf(first.workload));

@@ -1,5 +1,6 @@
 import { isInputError } from '../../../annotations/input-error.js';
 import type { Operation } from '../../contract/domain.js';
+import { overlapIn } from '../../contract/overlap.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { type RawFinding, recoveryDepthOf } from '../../findings/raw-finding.js';
 import { examine } from './examine.js';
@@ -7,6 +8,7 @@ import { examine } from './examine.js';
 /** Each attempt runs the workload and explores one operation. Counted in operations run, so that it is repeatable. */
 const BUDGET = 20_000;
 const COST_OF_EXPLORING = 100;
+const COST_OF_SCHEDULES = 5;
 
 /** Removes ever smaller runs of operations, and then parts of them, for as long as the same finding shows in the last one. */
 export function shrink(loaded: LoadedTarget, finding: RawFinding): RawFinding {
@@ -16,7 +18,8 @@ export function shrink(loaded: LoadedTarget, finding: RawFinding): RawFinding {
   const followed = finding.check === 'leak' ? 'leak' : reproduction.sequel ? 'sequel' : 'recovery';
   let budget = BUDGET;
   const attempt = (operations: readonly Operation[]): RawFinding | undefined => {
-    budget -= operations.length + COST_OF_EXPLORING;
+    if (overlapIn(workload) && !overlapIn({ operations })) return undefined;
+    budget -= (operations.length + COST_OF_EXPLORING) * (overlapIn(workload) ? COST_OF_SCHEDULES : 1);
     if (!isMountedInTurn(operations)) return undefined;
     try {
       const findings = examine(

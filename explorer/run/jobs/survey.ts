@@ -2,6 +2,7 @@ import { mix } from '../../../tracer/hash.js';
 import type { Timeline } from '../../../tracer/model.js';
 import { Random } from '../../../tracer/random.js';
 import { UNSUPPORTED, type Workload } from '../../contract/domain.js';
+import { endingIn, overlapIn } from '../../contract/overlap.js';
 import type { CheckName } from '../../contract/report.js';
 import { addBranches, addBranchesOf, type BranchSet, BranchWatch } from '../../execution/branch-watch.js';
 import { TargetFault } from '../../execution/guard.js';
@@ -15,6 +16,7 @@ import { drawPlan } from '../../plans/spot-plan.js';
 import type { Chunk, Sighting, Survey, Task } from './job.js';
 import { Novelty } from './novelty.js';
 import { type KeyedOperation, OperationKeys } from './operation-keys.js';
+import { OverlapChoice } from './overlap/survey.js';
 import { stateSamples } from './state-samples.js';
 import { StateVariety } from './state-variety.js';
 import { SurveyCrashes, type TriedCrash } from './survey-crashes.js';
@@ -56,6 +58,7 @@ export class Surveyor {
   private readonly crashKeys = new Novelty();
   private readonly sampleKeys = new Novelty();
   private readonly variety = new StateVariety();
+  private readonly overlaps: OverlapChoice;
   private readonly spotFeatures = new Set<number>();
 
   constructor(
@@ -63,6 +66,7 @@ export class Surveyor {
     private readonly options: SurveyOptions,
   ) {
     this.keys = new OperationKeys(loaded, options.dedupe, options.allowance ?? 0, options.count === 1);
+    this.overlaps = new OverlapChoice(options.dedupe);
   }
 
   get sightings(): Sighting[] {
@@ -76,6 +80,10 @@ export class Surveyor {
 
   add(workload: Workload, workloadIndex: number, refOf: () => WorkloadRef, traceOnly = false): void {
     const { loaded, options } = this;
+    if (workload.isForOverlaps || overlapIn(workload)) {
+      this.addOverlaps(workload, workloadIndex, refOf, traceOnly);
+      return;
+    }
     const machine = loaded.machineFor(workload);
     loaded.heartbeat.setWorkload(workload.name);
     const watch = new BranchWatch(loaded.runtime.hits);
@@ -131,6 +139,40 @@ export class Surveyor {
         content,
       });
     }
+  }
+
+  private addOverlaps(workload: Workload, workloadIndex: number, refOf: () => WorkloadRef, traceOnly: boolean): void {
+    const { loaded } = this;
+    const { scope = '' } = this.options;
+    const addTask = (part: TaskPart, place: number): void => {
+      const keys = part.keys.map((key) => scope + key);
+      this.tasks.push({
+        ...part,
+        keys,
+        scope,
+        order: [workloadIndex, place],
+        workloadIndex,
+        workload: refOf(),
+        content: 0,
+      });
+    };
+    const overlap = overlapIn(workload);
+    if (overlap) {
+      const serial = endingIn(workload, ...overlap.pair.map((operation) => ({ ...operation, mayFail: true })));
+      this.add(serial, workloadIndex, () => ({ name: workload.name, text: loaded.domain.print(serial) }), traceOnly);
+      const operationIndex = workload.operations.length;
+      addTask(
+        { kind: 'overlap', keys: [`overlap ${workloadIndex}`], operationIndex, isThorough: true },
+        operationIndex + 3,
+      );
+      return;
+    }
+    const machine = loaded.machineFor(workload);
+    loaded.heartbeat.setWorkload(workload.name);
+    const run = machine.undoing(0, () => new WorkloadRun(machine, workload).finish());
+    for (const part of this.overlaps.partsOf(run, workloadIndex)) addTask(part, part.operationIndex);
+    if (!traceOnly) this.count(run);
+    if (run.failure && !traceOnly) this.sight(workload, workloadIndex, run.failure);
   }
 
   private count(run: WorkloadRun): void {

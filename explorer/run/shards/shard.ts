@@ -10,7 +10,7 @@ export function ownsChunk({ index, count }: Shard, chunk: Pick<Chunk, 'index'>):
 
 /** What a survey's own crash led to belongs to the shard that tried it, and a recovery to the one that explored its crash. */
 export function ownsTask({ index, count }: Shard, task: Task): boolean {
-  if (task.kind !== 'operation' || task.spot) return true;
+  if ((task.kind !== 'operation' && task.kind !== 'overlap') || task.spot) return true;
   const hash = new Hash53().reset();
   hash.addText(task.keys[0]);
   return hash.value % count === index - 1;

@@ -1,6 +1,7 @@
 import { mix } from '../../../tracer/hash.js';
 import { Random } from '../../../tracer/random.js';
 import { EventLoop } from './event-loop.js';
+import type { Interleaver } from './interleaver.js';
 import { refuseSuspectedWork } from './native-work.js';
 import { chainOf, type PendingWork, pendingWorkOf, stuckPath } from './pending-work.js';
 import type { Promises } from './promise.js';
@@ -27,6 +28,8 @@ function hashOf(hash: number, argument: unknown): number {
 /** Plays the program that uses one mount: it awaits each call, and may or may not pause before the next operation. */
 export class Caller {
   readonly loop: EventLoop = new EventLoop();
+  /** Set while two operations overlap. */
+  interleaver: Interleaver | undefined;
   /** The last call's promise, if it gave one. */
   private returned: PromiseRecord | undefined;
   /** A hash of the operations so far, so that workloads differ in their pauses. */
@@ -103,14 +106,17 @@ export class Caller {
   /** Makes a call, and returns or throws as soon as what it returned has settled. */
   call(action: () => unknown): unknown {
     const { scheduler } = this;
-    if (this.returned && this.loop.hasMicrotasks) this.resume();
+    if (this.returned && this.returned.state !== 'pending' && this.loop.hasMicrotasks) this.resume();
     this.returned = undefined;
+    this.interleaver?.beforeCall();
     const result = action();
     const promise = isThenable(result) ? this.promises.recordOf(result) : undefined;
+    this.interleaver?.afterCall(promise);
     if (promise) {
       promise.isHandled = true;
       this.returned = promise;
       this.waitFor(promise);
+      this.interleaver?.noteSettled();
     }
     scheduler.check();
     if (promise?.state === 'rejected') throw promise.value;
@@ -137,7 +143,8 @@ export class Caller {
       return isSame;
     };
     for (let tasks = 1; promise.state === 'pending'; ) {
-      if (scheduler.runMicrotask()) continue;
+      this.interleaver?.beforeTask(promise);
+      if (promise.state !== 'pending' || scheduler.runMicrotask()) continue;
       const isHopeless = tasks++ % PATIENCE_TASKS === 0 && isGettingNowhere();
       if (!isHopeless && scheduler.runMacrotask(Number.POSITIVE_INFINITY)) continue;
       refuseSuspectedWork(scheduler);

@@ -53,6 +53,9 @@ export class EventLoop {
   readonly unsettled: Set<PromiseRecord> = new Set();
   /** Promises that had no handler when they were rejected. */
   readonly rejections: PromiseRecord[] = [];
+  /** While two operations overlap: told of each callback before it runs, and asked which completions come first. */
+  beforeTask: ((task: Task) => void) | undefined;
+  favours: ((task: Task) => boolean) | undefined;
   /** Ticks wait until the microtasks that have begun are all done. */
   private isInMicrotasks = false;
   private phase = 0;
@@ -112,6 +115,7 @@ export class EventLoop {
     const { timers, completions, random } = this;
     if (this.phase === 2) return this.immediates.splice(0);
     if (this.phase === 0) return timers.splice(0, timers.findLastIndex(({ dueMs }) => dueMs <= this.elapsedMs) + 1);
+    if (this.favours) return completions.splice(Math.max(completions.findIndex(this.favours), 0), 1);
     const count = completions.length > 0 ? random.below(completions.length + 1) : 0;
     return Array.from({ length: count }, () => completions.splice(random.below(completions.length), 1)[0]);
   }

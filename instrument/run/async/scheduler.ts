@@ -79,6 +79,7 @@ export class Scheduler {
       host.fail('fuel', 'the target ran out of fuel in callbacks that do not seem to end', task.path);
       return;
     }
+    this.loop.beforeTask?.(task);
     host.paths.current = task.path;
     this.owner = task.owner;
     this.stores = task.stores;

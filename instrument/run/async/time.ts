@@ -1,5 +1,7 @@
+import { Random } from '../../../tracer/random.js';
 import { Caller } from './caller.js';
 import { EventLoop } from './event-loop.js';
+import { Interleaver, type WaitWatcher } from './interleaver.js';
 import { watchNativeWork } from './native-work.js';
 import type { PendingWork } from './pending-work.js';
 import { createPromises, type Promises } from './promise.js';
@@ -20,6 +22,8 @@ export class VirtualTime {
   private latest: Caller | undefined;
   private nowMs = 0;
   private seed = 0;
+  /** The date at which the overlap under way began. */
+  private overlapMs: number | undefined;
 
   constructor(host: Host) {
     this.scheduler = new Scheduler(host);
@@ -29,7 +33,10 @@ export class VirtualTime {
 
   /** How far waiting has put the date ahead of the time that the engine gave. */
   get aheadMs(): number {
-    return this.active ? this.active.dateMs - this.nowMs : 0;
+    if (!this.active) return 0;
+    const { dateMs } = this.active;
+    // In an overlap the date moves by whole seconds, so that a time stamp is the same under every schedule.
+    return dateMs - this.nowMs - (this.overlapMs === undefined ? 0 : (dateMs - this.overlapMs) % 1000);
   }
 
   /** What the mount that was last called has left. */
@@ -90,6 +97,21 @@ export class VirtualTime {
     this.activate(this.latest);
     this.latest.pause(this.nowMs, IDLE_TASKS);
     this.latest.setTime(this.nowMs);
+  }
+
+  /** Within a call of the engine's, starts an operation of the mount that was last called in which two calls overlap. */
+  interleave(watcher: WaitWatcher, seed: number | undefined): Interleaver | undefined {
+    const caller = this.latest;
+    if (!caller) return undefined;
+    this.activate(caller);
+    caller.startOperation(this.nowMs, this.seed, []);
+    if (seed !== undefined) caller.loop.random = new Random(this.seed, seed);
+    this.overlapMs = caller.dateMs;
+    caller.interleaver = new Interleaver(this.scheduler, caller.loop, watcher, () => {
+      caller.interleaver = undefined;
+      this.overlapMs = undefined;
+    });
+    return caller.interleaver;
   }
 
   /** Makes the next mount the first of a run. */
