@@ -121,7 +121,9 @@ export class WorkloadRun {
       return OK;
     }
     if (isOverlap(operation)) {
-      const { history, fault } = interleave(machine, session, operation, operationTime(index), { patience: this.patience });
+      const { history, fault } = interleave(machine, session, operation, operationTime(index), {
+        patience: this.patience,
+      });
       this.history = history;
       if (fault) throw fault;
       return OK;

@@ -1,4 +1,4 @@
-import { Errno, type Pm } from 'afterimage';
+import { Errno, Mutex, type Pm } from 'afterimage';
 import { HEAD, Node, nodeBytes } from './layout.js';
 
 /** Every node ever made. The heap starts as zeros, so it ends where a level reads zero. */
@@ -16,6 +16,7 @@ export function heapNodes(pm: Pm): Node[] {
 /** The free lists and the top, which are volatile. A node keeps its size for good, so that the scan can step over it. */
 export class Heap {
   private readonly freeBySize = new Map<number, number[]>();
+  private readonly growing = new Mutex();
   private top = HEAD;
 
   constructor(private readonly pm: Pm) {
@@ -29,9 +30,22 @@ export class Heap {
     const size = nodeBytes(level);
     const reused = this.freeBySize.get(size)?.pop();
     if (reused !== undefined) return Node.at(this.pm, reused);
-    if (this.top + size > this.pm.size) throw new Errno('ENOSPC');
-    this.top += size;
-    return Node.at(this.pm, this.top - size);
+    this.growing.lock();
+    try {
+      return this.grow(level);
+    } finally {
+      this.growing.unlock();
+    }
+  }
+
+  private grow(level: number): Node {
+    if (this.top + nodeBytes(level) > this.pm.size) throw new Errno('ENOSPC');
+    const node = Node.at(this.pm, this.top);
+    this.top += nodeBytes(level);
+    // The scan stops at a node with no level, and would hand out again all that another thread has put beyond it.
+    node.level = level;
+    this.pm.persist(node, 'level');
+    return node;
   }
 
   free(node: Node): void {

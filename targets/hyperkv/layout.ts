@@ -11,7 +11,7 @@ export const Node = struct('node', {
   level: u16,
   present: u16,
   linked: u16,
-  lock: u16,
+  lock: u64,
   next: array(u64, MAX_LEVEL),
 });
 export type Node = View<typeof Node>;
@@ -32,7 +32,7 @@ export const LogEntry = struct(
 );
 export type LogEntry = View<typeof LogEntry>;
 
-/** The log starts the device. One thread needs only its first entry. */
+/** The log starts the device. Each operation under way has an entry of its own. */
 export const LOG_ENTRIES = 4;
 /** The list's head is the heap's first node. */
 export const HEAD = LOG_ENTRIES * LogEntry.size;

@@ -9,24 +9,26 @@ export function logEntries(pm: Pm): LogEntry[] {
   return Array.from({ length: LOG_ENTRIES }, (_, position) => LogEntry.at(pm, position * LogEntry.size));
 }
 
-/** Starts an entry, which counts for nothing until it is activated. */
-function takeEntry(pm: Pm, action: number, node: Node): LogEntry {
-  const entry = logEntries(pm).find((candidate) => candidate.active === 0);
-  if (!entry) throw new Error('every log entry is active');
+/** An entry counts for nothing until it is activated. */
+function startEntry(entry: LogEntry, action: number, node: Node): void {
   entry.action = action;
   entry.node = node.$address;
-  return entry;
 }
 
-export function describeRelinking(pm: Pm, action: number, node: Node, predecessors: readonly Node[]): LogEntry {
-  const entry = takeEntry(pm, action, node);
+export function describeRelinking(
+  entry: LogEntry,
+  action: number,
+  node: Node,
+  predecessors: readonly Node[],
+): LogEntry {
+  startEntry(entry, action, node);
   entry.length = 8 * predecessors.length;
   for (const [level, { $address }] of predecessors.entries()) entry.operands.predecessors.set(level, $address);
   return entry;
 }
 
-export function describeUpdate(pm: Pm, node: Node, value: Uint8Array): LogEntry {
-  const entry = takeEntry(pm, Action.Update, node);
+export function describeUpdate(entry: LogEntry, node: Node, value: Uint8Array): LogEntry {
+  startEntry(entry, Action.Update, node);
   entry.length = value.length;
   entry.operands.value = value;
   return entry;

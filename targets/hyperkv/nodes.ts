@@ -25,16 +25,30 @@ export function distinct(nodes: readonly Node[]): Node[] {
   return nodes.filter((node, at) => nodes.findIndex((other) => other.$address === node.$address) === at);
 }
 
+/** Writes and flushes a new node, with a level for each predecessor. */
+export function fillNode(pm: Pm, node: Node, key: number, value: Uint8Array, predecessors: readonly Node[]): void {
+  node.key = key;
+  node.length = value.length;
+  node.value = value;
+  node.level = predecessors.length;
+  node.present = 1;
+  for (const [level, predecessor] of predecessors.entries()) node.next.set(level, predecessor.next.get(level));
+  pm.flush(node.$address, nodeBytes(predecessors.length));
+}
+
 /** The flags, the lock and the pointers. */
 export function flushLinks(pm: Pm, node: Node): void {
   pm.flush(node.$address + Node.offsetOf('level'), nodeBytes(node.level) - Node.offsetOf('level'));
 }
 
-export function lock(nodes: readonly Node[]): void {
-  for (const node of nodes) {
-    if (node.lock !== 0) throw new Error(`deadlock: no thread is left to unlock the node at ${node.$address}`);
-    node.lock = 1;
-  }
+/** The nodes must come in descending order of their keys, so that no two threads wait for each other. */
+export function lock(pm: Pm, nodes: readonly Node[]): void {
+  for (const node of nodes) while (!pm.compareAndSwap(node.$address + Node.offsetOf('lock'), 0, 1));
+}
+
+/** A node can be reached before all its levels are linked, and must be left alone until they are. */
+export function isSettled(node: Node): boolean {
+  return node.present !== 0 && node.linked !== 0;
 }
 
 export function unlock(pm: Pm, nodes: readonly Node[]): void {

@@ -9,6 +9,7 @@ export default defineKeyValueStore({
   name: 'hyperkv',
   deviceSize: 512 * 1024,
   smallDeviceSize: 8 * 1024,
+  threads: 2,
   mechanisms,
   format,
   mount: (pm) => new HyperKv(pm),

@@ -1,3 +1,4 @@
+import { Mutex } from 'afterimage';
 import { HEAD, type Leaf } from './layout.js';
 import { validSlots } from './leaf.js';
 
@@ -13,8 +14,12 @@ export function describeLeaf(leaf: Leaf): IndexedLeaf {
   return { address: leaf.$address, minKey: Math.min(2 ** 32 - 1, ...keys), maxKey: Math.max(0, ...keys) };
 }
 
+const HEAD_ENTRY: IndexedLeaf = Object.freeze({ address: HEAD, minKey: 0, maxKey: 0 });
+
 /** The volatile upper layers. A sorted array stands in for their towers, which no crash can see. */
 export class LeafIndex {
+  private readonly locks = new Map<IndexedLeaf, Mutex>();
+
   /** There is always one, and only a sole leaf is ever empty. */
   constructor(readonly leaves: IndexedLeaf[]) {}
 
@@ -29,7 +34,34 @@ export class LeafIndex {
     return low;
   }
 
-  predecessorOf(rank: number): number {
-    return rank === 0 ? HEAD : this.leaves[rank - 1].address;
+  /** Holds the lock of the leaf in which a key is, or belongs. */
+  withLeafOf<Result>(key: number, use: (leaf: IndexedLeaf) => Result): Result {
+    return this.holding(() => this.leaves[this.rankOf(key)], use);
+  }
+
+  /** For a leaf that is held: holds that which points at it too. Locks are always taken from right to left. */
+  withPredecessorOf<Result>(leaf: IndexedLeaf, use: (address: number) => Result): Result {
+    const find = (): IndexedLeaf => this.leaves[this.leaves.indexOf(leaf) - 1] ?? HEAD_ENTRY;
+    return this.holding(find, ({ address }) => use(address));
+  }
+
+  replace(leaf: IndexedLeaf, ...others: readonly IndexedLeaf[]): void {
+    this.leaves.splice(this.leaves.indexOf(leaf), 1, ...others);
+    this.locks.delete(leaf);
+  }
+
+  /** A leaf may be split or removed while its lock is waited for. */
+  private holding<Result>(find: () => IndexedLeaf, use: (leaf: IndexedLeaf) => Result): Result {
+    for (;;) {
+      const leaf = find();
+      const lock = this.locks.get(leaf) ?? new Mutex();
+      this.locks.set(leaf, lock);
+      lock.lock();
+      try {
+        if (find() === leaf) return use(leaf);
+      } finally {
+        lock.unlock();
+      }
+    }
   }
 }

@@ -2,7 +2,7 @@ import type { Pm } from 'afterimage';
 import type { Allocator } from './allocator.js';
 import { Leaf, Slot } from './layout.js';
 import { bitOf, LEAF_HEADER_BYTES, swapNext, validSlots } from './leaf.js';
-import { describeLeaf, type LeafIndex } from './leaf-index.js';
+import { describeLeaf, type IndexedLeaf, type LeafIndex } from './leaf-index.js';
 
 function fillLeaf(pm: Pm, address: number, slots: readonly Slot[], next: number): Leaf {
   const leaf = Leaf.at(pm, address);
@@ -13,9 +13,9 @@ function fillLeaf(pm: Pm, address: number, slots: readonly Slot[], next: number)
 }
 
 /** Replaces a full leaf with two fresh ones. The old one is not touched, so one pointer decides between them. */
-export function split(pm: Pm, index: LeafIndex, allocator: Allocator, rank: number): void {
+export function split(pm: Pm, index: LeafIndex, allocator: Allocator, full: IndexedLeaf, predecessor: number): void {
   const [leftAddress, rightAddress] = allocator.allocate(2);
-  const old = Leaf.at(pm, index.leaves[rank].address);
+  const old = Leaf.at(pm, full.address);
   const slots = validSlots(old);
   const pivot = slots.reduce((sum, slot) => sum + slot.key, 0) / slots.length;
   const lower = slots.filter((slot) => slot.key <= pivot);
@@ -26,8 +26,9 @@ export function split(pm: Pm, index: LeafIndex, allocator: Allocator, rank: numb
   const right = fillLeaf(pm, rightAddress, upper, old.next);
   pm.clflush(rightAddress, LEAF_HEADER_BYTES + upper.length * Slot.size);
   pm.fence();
-  swapNext(pm, Leaf.at(pm, index.predecessorOf(rank)), old.$address, leftAddress);
+  swapNext(pm, Leaf.at(pm, predecessor), old.$address, leftAddress);
 
-  index.leaves.splice(rank, 1, describeLeaf(left), describeLeaf(right));
+  // Other threads find the new leaves through the index, and must not use them before the swap is durable.
+  index.replace(full, describeLeaf(left), describeLeaf(right));
   allocator.free(old.$address);
 }

@@ -12,6 +12,7 @@ import {
   valueIn,
   writeSlot,
 } from './leaf.js';
+import type { IndexedLeaf } from './leaf-index.js';
 import { close, open, type VolatileState } from './lifecycle.js';
 import { split } from './split.js';
 
@@ -25,49 +26,57 @@ export class NvSkiplist implements KeyValueStore {
     this.state = open(pm);
   }
 
-  private leafAt(rank: number): Leaf {
-    return Leaf.at(this.pm, this.state.index.leaves[rank].address);
-  }
-
   put(key: number, value: Uint8Array): void {
     if (value.length > BLOCK_BYTES) throw new Errno('EOPNOTSUPP', `a value has at most ${BLOCK_BYTES} bytes`);
+    while (!this.state.index.withLeafOf(key, (indexed) => this.putInto(indexed, key, value)));
+  }
+
+  /** False if it has split the leaf instead. */
+  private putInto(indexed: IndexedLeaf, key: number, value: Uint8Array): boolean {
     const { pm } = this;
     const { index, allocator } = this.state;
-    const rank = index.rankOf(key);
-    const leaf = this.leafAt(rank);
+    const leaf = Leaf.at(pm, indexed.address);
     const old = positionOf(leaf, key);
     const position = freePosition(leaf, this.slotsPerLeaf);
     // An update needs a free slot too, so a full leaf splits for either.
     if (position === undefined) {
-      split(pm, index, allocator, rank);
-      this.put(key, value);
-      return;
+      index.withPredecessorOf(indexed, (predecessor) => split(pm, index, allocator, indexed, predecessor));
+      return false;
     }
     const block = value.length > INLINE_VALUE_BYTES ? allocator.allocate(1)[0] : undefined;
     writeSlot(pm, leaf.slots.get(position), key, value, block);
     const replaced = old === undefined ? 0n : bitOf(old);
     commitBitmap(pm, leaf, (leaf.bitmap & ~replaced) | bitOf(position));
     if (old !== undefined) this.freeValue(leaf, old);
-    const bounds = index.leaves[rank];
-    bounds.minKey = Math.min(bounds.minKey, key);
-    bounds.maxKey = Math.max(bounds.maxKey, key);
+    indexed.minKey = Math.min(indexed.minKey, key);
+    indexed.maxKey = Math.max(indexed.maxKey, key);
+    return true;
   }
 
   delete(key: number): void {
+    this.state.index.withLeafOf(key, (indexed) => {
+      const leaf = Leaf.at(this.pm, indexed.address);
+      const position = positionOf(leaf, key);
+      if (position === undefined) return;
+      const remaining = leaf.bitmap & ~bitOf(position);
+      const block = valueBlockOf(leaf.slots.get(position));
+      // An empty leaf would have no key by which a rebuild could index it.
+      if (remaining !== 0n || !this.unlink(indexed, leaf)) commitBitmap(this.pm, leaf, remaining);
+      if (block !== undefined) this.state.allocator.free(block);
+    });
+  }
+
+  /** False if the leaf is the only one. */
+  private unlink(indexed: IndexedLeaf, leaf: Leaf): boolean {
     const { pm } = this;
     const { index, allocator } = this.state;
-    const rank = index.rankOf(key);
-    const leaf = this.leafAt(rank);
-    const position = positionOf(leaf, key);
-    if (position === undefined) return;
-    const remaining = leaf.bitmap & ~bitOf(position);
-    // An empty leaf would have no key by which a rebuild could index it.
-    if (remaining === 0n && index.leaves.length > 1) {
-      swapNext(pm, Leaf.at(pm, index.predecessorOf(rank)), leaf.$address, leaf.next);
-      index.leaves.splice(rank, 1);
+    return index.withPredecessorOf(indexed, (predecessor) => {
+      if (index.leaves.length === 1) return false;
+      swapNext(pm, Leaf.at(pm, predecessor), leaf.$address, leaf.next);
+      index.replace(indexed);
       allocator.free(leaf.$address);
-    } else commitBitmap(pm, leaf, remaining);
-    this.freeValue(leaf, position);
+      return true;
+    });
   }
 
   private freeValue(leaf: Leaf, position: number): void {
@@ -76,21 +85,24 @@ export class NvSkiplist implements KeyValueStore {
   }
 
   get(key: number): Uint8Array | undefined {
-    const { index } = this.state;
-    const rank = index.rankOf(key);
-    if (key < index.leaves[rank].minKey || key > index.leaves[rank].maxKey) return undefined;
-    const leaf = this.leafAt(rank);
-    const position = positionOf(leaf, key);
-    return position === undefined ? undefined : valueIn(leaf.slots.get(position));
+    return this.state.index.withLeafOf(key, ({ address, minKey, maxKey }) => {
+      if (key < minKey || key > maxKey) return undefined;
+      const leaf = Leaf.at(this.pm, address);
+      const position = positionOf(leaf, key);
+      return position === undefined ? undefined : valueIn(leaf.slots.get(position)).slice();
+    });
   }
 
   scan(first: number, last: number): [number, Uint8Array][] {
     const { index } = this.state;
     const pairs: [number, Uint8Array][] = [];
-    for (let rank = index.rankOf(first), end = index.rankOf(last); rank <= end; rank++) {
-      for (const slot of validSlots(this.leafAt(rank))) {
-        if (slot.key >= first && slot.key <= last) pairs.push([slot.key, valueIn(slot)]);
-      }
+    for (let from = first; from <= last; ) {
+      from = index.withLeafOf(from, ({ address }) => {
+        for (const slot of validSlots(Leaf.at(this.pm, address))) {
+          if (slot.key >= from && slot.key <= last) pairs.push([slot.key, valueIn(slot).slice()]);
+        }
+        return index.leaves[index.rankOf(from) + 1]?.minKey ?? last + 1;
+      });
     }
     return pairs.sort(([a], [b]) => a - b);
   }

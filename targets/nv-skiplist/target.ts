@@ -13,6 +13,7 @@ export default defineKeyValueStore<{ slots: number }>({
   },
   deviceSize: 512 * 1024,
   smallDeviceSize: 8 * 1024,
+  threads: 2,
   mechanisms,
   exemptions,
   format,

@@ -45,7 +45,9 @@ function objectionTo(domain: Domain, state: unknown, moment: OverlapMoment): Mis
 }
 
 function story(domain: Domain, { pair }: Overlap, ends: OverlapMoment['ends'], order?: readonly number[]): string {
-  const told = (order ?? [0, 1]).map((one) => `${domain.describe(pair[one])} ${shortened(ends[one] ?? 'is under way')}`);
+  const told = (order ?? [0, 1]).map(
+    (one) => `${domain.describe(pair[one])} ${shortened(ends[one] ?? 'is under way')}`,
+  );
   return told.join(order ? ', then ' : ', and ');
 }
 

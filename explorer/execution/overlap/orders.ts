@@ -28,7 +28,10 @@ function runOrder(machine: Machine, workload: Workload, { pair }: Overlap, first
   if (run.last < base || run.stopped || !system || !session) return undefined;
   const time = operationTime(base + 1);
   const look = (index: number): void => void states.set(index, domain.observe(system, workload));
-  const { history, fault } = interleave(machine, session, overlapOf(pair), time, { first, between: () => look(base + 1) });
+  const { history, fault } = interleave(machine, session, overlapOf(pair), time, {
+    first,
+    between: () => look(base + 1),
+  });
   const { runs } = history;
   if (fault || !runs) return undefined;
   machine.call(time, () => look(base + 2));
