@@ -4,6 +4,11 @@ export interface LockWatcher {
   afterUnlock(mutex: object): void;
 }
 
+/** A mutex was misused, which no target does on purpose. */
+export class MutexError extends Error {
+  override readonly name = 'MutexError';
+}
+
 let watcher: LockWatcher | undefined;
 
 export function watchLocks(next: LockWatcher | undefined): void {
@@ -12,7 +17,7 @@ export function watchLocks(next: LockWatcher | undefined): void {
 
 /** A place in the queue. It is no real promise, as `await` then looks at it at once, which synchronous code never does. */
 class Waiter implements PromiseLike<void> {
-  readonly deadlock = new Error('deadlock: lock() found the mutex held, and no operation is left to unlock it');
+  readonly deadlock = new MutexError('deadlock: lock() found the mutex held, and no operation is left to unlock it');
   isAwaited = false;
   private hasTurn = false;
   private wake: (() => unknown) | undefined;
@@ -51,7 +56,7 @@ export class Mutex {
   }
 
   unlock(): void {
-    if (!this.isHeld) throw new Error('unlock() of a mutex that is not held');
+    if (!this.isHeld) throw new MutexError('unlock() of a mutex that is not held');
     this.requireAwaited();
     const next = this.waiters.shift();
     if (next) next.giveTurn();

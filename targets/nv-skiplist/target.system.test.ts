@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { problemsOf, quickCheck, testBugs, testBugsByDefault } from '../fixtures/bug-tests.js';
+import { expectClean, problemsOf, quickCheck, testBugs, testBugsByDefault } from '../fixtures/bug-tests.js';
 import { testHarmlessPoint, testWholeRuns } from '../fixtures/key-value-tests.js';
 import { NV_SKIPLIST_BUGS, ONE_SPLIT } from './fixtures/bugs.js';
 
@@ -13,4 +13,13 @@ test('an unflushed leaf is one finding, though it holds two structs and harms la
   expect(problemsOf(report)).toHaveLength(1);
 });
 
+test('the new leaves that are used too early take two threads', async () => {
+  await expectClean({ target: 'nv-skiplist', bug: 'nv-skiplist-new-leaves-used-before-swap', workloads: [ONE_SPLIT] });
+});
+
 testHarmlessPoint('nv-skiplist', 'split-without-fences', { workloads: ['bounded:seq2'], options: { slots: 4 } });
+testHarmlessPoint('nv-skiplist', 'split-without-fences', {
+  workloads: ['overlap:bounded:seq2'],
+  options: { slots: 4 },
+  strategy: 'mech-2cp',
+});

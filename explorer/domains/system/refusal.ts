@@ -1,4 +1,5 @@
 import { isInputError } from '../../../annotations/input-error.js';
+import { MutexError } from '../../../annotations/mutex.js';
 import type { DomainContext } from '../../contract/domain.js';
 import type { AnyDefinition } from './contract.js';
 
@@ -10,7 +11,7 @@ const ACCIDENTS: readonly string[] = ['TypeError', 'RangeError', 'ReferenceError
 /** An error is a refusal, such as that of a full queue, if it was thrown on purpose. A failed assertion never is. */
 export function refusalTest(definition: AnyDefinition, { isOwnError }: DomainContext): IsRefusal {
   return (error) => {
-    if (isInputError(error)) return false;
+    if (isInputError(error) || error instanceof MutexError) return false;
     if (definition.isRefusal) return definition.isRefusal(error) === true;
     if (!(error instanceof Error)) return true;
     if (error.name === 'AssertionError') return false;
