@@ -29,7 +29,7 @@ export interface Timeline {
 export interface Images {
   /** Runs `use` with the plan's image on the device. */
   with<Result>(plan: Plan, use: () => Result): Result;
-  /** Equal for equal images, at whatever points they arise. */
+  /** Equal for equal images, at whatever points they arise, and in any trace that starts from the same state. */
   hashOf(plan: Plan): number;
   /** Whether a hash is of the change since the trace's start, and `sumOfHashes` gives that of two changes in a row. */
   readonly hashesAddUp?: boolean;

@@ -4,7 +4,7 @@ import { isStore } from '../events.js';
 import { type Hardware, type Images, type Model, NEVER } from '../model.js';
 import type { Span, Trace } from '../trace.js';
 import { FileBlame } from './blame.js';
-import type { Change } from './change.js';
+import { type Change, isNaming, keyOfSlot } from './change.js';
 import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { CrashImages } from './images.js';
 import { InFlight } from './in-flight.js';
@@ -81,6 +81,14 @@ export class FileModel implements Model {
   isAtomic(store: number): boolean {
     const { firstOf } = this.units;
     return firstOf[store + 1] - firstOf[store] === 1;
+  }
+
+  meets(store: number, other: number): boolean {
+    const { changes } = recordingOf(this.trace);
+    const [first, second] = [changes[store], changes[other]].map((change) =>
+      change && isNaming(change) ? change.edits.map(({ slot }) => keyOfSlot(slot)) : [`${change?.inode}`],
+    );
+    return first.some((place) => second.includes(place));
   }
 
   /** What `format` has made is the tree before the run, which is durable. */

@@ -19,6 +19,7 @@ export class Forms {
         this.enter(name, true);
         const { done, value } = steps.next();
         if (done) return value;
+        this.system.attachment().disk.gate?.pass();
       }
     };
   }

@@ -1,3 +1,4 @@
+import type { Device } from '../../medium.js';
 import type { Disk } from '../disk.js';
 
 /** Holds the two file systems that are in memory. Nothing is there on the real disk. */
@@ -17,6 +18,7 @@ export interface CallFaults {
 
 /** What a program's calls of `node:fs` go to. */
 export interface Attachment {
-  readonly disk: Disk;
+  /** Its gate is passed before each system call of a synchronous form. */
+  readonly disk: Disk & Pick<Device, 'gate'>;
   readonly faults?: CallFaults | undefined;
 }

@@ -103,8 +103,6 @@ export class PairExploration {
       const model = machine.level(0).analyse();
       const images = model.imagesOn(timeline);
       const { start } = run.spanOf(run.last);
-      // Hashes count from the first image that is asked for, and this one is the same in every schedule.
-      images.hashOf({ point: model.pointAt(start), kept: model.pointAt(start).allKept() });
       const [{ returnedAt }, second] = history.runs;
       const returns = [...new Set([returnedAt, second.returnedAt])].sort((a, b) => a - b);
       const stretches = returns.map((end, at): Stretch => {
