@@ -1,7 +1,7 @@
 import { InputError } from './input-error.js';
-import type { Pm, ViewHost } from './pm.js';
+import type { Pm } from './pm.js';
 import type { AnyView, Field, FieldType, Layout, Shape } from './view.js';
-import { compileViewClass, type ViewClass } from './view-class.js';
+import { compileViewClass, type ViewMakers } from './view-class.js';
 
 export type Fields = Readonly<Record<string, FieldType<unknown>>>;
 
@@ -98,7 +98,7 @@ function define<V extends AnyView>(
   const table = new Map<string, Field>();
   const last = placed[placed.length - 1];
   const shape = { kind: 'struct' } as { kind: 'struct'; layout: Layout };
-  let ViewClass: ViewClass;
+  let makers: ViewMakers;
   const layout: Struct<V> = {
     id,
     name,
@@ -106,14 +106,11 @@ function define<V extends AnyView>(
     shape,
     alignment: Math.max(...Object.values(fields).map((type) => type.alignment)),
     fields: table,
-    at(pm, address) {
-      (pm as ViewHost).noteView(id, address);
-      return new ViewClass(pm, address) as V;
-    },
+    at: (pm, address) => makers.at(pm, address) as V,
     sizeAt(pm, address) {
-      if (options.sizeOf) return options.sizeOf(new ViewClass(pm, address) as V);
+      if (options.sizeOf) return options.sizeOf(makers.unnoted(pm, address) as V);
       if (last.shape.kind !== 'trailing') return size;
-      return last.offset + Number(Reflect.get(new ViewClass(pm, address), last.shape.lengthField));
+      return last.offset + Number(Reflect.get(makers.unnoted(pm, address), last.shape.lengthField));
     },
     offsetOf: (field) => fieldOf(layout, String(field)).offset,
   };
@@ -123,7 +120,9 @@ function define<V extends AnyView>(
     allFields.push(numbered);
     table.set(field.name, numbered);
   }
-  ViewClass = compileViewClass(layout);
+  makers = compileViewClass(layout);
+  // Callers reach the generated maker directly, so that it can be inlined into them.
+  Object.assign(layout, { at: makers.at });
   structs.push(layout);
   declared.add(layout);
   byDefinition.set(key, Object.freeze(layout));

@@ -1,7 +1,11 @@
 import type { Pm } from './pm.js';
 import type { AnyView, Field, IntegerName, Layout } from './view.js';
 
-export type ViewClass = new (pm: Pm, address: number) => AnyView;
+export interface ViewMakers {
+  /** Tells the device of the view, which gives raw stores their types. */
+  at(pm: Pm, address: number): AnyView;
+  unnoted(pm: Pm, address: number): AnyView;
+}
 
 interface Codec {
   readonly read: string;
@@ -92,15 +96,19 @@ function outside(field: Field, what: string): never {
   throw new RangeError(`${what} is outside ${field.struct.name}.${field.name}`);
 }
 
-/** Generates the class, because accessors made by one shared closure would all share one slow inline cache. */
-export function compileViewClass(layout: Layout): ViewClass {
+/** Generates the class and its makers, because those made by one shared closure would all share one slow inline cache. */
+export function compileViewClass(layout: Layout): ViewMakers {
   const fields = [...layout.fields.values()];
   const source = `'use strict';
     ${fields.map(arrayClass).join('\n')}
-    return class View {
+    class View {
       constructor(pm, address) { this.$pm = pm; this.$address = address; }
       get $struct() { return layout; }
       ${fields.map(accessors).join('\n')}
+    }
+    return {
+      at(pm, address) { pm.noteView(${layout.id}, address); return new View(pm, address); },
+      unnoted: (pm, address) => new View(pm, address),
     };`;
-  return new Function('layout', 'fields', 'outside', source)(layout, fields, outside) as ViewClass;
+  return new Function('layout', 'fields', 'outside', source)(layout, fields, outside) as ViewMakers;
 }

@@ -156,6 +156,10 @@ export class Trace {
 const BULK_CELLS = 48;
 
 export function copyCells(target: Int32Array, to: number, source: Int32Array, from: number, count: number): void {
-  if (count >= BULK_CELLS) target.set(new Int32Array(source.buffer, from * 4, count), to);
+  // Nearly every store is of one word.
+  if (count === 2) {
+    target[to] = source[from];
+    target[to + 1] = source[from + 1];
+  } else if (count >= BULK_CELLS) target.set(new Int32Array(source.buffer, from * 4, count), to);
   else for (let index = 0; index < count; index++) target[to + index] = source[from + index];
 }

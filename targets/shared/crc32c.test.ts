@@ -18,3 +18,10 @@ it('can be continued from any point', () => {
   const view = viewOf(ascending);
   for (let cut = 0; cut <= 32; cut++) expect(crc32c(view, cut, 32 - cut, crc32c(view, 0, cut))).toBe(0x46dd794e);
 });
+
+it('gives long data that starts with zeros the checksum of its parts', () => {
+  for (const zeros of [0, 63, 64, 200, 599, 600]) {
+    const view = viewOf(Array.from({ length: 601 }, (_, index) => (index <= zeros ? 0 : index | 1)));
+    expect(crc32c(view, 1, 600)).toBe(crc32c(view, 301, 300, crc32c(view, 1, 300)));
+  }
+});

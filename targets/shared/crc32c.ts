@@ -14,12 +14,50 @@ function makeTables(): Int32Array {
 
 const TABLES = makeTables();
 
+const RUN_BYTES = 64;
+/** Only file data is this long, and much of that is zeros. */
+const SPARSE_BYTES = 512;
+
+/** Four tables of 256: entry `256 * k + byte` is what a run of zeros makes of that byte in place k of a remainder. */
+const AFTER_ZEROS = Int32Array.from({ length: 4 * 256 }, (_, index) => {
+  let remainder = (index & 0xff) << (8 * (index >> 8));
+  for (let byte = 0; byte < RUN_BYTES; byte++) remainder = (remainder >>> 8) ^ TABLES[remainder & 0xff];
+  return remainder;
+});
+
+/** The bits of 32 bytes, folded into one word. */
+function bitsAt(view: DataView, at: number): number {
+  return (
+    view.getInt32(at, true) |
+    view.getInt32(at + 4, true) |
+    view.getInt32(at + 8, true) |
+    view.getInt32(at + 12, true) |
+    view.getInt32(at + 16, true) |
+    view.getInt32(at + 20, true) |
+    view.getInt32(at + 24, true) |
+    view.getInt32(at + 28, true)
+  );
+}
+
 /** The CRC32C of `length` bytes at `start`. Pass the result for earlier bytes as `previous` to continue it. */
 export function crc32c(view: DataView, start: number, length: number, previous = 0): number {
   const tables = TABLES;
   const end = start + length;
   let crc = ~previous;
   let position = start;
+  if (length >= SPARSE_BYTES) {
+    for (
+      ;
+      position + RUN_BYTES <= end && (bitsAt(view, position) | bitsAt(view, position + 32)) === 0;
+      position += RUN_BYTES
+    ) {
+      crc =
+        AFTER_ZEROS[crc & 0xff] ^
+        AFTER_ZEROS[256 + ((crc >>> 8) & 0xff)] ^
+        AFTER_ZEROS[512 + ((crc >>> 16) & 0xff)] ^
+        AFTER_ZEROS[768 + (crc >>> 24)];
+    }
+  }
   for (; position + 8 <= end; position += 8) {
     const low = crc ^ view.getInt32(position, true);
     const high = view.getInt32(position + 4, true);

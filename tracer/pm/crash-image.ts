@@ -5,11 +5,19 @@ import { LINE_BYTES, type Persistency } from './persistency.js';
 
 const CELLS_PER_LINE = LINE_BYTES / 4;
 
+let marks = new Uint8Array(0);
+
+/** A byte for each line, all zero. Whoever sets one must clear it. */
+function lineMarks(lines: number): Uint8Array {
+  if (marks.length < lines) marks = new Uint8Array(Math.ceil(lines));
+  return marks;
+}
+
 /** Turns a timeline's memory into crash images and back, touching only the lines that a crash affects. */
 export class CrashImages {
   private readonly memoryBytes: Uint8Array;
   private readonly alteredLines: number[] = [];
-  private savedCells = new Int32Array(64 * CELLS_PER_LINE);
+  private savedCells = new Int32Array(0);
 
   constructor(
     readonly model: Persistency,
@@ -36,26 +44,25 @@ export class CrashImages {
     }
   }
 
-  private replayLines(point: PmCrashPoint, kept: Kept): void {
-    const { model } = this;
-    const damaged = new Map<number, number>();
-    let oldest = -1;
-    for (let slot = 0; slot < kept.length; slot++) {
-      if (kept[slot] === WHOLE) continue;
-      if (oldest < 0) oldest = point.pieces[slot];
-      damaged.set(point.pieces[slot], kept[slot]);
+  private replayLines({ pieces, time }: PmCrashPoint, kept: Kept): void {
+    const { model, alteredLines } = this;
+    const first = kept.findIndex((words) => words !== WHOLE);
+    if (first < 0) return;
+    const isAltered = lineMarks(this.timeline.memory.length / CELLS_PER_LINE);
+    for (let slot = first; slot < kept.length; slot++) {
+      const line = model.line[pieces[slot]];
+      if (kept[slot] === WHOLE || isAltered[line] === 1) continue;
+      isAltered[line] = 1;
+      this.saveLine(line);
     }
-    if (oldest < 0) return;
-    const lines = new Set<number>();
-    for (const piece of damaged.keys()) lines.add(model.line[piece]);
-    for (const line of lines) this.saveLine(line);
     // Pieces that are already durable may have overwritten a lost one, so each line is played again from its loss.
-    const replayed: number[] = [];
-    for (let piece = oldest; piece < model.firstPiece[point.time]; piece++) {
-      if (lines.has(model.line[piece])) replayed.push(piece);
+    const [oldest, end] = [pieces[first], model.firstPiece[time]];
+    for (let piece = end - 1; piece >= oldest; piece--) if (isAltered[model.line[piece]] === 1) this.undo(piece);
+    for (let piece = oldest, slot = first; piece < end; piece++) {
+      const words = slot < kept.length && pieces[slot] === piece ? kept[slot++] : WHOLE;
+      if (words !== 0 && isAltered[model.line[piece]] === 1) this.redo(piece, words);
     }
-    for (let index = replayed.length - 1; index >= 0; index--) this.undo(replayed[index]);
-    for (const piece of replayed) this.redo(piece, damaged.get(piece) ?? WHOLE);
+    for (const line of alteredLines) isAltered[line] = 0;
   }
 
   hide(): void {
@@ -70,13 +77,14 @@ export class CrashImages {
     alteredLines.length = 0;
   }
 
-  /** Visits each cell of the lines that the image on show alters. For a point that is not orderly. */
+  /** Visits each cell that the image on show alters. For a point that is not orderly. */
   forEachAlteredCell(visit: (cell: number, original: number, shown: number) => void): void {
     const { memory } = this.timeline;
     for (let index = 0; index < this.alteredLines.length; index++) {
       const first = this.alteredLines[index] * CELLS_PER_LINE;
       for (let cell = 0; cell < CELLS_PER_LINE; cell++) {
-        visit(first + cell, this.savedCells[index * CELLS_PER_LINE + cell], memory[first + cell]);
+        const original = this.savedCells[index * CELLS_PER_LINE + cell];
+        if (original !== memory[first + cell]) visit(first + cell, original, memory[first + cell]);
       }
     }
   }
@@ -84,7 +92,7 @@ export class CrashImages {
   private saveLine(line: number): void {
     const at = this.alteredLines.length * CELLS_PER_LINE;
     if (at === this.savedCells.length) {
-      const larger = new Int32Array(2 * at);
+      const larger = new Int32Array(Math.max(2 * at, 16 * CELLS_PER_LINE));
       larger.set(this.savedCells);
       this.savedCells = larger;
     }

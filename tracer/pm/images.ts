@@ -33,7 +33,7 @@ export class PmImages implements Images {
   private time = 0;
   private readonly scratch = new MemoryHash();
   /** For each slot of `lossesAt`, both halves of what losing it whole adds. */
-  private losses = new Int32Array(64);
+  private losses = new Int32Array(16);
   private lossesAt: PmCrashPoint | undefined;
 
   constructor(private readonly images: CrashImages) {}
@@ -108,8 +108,10 @@ export class PmImages implements Images {
     const count = cellCount(trace.address[event], trace.length[event]);
     const from = trace.values[event] + (forwards ? 0 : count);
     const to = trace.values[event] + (forwards ? count : 0);
+    const { cells } = trace;
     for (let index = 0; index < count; index++) {
-      this.soFar.replace(first + index, trace.cells[from + index], trace.cells[to + index]);
+      if (cells[from + index] !== cells[to + index])
+        this.soFar.replace(first + index, cells[from + index], cells[to + index]);
     }
   }
 }

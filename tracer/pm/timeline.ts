@@ -34,14 +34,14 @@ export class PmTimeline implements Timeline {
    */
   rewindAndVerify(): number {
     const { trace, memory } = this;
-    const { cells } = trace;
+    const { cells, kind, address: addresses, length, values: starts } = trace;
     let stray = NO_ADDRESS;
     for (let event = this.time - 1; event >= 0; event--) {
-      if (!isStore(trace.kind[event])) continue;
-      const address = trace.address[event];
+      if (!isStore(kind[event])) continue;
+      const address = addresses[event];
       const first = firstCell(address);
-      const count = cellCount(address, trace.length[event]);
-      const values = trace.values[event];
+      const count = cellCount(address, length[event]);
+      const values = starts[event];
       if (count >= NATIVE_CELLS && this.holds(first, values + count, count)) {
         copyCells(memory, first, cells, values, count);
         continue;

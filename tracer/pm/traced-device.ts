@@ -8,7 +8,6 @@ import { Device } from './device.js';
 export const MAX_EVENTS_PER_CALL = 4_000_000;
 export const MAX_STORED_BYTES_PER_CALL: number = 128 * 2 ** 20;
 const MAX_VIEWS = 3 * 4_000_000;
-const NO_STORE = -1;
 
 /** A device that records its stores, flushes and fences in `trace`. */
 export class TracedDevice extends Device {
@@ -21,7 +20,10 @@ export class TracedDevice extends Device {
   readonly cells: Int32Array;
   private eventLimit = MAX_EVENTS_PER_CALL;
   private cellLimit = MAX_STORED_BYTES_PER_CALL / 2;
-  private openStore = NO_STORE;
+  /** The cells of the store that is under way, if any, and where in the trace their new values go. */
+  private openFirst = 0;
+  private openCount = 0;
+  private openValues = 0;
   /** Within `atomic`, whose field assignments are parts of one store. */
   private fusing = false;
 
@@ -67,17 +69,15 @@ export class TracedDevice extends Device {
     trace.values[store] = values;
     trace.field[store] = field;
     trace.base[store] = base;
-    this.openStore = store;
+    this.openFirst = firstCell(address);
+    this.openCount = count;
+    this.openValues = values + count;
   }
 
   override endStore(): void {
-    const store = this.openStore;
-    if (store === NO_STORE || this.fusing) return;
-    const { trace } = this;
-    const address = trace.address[store];
-    const count = cellCount(address, trace.length[store]);
-    copyCells(trace.cells, trace.values[store] + count, this.cells, firstCell(address), count);
-    this.openStore = NO_STORE;
+    if (this.openCount === 0 || this.fusing) return;
+    copyCells(this.trace.cells, this.openValues, this.cells, this.openFirst, this.openCount);
+    this.openCount = 0;
   }
 
   protected override storeFieldsAtOnce(view: AnyView, values: object, address: number, length: number): void {

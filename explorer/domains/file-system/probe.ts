@@ -1,7 +1,7 @@
 import type { Mismatch } from '../../contract/domain.js';
 import { errnoOf, hintFor, meansUnsupported } from '../errno.js';
 import { firstDifferingByte, NO_CONTENTS } from './contents.js';
-import type { FileSystem } from './contract.js';
+import { catchingErrno, type FileSystem } from './contract.js';
 import { wrongContents } from './explain.js';
 import { truncated, written } from './model/file-data.js';
 import type { FileData } from './model/namespace.js';
@@ -80,7 +80,7 @@ class Probe {
   /** False if the target lacks the call, or is entitled to refuse it. */
   private attempt(call: string, path: string, action: () => void): boolean {
     try {
-      action();
+      catchingErrno(action);
       return true;
     } catch (error) {
       const errno = errnoOf(error);

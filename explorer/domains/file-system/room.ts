@@ -1,6 +1,6 @@
 import type { Capabilities, Room } from '../../contract/domain.js';
 import { errnoOf } from '../errno.js';
-import type { FileSystem } from './contract.js';
+import { catchingErrno, type FileSystem } from './contract.js';
 import { decodeFlags, OPEN_FLAGS, PAGE_BYTES } from './operation.js';
 import { lendPayload } from './payload.js';
 import type { FileSystemState } from './state.js';
@@ -12,7 +12,7 @@ const DRAINING_STEPS = 64;
 
 function succeeds(call: () => unknown): boolean {
   try {
-    call();
+    catchingErrno(call);
     return true;
   } catch (error) {
     errnoOf(error);
