@@ -7,7 +7,8 @@ import type { Report } from '../explorer/contract/report.js';
 
 export const FILE_SYSTEMS = ['nova', 'pmfs', 'winefs'] as const;
 
-const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
+/** A build is named by its `dist` folder. */
+export const THIS_BUILD: string = fileURLToPath(new URL('..', import.meta.url));
 const PRINT_USAGE = `data:text/javascript,import{isMainThread}from'node:worker_threads';if(isMainThread)process.on('exit',()=>process.stderr.write('usage '+JSON.stringify(process.resourceUsage())))`;
 
 export interface Timed<Output> {
@@ -18,15 +19,19 @@ export interface Timed<Output> {
 }
 
 /** Runs the built command as a user would, from start to exit. `cold` gives it an empty cache. */
-export function timeCommand<Output>(args: readonly string[], cold = false): Timed<Output> {
+export function timeCommand<Output>(args: readonly string[], cold = false, build: string = THIS_BUILD): Timed<Output> {
   const cache = cold ? mkdtempSync(join(tmpdir(), 'afterimage-bench-')) : undefined;
   const env = { ...process.env, ...(cache && { AFTERIMAGE_CACHE_DIR: cache }) };
   const started = performance.now();
-  const result = spawnSync(process.execPath, ['--import', PRINT_USAGE, MAIN, ...args, '--format', 'json'], {
-    env,
-    encoding: 'utf8',
-    maxBuffer: 2 ** 28,
-  });
+  const result = spawnSync(
+    process.execPath,
+    ['--import', PRINT_USAGE, join(build, 'cli', 'main.js'), ...args, '--format', 'json'],
+    {
+      env,
+      encoding: 'utf8',
+      maxBuffer: 2 ** 28,
+    },
+  );
   const wallMs = performance.now() - started;
   if (cache) rmSync(cache, { recursive: true });
   if (result.status !== 0 && result.status !== 1) throw new Error(`afterimage ${args.join(' ')}: ${result.stderr}`);
@@ -38,8 +43,11 @@ export function timeCommand<Output>(args: readonly string[], cold = false): Time
 }
 
 /** The run with the median time. A figure counts only for a complete run with no bug and no warning. */
-export function timeCheck(args: readonly string[], { cold = false, runs = 1 } = {}): Timed<Report> {
-  const results = Array.from({ length: runs }, () => timeCommand<Report>(['check', ...args], cold));
+export function timeCheck(
+  args: readonly string[],
+  { cold = false, runs = 1, build = THIS_BUILD }: { cold?: boolean; runs?: number; build?: string } = {},
+): Timed<Report> {
+  const results = Array.from({ length: runs }, () => timeCommand<Report>(['check', ...args], cold, build));
   for (const { output } of results) {
     const flaw =
       output.findings.find(({ severity }) => severity !== 'performance')?.message ?? output.summary.incomplete[0];
@@ -49,6 +57,6 @@ export function timeCheck(args: readonly string[], { cold = false, runs = 1 } = 
 }
 
 /** Fills the cache of instrumented programs. */
-export function warmUp(target: string): void {
-  timeCommand(['check', target, '--workload', 'random:1', '--recovery-depth', '0', '--no-shrink']);
+export function warmUp(target: string, build: string = THIS_BUILD): void {
+  timeCommand(['check', target, '--workload', 'random:1', '--recovery-depth', '0', '--no-shrink'], false, build);
 }

@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, type as systemName, totalmem } from 'node:os';
+import { againstRelease } from './against-release.js';
 import { bugPairs, findingCounts } from './bug-pairs.js';
 import { bugs } from './bugs.js';
 import { faults } from './faults/faults.js';
@@ -37,6 +38,7 @@ const SECTIONS = new Map<string, Section>([
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
   ['viewer', { page: BENCHMARKS, measure: viewer }],
   ['picture', { page: 'docs/viewer.md', measure: viewerPicture }],
+  ['against-release', { page: BENCHMARKS, measure: againstRelease, isSlow: true }],
   ['strategy-bugs', { page: BENCHMARKS, measure: strategyBugs, isSlow: true }],
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
   ['bug-pairs', { page: 'docs/bugs.md', measure: bugPairs, isSlow: true }],

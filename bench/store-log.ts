@@ -120,6 +120,28 @@ export function longLogCost(records = 1_000_000): Promise<LongLogCost> {
   });
 }
 
+/** The whole command on a `memset` that is logged a byte at a time, and then published by a flag. */
+export function memsetCost(bytes: number, build: string): Promise<Timed<Report>> {
+  const hex = (value: number): string => `0x${value.toString(16)}`;
+  const caller = (line: number): string => `0x10968D: main (fill.c:${line})`;
+  const start = 4 * KIB;
+  const stores = Array.from(
+    { length: bytes },
+    (_, index) =>
+      `|STORE;${hex(BASE + start + index)};0x7;0x1;0x4852A10: memset (vg_replace_strmem.c:1374);${caller(10)}`,
+  );
+  const text =
+    `==1== START|REGISTER_FILE;pool;${hex(BASE)};${hex(start + bytes)};0x0${stores.join('')}` +
+    `|FLUSH;${hex(BASE + start)};${hex(bytes)}|FENCE` +
+    `|STORE;${hex(BASE)};0x1;0x8;${caller(12)}|FLUSH;${hex(BASE)};0x40|FENCE|STOP\n`;
+  return inScratchFolder((folder) => {
+    const [log, checker] = [join(folder, 'fill.log'), join(folder, 'check.mjs')];
+    fs.writeFileSync(log, text);
+    fs.writeFileSync(checker, `export default (image) => image[0] === 0 || !image.subarray(${start}).includes(0);\n`);
+    return timeCommand<Report>(['check-log', log, '--checker', checker], false, build);
+  });
+}
+
 async function commandRow(what: string, options: Parameters<typeof commandCost>[0]): Promise<Row> {
   const { checkMs, bareMs } = await commandCost(options);
   const figure = `${checkMs.toFixed(1)} ms a state, ${times(checkMs / bareMs)} the ${bareMs.toFixed(1)} ms of a bare start`;
