@@ -25,6 +25,7 @@ const location = frame.extend({
   size: count.optional(),
   oldValue: optionalText,
   newValue: optionalText,
+  within: z.array(frame).optional(),
   callers: z.array(frame),
   code: object({ firstLine: count, lines: strings }).optional(),
 });

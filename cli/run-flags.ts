@@ -22,7 +22,10 @@ const RUN_OPTIONS: Readonly<Record<keyof CheckSettings, () => Option>> = {
   strategy: () =>
     new Option('--strategy <name>', 'which crash states to try, mech-2cp unless given').choices(STRATEGIES),
   model: () =>
-    new Option('--model <name>', "the persistency model, the target's own or x86 unless given").choices(MODELS),
+    new Option(
+      '--model <name>',
+      "the persistency model, the target's own unless given, or else x86, and posix on files",
+    ).choices(MODELS),
   dedupe: () => new Option('--no-dedupe', 'explore every operation, also those like an earlier one'),
   pairs: () => new Option('--pairs', 'also plan crashes for pairs of unprotected stores'),
   recoveryDepth: () =>

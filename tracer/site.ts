@@ -24,6 +24,10 @@ export function isDeviceSite({ kind }: Site): boolean {
   return kind !== 'raw' && kind !== 'view' && kind !== 'call';
 }
 
+export function isInPackage({ file }: Pick<Site, 'file'>): boolean {
+  return /(^|\/)node_modules\//.test(file);
+}
+
 export interface SourceFile {
   /** Relative to the target's folder, with forward slashes. */
   readonly path: string;

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
 import type { Finding, Report } from '../../explorer/contract/report.js';
 import { type Replay, replayFinding } from '../../explorer/tools/replay.js';
+import type { SavedImage } from '../../tracer/medium.js';
 import { type Colours, coloursFor } from '../colours.js';
 import { addExamples } from '../command.js';
 import { EXIT_ERROR, EXIT_FINDINGS, EXIT_PASS, type ExitCode } from '../exit-codes.js';
@@ -12,12 +13,13 @@ import { counted, printable, printableJson, shellWord } from '../printable.js';
 import { readReports } from '../report-file.js';
 import { findingText } from '../reporters/text-finding.js';
 import { withRunControl } from '../run-control.js';
+import { saveFolder } from '../save-folder.js';
 
 export function define(command: Command): void {
   command
     .argument('<report.json>', 'a report that check or check-log wrote with --format json', nonEmpty)
     .argument('<finding id>', 'the id, or enough of its start to tell it from the others', nonEmpty)
-    .option('--save-image <file>', 'save the device as the crash left it, before recovery', nonEmpty)
+    .option('--save-image <path>', 'save the device or the folder as the crash left it, before recovery', nonEmpty)
     .option('--checker <command|module>', "for a store log's finding, the checker to run on its image", nonEmpty)
     .addOption(new Option('--format <format>', 'how to print the outcome').choices(['text', 'json']).default('text'));
   addExamples(command, [
@@ -78,7 +80,12 @@ function printOutcome(replay: Replay, format: string, text: (replay: Replay, col
   );
 }
 
-function save(file: string, image: Uint8Array): void {
+function save(file: string, image: SavedImage): void {
+  if (!(image instanceof Uint8Array)) {
+    saveFolder(file, image);
+    process.stderr.write(`Saved the folder as the crash left it, as ${printable(file)}\n`);
+    return;
+  }
   writeFileAtomically(file, image);
   process.stderr.write(`Saved the crash image, ${counted(image.length, 'byte')}, as ${printable(file)}\n`);
 }

@@ -4,7 +4,7 @@ import { NO_COLOURS } from '../colours.js';
 import { printable } from '../printable.js';
 import { type Locate, locationOf, primaryFrame } from './sarif-location.js';
 import { expectedAndFound, workloadLines } from './text-finding.js';
-import { locationTitle, roleName } from './wording.js';
+import { locationTitle, modelsText, roleName } from './wording.js';
 
 export const LEVELS: Readonly<Record<Severity, Sarif.Result.level>> = {
   bug: 'error',
@@ -53,6 +53,7 @@ export function resultOf(finding: Finding, report: Report, locate: Locate): Sari
   const { text } = message(
     printable(finding.message),
     ...expectedAndFound(finding, NO_COLOURS),
+    ...(finding.models ? [printable(`models: ${modelsText(finding)}`)] : []),
     ...workloadLines(finding.reproduction, NO_COLOURS),
   );
   // It shows a related location only where the message links to it.

@@ -2,10 +2,10 @@ import type { Finding, Fix, Location, Reproduction } from '../../explorer/contra
 import type { Colours } from '../colours.js';
 import { counted, printable, printableLines, shellWord } from '../printable.js';
 import type { RenderContext } from './reporter.js';
-import { RULES } from './rules.js';
+import { hintOf } from './rules.js';
 import { briefLocationLine, frameText, locationLines } from './text-location.js';
 import { threadHint, timelineLines } from './text-timeline.js';
-import { placeOf } from './wording.js';
+import { modelsText, placeOf } from './wording.js';
 
 const MAX_FRAMES_FOR_A_ROLE = 2;
 const MAX_BRIEF_LOCATIONS = 8;
@@ -118,10 +118,14 @@ function replayCommand({ id }: Finding, jsonFile: string | undefined): string {
 function footer(finding: Finding, { colours, jsonFile, replayable = true }: RenderContext): string[] {
   const entries = [['id', `${finding.id} (in ${finding.operation}, seen ${counted(finding.count, 'time')})`]];
   if (replayable && finding.reproduction) {
-    const flags = finding.check === 'checker' ? ' --save-image crash.img' : '';
+    const flags = finding.folder
+      ? ' --save-image crashed'
+      : finding.check === 'checker'
+        ? ' --save-image crash.img'
+        : '';
     entries.push(['replay', replayCommand(finding, jsonFile) + flags]);
   }
-  if (!finding.fix?.verified) entries.push(['hint', threadHint(finding) ?? RULES[finding.check].hint]);
+  if (!finding.fix?.verified) entries.push(['hint', threadHint(finding) ?? hintOf(finding)]);
   return entries.map(([label, text]) => `${colours.bold(label)}: ${printable(text)}`);
 }
 
@@ -130,7 +134,10 @@ export function findingText(finding: Finding, context: RenderContext): string {
   const { colours } = context;
   const { invariant } = finding;
   const blocks = [
-    expectedAndFound(finding, colours),
+    [...expectedAndFound(finding, colours), ...labelled('models', modelsText(finding), colours)],
+    finding.folder
+      ? [colours.bold('the folder after the crash:'), ...quoted(finding.folder.map(printable), colours)]
+      : [],
     ...locationBlocks(finding.locations, colours),
     invariant
       ? [

@@ -61,6 +61,7 @@ export function locationLines(location: Location, colours: Colours, above?: Loca
     heading(location, colours),
     `  ${colours.blue('-->')} ${frameText(location)}`,
     ...codeFrame(location, colours, paintOf(location, colours)).map((line) => `  ${line}`),
+    ...(location.within ?? []).slice(0, 1).map((frame) => `  ${colours.dim(`which leads to ${frameText(frame)}`)}`),
     ...callers.map((line) => `  ${colours.dim(line)}`),
   ];
 }

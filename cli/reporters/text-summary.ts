@@ -1,4 +1,5 @@
 import type { Coverage, Report } from '../../explorer/contract/report.js';
+import { isFileModel } from '../../tracer/files/rules.js';
 import { counted, printable } from '../printable.js';
 import type { RenderContext } from './reporter.js';
 import { frameText } from './text-location.js';
@@ -33,7 +34,7 @@ function effortRows({ summary, settings, strategy }: Report): Row[] {
     log
       ? [
           'read',
-          `${counted(log.records, 'record')}, ${counted(log.stores, 'store')}, ${counted(log.crashPoints, 'crash point')}`,
+          `${counted(log.records, settings.command ? 'call' : 'record')}, ${counted(log.stores, settings.command ? 'change' : 'store')}, ${counted(log.crashPoints, 'crash point')}`,
         ]
       : ['ran', `${counted(summary.workloads, 'workload')}, ${operations}${early}`],
     ['tested', `${states.join(', ')} (${strategy}, ${settings.model}, seed ${settings.seed}) in ${seconds} s`],
@@ -50,8 +51,8 @@ function unreachedRows(places: readonly string[]): Row[] {
   return lines.map((line) => ['', line]);
 }
 
-function coverageRows({ coverage: { sites, reached, unreached }, summary }: Report): Row[] {
-  if (summary.storeLog) return [];
+function coverageRows({ coverage: { sites, reached, unreached }, summary, settings }: Report): Row[] {
+  if (summary.storeLog || isFileModel(settings.model)) return [];
   if (sites === 0)
     return [['coverage', "not measured, as no PM site is typed; give pm the type import('afterimage').Pm"]];
   const percent = Math.floor((reached / sites) * 100);

@@ -21,7 +21,9 @@ const ROLE_NAMES: Readonly<Record<LocationRole, string>> = {
 };
 
 export function roleName(location: Location): string {
-  return ROLE_NAMES[location.role];
+  // A call on a file is named by its label, and has no address.
+  const isCall = location.label !== undefined && location.address === undefined;
+  return isCall ? ROLE_NAMES[location.role].replace(' store', '') : ROLE_NAMES[location.role];
 }
 
 /** `inode.size, 8 bytes at 0x1040, 0x0 -> 0x1000`, as far as those are known. */
@@ -39,6 +41,14 @@ export function locationTitle(location: Location): string {
 /** `file:line:column`, without the parts that a store log does not have. */
 export function placeOf({ file, line, column }: Frame): string {
   return [file, line, line && column].filter(Boolean).join(':');
+}
+
+/** The models that allow a finding's state, and what kind of crash that takes. */
+export function modelsText({ models }: Finding): string | undefined {
+  if (!models) return undefined;
+  if (models.includes('kill')) return `${models.join(', ')} (a killed process is enough)`;
+  const isReal = models.some((model) => model !== 'posix');
+  return `${models.join(', ')} (${isReal ? 'it takes a power cut' : 'a power cut, and none of ext4, xfs and btrfs does this'})`;
 }
 
 /** What tells one run of a target from another: `nova --bug x`. */

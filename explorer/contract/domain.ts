@@ -214,6 +214,8 @@ export interface Domain<
    */
   identify?(state: State): string;
   judge(recovered: State, context: CrashContext<Op, State, G>): Judgement;
+  /** Whether a state is what some of the operations since `lastDurable` make, each whole. Default: if `judge` allows it. */
+  isMerelyUndone?(recovered: State, context: CrashContext<Op, State, G>): boolean;
   /** The `write` check: uses a recovered system, whose state was `state`, and says if that goes wrong. */
   probe(system: System, state: State, workload: Workload<Op>): Mismatch | undefined;
   /**

@@ -56,6 +56,8 @@ export interface Location extends Frame {
   /** For people: a number in hex, or the first bytes of a wider value. */
   readonly oldValue?: string;
   readonly newValue?: string;
+  /** On files: the calls in packages that this line led to, innermost first. */
+  readonly within?: readonly Frame[];
   /** The calls that led here, innermost first. */
   readonly callers: readonly Frame[];
   /** The lines around it, as they were checked. */

@@ -62,24 +62,15 @@ export type Mounted<System> = Awaitable<Async<System> & ThisType<System>>;
 /** A value, or a function of the options that gives it. */
 export type Configurable<Options, Value> = Value | ((options: Options) => Value);
 
-export interface TargetDefinition<System, Operation, Guarantee, Options> {
+/** The keys that do not depend on the medium. */
+export interface CommonDefinition<Operation, Guarantee, Options> {
   readonly name: string;
   readonly description?: string;
   readonly options?: { readonly [K in keyof Options]: OptionSpec<Options[K] & OptionValue> };
-  /** What the system keeps its data on. Only `pm`, the default, is supported so far. */
-  readonly medium?: 'pm' | 'files';
   /** With 2, two operations may overlap. Default: 1. */
   readonly threads?: 1 | 2;
-  /** Bytes, a multiple of 64. */
-  readonly deviceSize: Configurable<Options, number>;
-  /** The size for workloads that fill the device. Smaller is quicker. Default: `deviceSize`. */
-  readonly smallDeviceSize?: Configurable<Options, number>;
-  /** The widest aligned store that cannot tear. Default: 8. */
-  readonly atomicWriteBytes?: 8 | 16;
   /** How many loop turns and calls one mount, operation or look may take. Default: 10 million. */
   readonly fuel?: number;
-  /** The persistency model to check under when `--model` is not given. Default: `x86`. */
-  readonly model?: 'x86' | 'eadr';
   /** Whether a crash can meet `format`. Say no if a device whose format was cut short is never mounted. Default: true. */
   readonly crashesInFormat?: boolean;
   /** The workloads to run when none is named. Default: those of the domain. */
@@ -90,25 +81,60 @@ export interface TargetDefinition<System, Operation, Guarantee, Options> {
   readonly exemptions?: Configurable<Options, readonly Exemption[]>;
   /** What holds if a crash meets this operation. Default: it is atomic, and durable on return. */
   guarantee?(operation: Operation, options: Options): Guarantee;
+}
+
+export interface PmDefinition<System, Operation, Guarantee, Options>
+  extends CommonDefinition<Operation, Guarantee, Options> {
+  /** What the system keeps its data on: `pm`, the default, or `files`. */
+  readonly medium?: 'pm';
+  /** The persistency model to check under when `--model` is not given. Default: `x86`. */
+  readonly model?: 'x86' | 'eadr';
+  /** Bytes, a multiple of 64. */
+  readonly deviceSize: Configurable<Options, number>;
+  /** The size for workloads that fill the device. Smaller is quicker. Default: `deviceSize`. */
+  readonly smallDeviceSize?: Configurable<Options, number>;
+  /** The widest aligned store that cannot tear. Default: 8. */
+  readonly atomicWriteBytes?: 8 | 16;
   /** Makes an empty system on a device of zeros. It may be async. */
   format(pm: Pm, environment: Environment<Options>): void;
   /** Mounts the device, recovering it first if need be. It may be async. */
   mount(pm: Pm, environment: Environment<Options>): System;
 }
 
+export interface FilesDefinition<System, Operation, Guarantee, Options>
+  extends CommonDefinition<Operation, Guarantee, Options> {
+  readonly medium: 'files';
+  /** The persistency model to check under when `--model` is not given. Default: `posix`. */
+  readonly model?: 'posix' | 'ext4' | 'xfs' | 'btrfs' | 'kill';
+  /** Fills the empty directory with what is there, durably, before the first mount. It may be async. */
+  format?(directory: string, environment: Environment<Options>): void;
+  /** Opens the system, recovering it first if need be. It may be async. */
+  mount(directory: string, environment: Environment<Options>): System;
+}
+
+export type TargetDefinition<System, Operation, Guarantee, Options> =
+  PmDefinition<System, Operation, Guarantee, Options> | FilesDefinition<System, Operation, Guarantee, Options>;
+
 /** What a target's file exports by default, with the types of its domain erased. */
-export interface Target extends TargetDefinition<MountedSystem, unknown, unknown, OptionValues> {
+export interface Target extends Omit<PmDefinition<MountedSystem, unknown, unknown, OptionValues>, 'medium' | 'model'> {
+  readonly medium?: 'pm' | 'files';
+  readonly model?: string;
   readonly domain: string;
 }
 
+const PM_ONLY = ['deviceSize', 'smallDeviceSize', 'atomicWriteBytes', 'mechanisms', 'exemptions', 'owns'];
+
 export function requireSupported(definition: object): void {
   const { medium = 'pm', threads } = Object(definition);
-  if (medium === 'files') throw new InputError("medium: 'files' is not supported yet; only 'pm' is");
-  if (medium !== 'pm') throw new InputError("medium must be 'pm'");
+  if (medium !== 'pm' && medium !== 'files') throw new InputError("medium must be 'pm' or 'files'");
+  const stranger = medium === 'files' && PM_ONLY.find((key) => Object(definition)[key] !== undefined);
+  if (stranger) throw new InputError(`${stranger} is for persistent memory, and has no meaning with medium: 'files'`);
   if (![undefined, 1, 2].includes(threads)) throw new InputError('threads must be 1 or 2');
 }
 
 export function defineTarget(domain: string, definition: object): Target {
   requireSupported(definition);
-  return Object.freeze({ ...definition, domain }) as Target;
+  const { medium, format }: Partial<Target> = Object(definition);
+  const blank = medium === 'files' && format === undefined && { format: () => {} };
+  return Object.freeze({ ...definition, ...blank, domain }) as object as Target;
 }

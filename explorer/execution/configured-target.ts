@@ -6,12 +6,12 @@ import { isMechanism } from '../../checker/mechanisms.js';
 import type { Medium } from '../../tracer/medium.js';
 import type { Domain, DomainContext, Guarantee, Operation } from '../contract/domain.js';
 import { isOverlap } from '../contract/overlap.js';
-import { MODELS, type ModelName } from '../contract/report.js';
+import type { ModelName } from '../contract/report.js';
 import { suggest } from '../contract/suggest.js';
 import type { Configurable, OptionSpec, OptionValue, OptionValues, Target } from '../contract/target.js';
 import { domainOf } from '../domains/registry.js';
 import { withOverlaps } from '../domains/threads/suite.js';
-import { DEFAULT_MODEL, mediumOf } from './media.js';
+import { defaultModelOf, mediumOf } from './media.js';
 import type { Setup } from './setup.js';
 
 const DEFAULT_FUEL = 10_000_000;
@@ -76,15 +76,15 @@ export class ConfiguredTarget {
     this.target = target;
     this.name = target.name;
     this.domain = domain;
-    this.model = setup.model ?? target.model ?? DEFAULT_MODEL;
-    require(MODELS.includes(this.model), `model must be one of ${MODELS.join(', ')}`);
-    this.medium = mediumOf(target, this.model, require);
+    this.model = setup.model ?? (target.model as ModelName | undefined) ?? defaultModelOf(target);
+    this.medium = mediumOf(target, this.model, setup.seed, require);
+    const { isSized } = this.medium.traits;
     this.fuel = target.fuel ?? DEFAULT_FUEL;
     require(Number.isInteger(this.fuel) && this.fuel > 0 && this.fuel <= MAX_FUEL, `fuel must be 1 to ${MAX_FUEL}`);
-    this.deviceSize = this.configure(target.deviceSize);
+    this.deviceSize = isSized ? this.configure(target.deviceSize) : 0;
     this.smallDeviceSize = this.configure(target.smallDeviceSize ?? this.deviceSize);
     this.workloads = withOverlaps(target.workloads ?? domain.defaultWorkloads, domain);
-    this.crashesInFormat = target.crashesInFormat ?? true;
+    this.crashesInFormat = target.crashesInFormat ?? isSized;
     require(typeof this.crashesInFormat === 'boolean', 'crashesInFormat must be true or false');
     this.mechanisms = this.configure(target.mechanisms ?? []);
     require(Array.isArray(this.mechanisms), 'mechanisms must be a list');
@@ -108,10 +108,13 @@ export class ConfiguredTarget {
     }
     if (!guarantee) {
       const { target, domain } = this;
+      const { writesBack } = this.medium.traits;
+      // To open files again makes them no more durable than closing them did.
+      const asked = writesBack && kind === 'mount' ? 'unmount' : kind;
       guarantee = target.guarantee
-        ? domain.validateGuarantee(target.guarantee({ kind }, this.options))
+        ? domain.validateGuarantee(target.guarantee({ kind: asked }, this.options))
         : domain.defaultGuarantee;
-      if (kind === 'unmount') guarantee = { ...guarantee, durable: true };
+      if (kind === 'unmount' && !writesBack) guarantee = { ...guarantee, durable: true };
       this.guarantees.set(kind, guarantee);
     }
     return guarantee;

@@ -12,6 +12,8 @@ export interface Failure {
   frames?(): readonly Frame[];
   /** The call never ended by itself, so each further test like it is slow. */
   readonly isRunaway?: boolean;
+  /** The state is a sound one that lacks operations which had returned. Set only where that is kept apart from damage. */
+  readonly isUndone?: boolean;
   /** The mount itself gave up, as it should on a device that holds no system. */
   readonly isRefusal?: boolean;
 }

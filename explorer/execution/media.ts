@@ -1,5 +1,7 @@
 // The one place where the explorer meets particular media.
 import type { Recording } from '../../tracer/file/contents.js';
+import { FilesMedium } from '../../tracer/files/medium.js';
+import { FILE_MODELS, isFileModel } from '../../tracer/files/rules.js';
 import type { Log, LogRequest } from '../../tracer/log.js';
 import type { Medium } from '../../tracer/medium.js';
 import type { Model } from '../../tracer/model.js';
@@ -10,9 +12,22 @@ import type { Target } from '../contract/target.js';
 
 export const DEFAULT_MODEL: ModelName = 'x86';
 
+export function defaultModelOf({ medium }: Target): ModelName {
+  return medium === 'files' ? 'posix' : DEFAULT_MODEL;
+}
+
 /** `require` refuses the target's definition. */
-export function mediumOf(target: Target, model: ModelName, require: (holds: boolean, message: string) => void): Medium {
-  return new PmMedium(model, target, require);
+export function mediumOf(
+  target: Target,
+  model: string,
+  seed: number,
+  require: (holds: boolean, message: string) => void,
+): Medium {
+  const models: readonly string[] = target.medium === 'files' ? FILE_MODELS.toReversed() : ['x86', 'eadr'];
+  require(models.includes(
+    model,
+  ), `model must be one of ${models.join(', ')}, as the medium is ${target.medium ?? 'pm'}`);
+  return isFileModel(model) ? new FilesMedium(model, seed) : new PmMedium(model, target, require);
 }
 
 /** The analysed model of a trace that was saved. */

@@ -7,7 +7,7 @@ import type { CrashState } from '../contract/report.js';
 import { AnalysedTrace } from '../plans/analysed-trace.js';
 import { planOf } from '../plans/crash-state.js';
 import { ControlRuns } from './control-runs.js';
-import type { Failure } from './failure.js';
+import { type Failure, familyOf } from './failure.js';
 import { type ImageTest, testImage, type Verdict } from './image-test.js';
 import { indexesFrom, type LiveStates, observeLiveStates } from './live-states.js';
 import type { LoadedTarget } from './loaded-target.js';
@@ -16,6 +16,7 @@ import { type LiveOrder, liveOrders, momentOf } from './overlap/orders.js';
 import { recover } from './recover.js';
 import { testSequel } from './sequel-test.js';
 import { type Context, WorkloadRun } from './workload-run.js';
+import { earliestUndoneTo, hasBuiltOnRecovery, inheritedLosses, rollBack } from './write-back.js';
 
 /** A stretch of a trace in which crashes are planned: an operation, or the recovery from `crashes` crashes in one. */
 export interface Episode {
@@ -78,12 +79,21 @@ export class TracedWorkload {
     const timeline = machine.timelineOf(0);
     machine.rewind(timeline);
     const reached = operationIndexes.filter((index) => index <= run.last);
-    const wanted = reached.flatMap((index) => indexesFrom(run.lastDurable(index - 1), index));
+    const wanted = reached.flatMap((index) => indexesFrom(this.oldestStateFor(index), index));
     this.live = observeLiveStates(machine, workload, wanted);
     this.analysed = isChecked
       ? this.analyse(0, timeline, (index) => run.lastDurable(index) === index)
       : new AnalysedTrace(machine.level(0).analyse(), timeline);
     this.controls = new ControlRuns(run, this.analysed);
+  }
+
+  /** The first live state that a crash in an operation is held against. */
+  private oldestStateFor(index: number): number {
+    const { run, machine } = this;
+    if (!machine.target.medium.traits.writesBack) return run.lastDurable(index - 1);
+    const model = machine.level(0).analyse();
+    const point = model.pointAt(run.spanOf(index).start);
+    return Math.min(run.lastDurable(index - 1), earliestUndoneTo(run, model, { point, kept: point.nothingKept() }));
   }
 
   private analyse(
@@ -132,7 +142,7 @@ export class TracedWorkload {
         if ('check' in recovered)
           throw notDeterministic(`a recovery in ${this.workload.name} failed only when run again`);
         const analysed = this.analyse(depth, timeline, () => false);
-        const span = { start: 0, end: trace.count };
+        const span = { start: trace.inherited, end: trace.count };
         const recovery = { crashedAt: crashes[0].time, ...episode, analysed, span, crashes: depth, returned };
         return this.inRecovery(recovery, crashes.slice(1), returned, use);
       } finally {
@@ -235,8 +245,13 @@ export class TracedWorkload {
       state = recovered.state;
       hooks.onAllowed?.(recovered, verdict);
     };
+    let seen: unknown;
+    const onRecovered: TestHooks['onRecovered'] = (recovered) => {
+      seen = recovered.state;
+      hooks.onRecovered?.(recovered);
+    };
     const failure = this.withImage(episode, plan, () => {
-      const first = testImage(machine, { ...hooks, crashes, workload, context, onAllowed });
+      const first = testImage(machine, { ...hooks, crashes, workload, context, onRecovered, onAllowed });
       if (first || workload.after || hooks.wantsSequel?.() === false) return first;
       const sequel = this.sequelTo(state, operationIndex);
       const { failure, course } = testSequel(machine, sequel, crashes);
@@ -244,9 +259,54 @@ export class TracedWorkload {
       return failure;
     });
     if (episode.inFormat) return failure?.isRefusal ? undefined : failure;
+    if (failure && machine.target.medium.traits.writesBack) return this.qualify(failure, episode, plan, context, seen);
     if (failure || !lived || workload.smallDevice) return failure;
     const indexes = this.statesLeftBy(episode, context.returned, 'allowed');
     return this.controls.compare(lived.sequel, lived.course, indexes, context.guarantee, episode.crashes === 0);
+  }
+
+  /** Tells what is merely undone from damage, and excuses what a second crash takes of a killed call's changes. */
+  private qualify(
+    failure: Failure,
+    episode: Episode,
+    plan: Plan,
+    context: Context,
+    state: unknown,
+  ): Failure | undefined {
+    const { run, live, loaded, workload } = this;
+    const { model } = episode.analysed;
+    const isWrongState = familyOf(failure.check) === 'stat';
+    const inherited = inheritedLosses(model, plan);
+    if (inherited) {
+      const alone = this.testAlone(episode, inherited, context);
+      if (alone && (!workload.after || familyOf(alone.check) !== 'stat')) return undefined;
+      if (isWrongState && workload.after)
+        return hasBuiltOnRecovery(run, model, context.lastDurable)
+          ? { ...failure, check: 'durability', isUndone: true }
+          : undefined;
+    }
+    if (!isWrongState) return failure;
+    if (episode.crashes > 0) return { ...failure, check: 'stat' };
+    let lastDurable = Math.min(earliestUndoneTo(run, model, plan), context.lastDurable);
+    while (lastDurable < context.lastDurable && !live.states.has(lastDurable)) lastDurable++;
+    const lenient = { ...context, lastDurable };
+    const { domain } = loaded;
+    const isUndone =
+      lastDurable < context.lastDurable &&
+      (domain.isMerelyUndone?.(state, lenient) ?? typeof domain.judge(state, lenient) !== 'object') &&
+      this.undoesSomething(episode, plan, context);
+    return isUndone ? { ...failure, check: 'durability', isUndone } : { ...failure, check: 'stat' };
+  }
+
+  /** If the state is sound once all from the plan's first loss on is lost, then it is what the plan keeps that does harm. */
+  private undoesSomething(episode: Episode, plan: Plan, context: Context): boolean {
+    const rolledBack = rollBack(plan);
+    return !rolledBack || this.testAlone(episode, rolledBack, context) !== undefined;
+  }
+
+  private testAlone(episode: Episode, plan: Plan, context: Context): Failure | undefined {
+    const test = { crashes: episode.crashes + 1, workload: this.workload, context, wantsWrites: () => false };
+    return this.withImage(episode, plan, () => testImage(this.machine, test));
   }
 
   close(): void {

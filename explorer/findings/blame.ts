@@ -26,6 +26,12 @@ export class Blame implements Namer {
     return { key: `torn ${this.placeOf(path[0])}`, route: this.routeOf(path) };
   }
 
+  /** With no store, what was to be stored had not been yet. */
+  undone(store: number | undefined): Fault {
+    const path = store === undefined ? [] : this.pathOf(store);
+    return { key: `undone ${this.placeOf(path[0])}`, route: this.routeOf(path) };
+  }
+
   /** Two stores that had to be atomic are the fault of the deepest function that leads to both. */
   window(opener: number, closer: number | undefined): Fault {
     if (closer === undefined) return this.lasting(opener);

@@ -9,6 +9,7 @@ import { CrashIdentities } from './crash-identity.js';
 import type { Cause, Diagnosis } from './diagnosis.js';
 import { type FindingWriter, locateFrames } from './finding-writer.js';
 import { missingOrderOf } from './missing-order.js';
+import { narrate } from './narration.js';
 import type { RawFinding } from './raw-finding.js';
 import { type BrokenInvariant, invariantOf, type Origin } from './trace-findings.js';
 
@@ -32,6 +33,7 @@ export class CrashFindings {
   bug(diagnosis: Diagnosis, former: readonly Diagnosis[] = [diagnosis]): RawFinding {
     const { plan, returned, failure, cause } = diagnosis;
     const proved = this.identities.provedBy(cause);
+    const { narrator } = this.analysed.model;
     return {
       ...this.identities.bug(diagnosis, former),
       severity: 'bug',
@@ -46,6 +48,7 @@ export class CrashFindings {
       invariant: proved[0] && invariantOf(proved[0]),
       reproduction: this.reproductionOf(plan, returned),
       missingOrder: this.missingOrderIn(cause, plan),
+      ...(narrator && narrate(narrator, this.writer, this.analysed.facts, diagnosis)),
     };
   }
 
@@ -108,7 +111,7 @@ export class CrashFindings {
       const store = plan.point.storeOf(event);
       return writer.locate(facts, event, store && plan.point.fate(plan.kept, store) === 'torn' ? 'torn' : 'lost');
     });
-    const kept = cause.early === undefined ? [] : writer.locate(facts, cause.early, 'kept');
+    const kept = cause.early === undefined || failure.isUndone ? [] : writer.locate(facts, cause.early, 'kept');
     return [...lost, ...kept, ...thrown, ...crash];
   }
 

@@ -31,6 +31,9 @@ export class CrashIdentities {
     const fault = this.faultOf(diagnosis);
     const keys = this.provenWarnings(diagnosis, this.blame).map(({ key }) => key);
     if (cause.kind === 'lasting' && !behind) keys.push(damageKey(failure.check, symptomOf(failure)));
+    // Where one fault has one name however it shows, a later operation that tears the same store adds nothing.
+    const own = behind && this.blame.order.halfway && fault.key !== this.faultOf(behind).key;
+    if (own) keys.push(fault.key);
     const formerIds = former.map((one) => this.former.bug(one, this.span, this.provedBy(one.cause)[0]?.violation));
     return {
       ...this.writer.identify(behind ? { key: this.faultOf(behind).key, route: `then ${fault.route}` } : fault),
@@ -81,10 +84,13 @@ export class CrashIdentities {
 
   private causeOf({ cause, failure, plan }: Diagnosis): Fault {
     const { blame } = this;
+    if (failure.isUndone) return blame.undone(cause.kind === 'lost' ? cause.stores[0] : undefined);
+    const { order } = blame;
+    if (cause.kind === 'window' && order.halfway) return order.halfway(cause.opener);
     if (cause.kind === 'lost') {
       // One missing order can do damage of every kind, so the symptom plays no part.
       const [store] = cause.stores;
-      if (cause.early === undefined && plan.point.time < this.span.end) return blame.torn(store);
+      if (!order.halfway && cause.early === undefined && plan.point.time < this.span.end) return blame.torn(store);
       return blame.order.lost(store, cause.early, plan.point.time);
     }
     const damage = damageKey(failure.check, symptomOf(failure));

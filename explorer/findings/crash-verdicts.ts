@@ -6,11 +6,13 @@ import type { PlannedState } from '../plans/planner.js';
 import type { CrashFindings } from './crash-finding.js';
 import { type Diagnosis, Diagnostician, explains, type PlanTest } from './diagnosis.js';
 import { FaultSearch } from './fault-search.js';
+import { type Crash, likeliest } from './likeliest.js';
 import type { RawFinding } from './raw-finding.js';
 import { isSameFamily, isSameSymptom } from './symptom.js';
 
 /** Former ids came from this many diagnoses of an operation. Further failures went to the last of their check. */
 const FORMER_DIAGNOSES = 8;
+const MAX_STATES_KEPT = 32;
 
 interface Diagnosed {
   readonly diagnosis: Diagnosis;
@@ -18,13 +20,15 @@ interface Diagnosed {
   readonly former: Set<Diagnosis>;
   /** How the states that it was made for failed. */
   readonly failures: Failure[];
+  /** Some of the states that were put down to it. */
+  readonly states: Crash[];
   readonly statesUntilFound: number;
   count: number;
 }
 
 /** A loss that outlives the return says more than the same loss within the operation. */
 function saysMore(failure: Failure, { cause, returned }: Diagnosis): boolean {
-  return failure.check === 'durability' && cause.kind === 'lost' && !returned;
+  return failure.check === 'durability' && !failure.isUndone && cause.kind === 'lost' && !returned;
 }
 
 /** Gathers the failing states of one operation under their root causes. */
@@ -55,7 +59,12 @@ export class CrashVerdicts {
     this.results.set(this.keyOf(state, state.returned), failure);
     const { former, isNew } = this.formerDiagnosis(state, failure);
     const entries = [...this.diagnosed.values()];
-    const losses = entries.filter(({ diagnosis }) => diagnosis.cause.kind === 'lost' && !saysMore(failure, diagnosis));
+    const losses = entries.filter(
+      ({ diagnosis }) =>
+        diagnosis.cause.kind === 'lost' &&
+        diagnosis.failure.isUndone === failure.isUndone &&
+        !saysMore(failure, diagnosis),
+    );
     const { plan, mended } = this.withoutLosses(state, losses);
     const remaining = this.test(plan, state.returned);
     const known = remaining
@@ -63,7 +72,8 @@ export class CrashVerdicts {
       : (mended.findLast(({ diagnosis }) => isSameFamily(diagnosis.failure, failure)) ?? mended.at(-1));
     if (known) {
       known.count++;
-      if (isNew) known.former.add(former);
+      if (known.states.length < MAX_STATES_KEPT) known.states.push(state);
+      if (former && isNew) known.former.add(former);
     }
     if (known || !remaining) return;
     const diagnoses = this.search.diagnose(plan, state.returned, remaining);
@@ -71,22 +81,24 @@ export class CrashVerdicts {
       const key = JSON.stringify([diagnosis.cause, diagnosis.failure.check, diagnosis.behind?.cause]);
       const entry: Diagnosed = this.diagnosed.get(key) ?? {
         diagnosis,
-        former: new Set([former]),
+        former: new Set(former && [former]),
+        states: [state],
         failures: [],
         statesUntilFound: position,
         count: 0,
       };
       this.diagnosed.set(key, entry);
       if (diagnosis !== diagnoses.at(-1)) continue;
-      if (isNew) entry.former.add(former);
+      if (former && isNew) entry.former.add(former);
       entry.failures.push(remaining);
       entry.count++;
     }
   }
 
   findings(crashFindings: CrashFindings): RawFinding[] {
-    return [...this.diagnosed.values()].map(({ diagnosis, former, statesUntilFound, count }) => ({
-      ...crashFindings.bug(diagnosis, [...former]),
+    const { narrator } = this.analysed.model;
+    return [...this.diagnosed.values()].map(({ diagnosis, former, states, statesUntilFound, count }) => ({
+      ...crashFindings.bug(narrator ? likeliest(narrator, diagnosis, this.test, states) : diagnosis, [...former]),
       statesUntilFound,
       count: Math.max(count, 1),
     }));
@@ -98,12 +110,15 @@ export class CrashVerdicts {
 
   /** Keeps the stores whose loss is known to do damage, and their like in a loop. What still fails is another fault. */
   private withoutLosses({ point, kept }: Plan, losses: readonly Diagnosed[]): { plan: Plan; mended: Diagnosed[] } {
-    const { path } = this.analysed.trace;
+    const { trace, model } = this.analysed;
+    // One call on files makes changes of several kinds, which their addresses tell apart.
+    const callOf = (store: number): number | string =>
+      model.narrator ? `${trace.path[store]} ${trace.address[store]}` : trace.path[store];
     const lost = point.stores.filter((store) => store.matters && point.fate(kept, store) !== 'kept');
     let keptNow: Uint8Array = kept.slice();
     const mended = losses.filter(({ diagnosis: { cause } }) => {
-      const paths = new Set(cause.kind === 'lost' ? cause.stores.map((store) => path[store]) : []);
-      const culprits = lost.filter(({ event }) => paths.has(path[event]));
+      const paths = new Set(cause.kind === 'lost' ? cause.stores.map((store) => callOf(store)) : []);
+      const culprits = lost.filter(({ event }) => paths.has(callOf(event)));
       for (const store of culprits) keptNow = point.keep(keptNow, store);
       return culprits.length > 0;
     });
@@ -120,7 +135,9 @@ export class CrashVerdicts {
     return time > (cause.opener ?? -1) && !isClosed && failures.some((other) => isSameSymptom(other, failure));
   }
 
-  private formerDiagnosis(state: PlannedState, failure: Failure): { former: Diagnosis; isNew: boolean } {
+  private formerDiagnosis(state: PlannedState, failure: Failure): { former?: Diagnosis; isNew: boolean } {
+    // No baseline of version 1 knows such a medium.
+    if (this.analysed.model.narrator) return { isNew: false };
     const known =
       this.former.findLast((diagnosis) => explains(diagnosis, state, failure)) ??
       (this.former.length < FORMER_DIAGNOSES

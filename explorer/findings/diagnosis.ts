@@ -1,7 +1,8 @@
 import type { FlyingStore, Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
-import { type Failure, familyOf } from '../execution/failure.js';
+import type { Failure } from '../execution/failure.js';
 import type { AnalysedTrace } from '../plans/analysed-trace.js';
+import { isSameFamily } from './symptom.js';
 
 /** Tests a plan's image, as a crash within the operation or after its return. */
 export type PlanTest = (plan: Plan, returned: boolean) => Failure | undefined;
@@ -59,7 +60,7 @@ export class Diagnostician {
   diagnose(plan: Plan, returned: boolean, failure: Failure): Diagnosis {
     const alike = (other: Plan, otherReturned: boolean): Failure | undefined => {
       const result = this.test(other, otherReturned);
-      return result && familyOf(result.check) === familyOf(failure.check) ? result : undefined;
+      return result && isSameFamily(result, failure) ? result : undefined;
     };
     // Stores at the end that are all lost are stores that had not been issued yet.
     const time = returned ? plan.point.time : this.afterLastKept(plan);
@@ -146,7 +147,7 @@ export class Diagnostician {
 
 /** Whether a diagnosis already accounts for another failing plan of the same operation. */
 export function explains({ cause, failure }: Diagnosis, { point, kept }: Plan, other: Failure): boolean {
-  if (familyOf(failure.check) !== familyOf(other.check)) return false;
+  if (!isSameFamily(failure, other)) return false;
   const fateOf = (event: number): string => {
     const store = point.storeOf(event);
     return store ? point.fate(kept, store) : event < point.time ? 'kept' : 'unissued';

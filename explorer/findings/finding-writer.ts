@@ -4,7 +4,7 @@ import type { Fault } from '../../tracer/blame.js';
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isStore } from '../../tracer/events.js';
 import { ProgramOutline } from '../../tracer/program-outline.js';
-import type { Site } from '../../tracer/site.js';
+import { isInPackage, type Site } from '../../tracer/site.js';
 import type { Frame, Location, LocationRole } from '../contract/report.js';
 import type { LoadedTarget } from '../execution/loaded-target.js';
 import { formatChange } from './values.js';
@@ -66,6 +66,15 @@ export class FindingWriter {
       column,
       function: name,
     }));
+    const { narrator } = facts.model;
+    if (narrator) {
+      const own = Math.max(
+        0,
+        frames.findIndex((frame) => !isInPackage(frame)),
+      );
+      const words = { label: narrator.labelOf(event), within: own > 0 ? frames.slice(0, own) : undefined };
+      return locateFrames(frames.slice(own), role).map((location) => ({ ...location, ...words }));
+    }
     const range = trace.length[event] > 0 && facts.rangeOf(event);
     const store = isStore(trace.kind[event]) && {
       label: facts.types.labelOf(event),

@@ -15,7 +15,7 @@ export function symptomOf(failure: Failure): string {
 }
 
 export function isSameFamily(a: Failure, b: Failure): boolean {
-  return familyOf(a.check) === familyOf(b.check);
+  return familyOf(a.check) === familyOf(b.check) && a.isUndone === b.isUndone;
 }
 
 export function isSameSymptom(a: Failure, b: Failure): boolean {

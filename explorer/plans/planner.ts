@@ -151,8 +151,10 @@ class Planner implements Planning {
       this.add(point, point.nothingKept());
       this.add(point, point.allKept());
     }
+    const worthwhile = point.worthPlanning?.();
     for (const store of critical) {
       if (this.budget <= 0) return;
+      if (worthwhile?.has(store) === false) continue;
       for (const kept of twoCrashPlans(point, store, seed)) this.add(point, kept, store.event);
     }
     const halfWritten = halfWrittenLines(point, critical);

@@ -14,7 +14,7 @@ export function recoveryKeys(model: Model, paths: CallPaths, whole: boolean): st
   const signatures = model.signatures(paths);
   const steps: string[] = [];
   let changesAnything = false;
-  for (let start = 0, changes = 0, event = 0; event < trace.count; event++) {
+  for (let start = trace.inherited, changes = 0, event = start; event < trace.count; event++) {
     if (isStore(trace.kind[event]) && trace.changes(event)) changes++;
     if (!isOrderingPoint(trace.kind[event]) && event < trace.count - 1) continue;
     // Undoing what never persisted runs the same code as undoing what did, but tests nothing.

@@ -95,12 +95,13 @@ function union(a: readonly string[] = [], b: readonly string[] = []): string[] |
   return a.length + b.length === 0 ? undefined : [...new Set([...a, ...b])].sort();
 }
 
-/** The first sighting stands for the finding, unless a later one needs no sequel, or shows a loss past the return. */
+/** The first sighting stands for the finding, unless more models allow a later one, or that needs no sequel, or shows a loss past the return. */
 function joined(known: RawFinding | undefined, sighting: RawFinding): RawFinding {
   if (!known) return sighting;
   const [hadSequel, hasSequel] = [known, sighting].map(({ reproduction }) => reproduction?.sequel !== undefined);
   const isLasting = sighting.check === 'durability' && known.check !== 'durability' && sighting.locations.some(isLoss);
-  const saysMore = hadSequel === hasSequel ? isLasting : hadSequel;
+  const moreModels = (sighting.models?.length ?? 0) - (known.models?.length ?? 0);
+  const saysMore = moreModels !== 0 ? moreModels > 0 : hadSequel === hasSequel ? isLasting : hadSequel;
   return {
     ...(saysMore ? sighting : known),
     count: known.count + sighting.count,

@@ -57,6 +57,7 @@ export class Presenter {
     const locations = finding.locations.map((location) => ({
       ...location,
       ...this.frame(location),
+      within: location.within?.map((frame) => this.frame(frame)),
       callers: location.callers.map((caller) => this.frame(caller)),
       code: this.codeAround(location),
     }));

@@ -7,6 +7,8 @@ import { UnitKind, type Units } from './units.js';
 /** In the slot of a lost `Data`: the new bytes that it covers hold garbage, and not zeros. */
 export const GARBAGE = 1;
 
+const RECENT_STORES = 12;
+
 export interface FilePlan {
   readonly point: FileCrashPoint;
   readonly kept: Kept;
@@ -142,6 +144,32 @@ export class FileCrashPoint implements CrashPoint {
     let since = this.time;
     while (this.byEvent.has(since - 1)) since--;
     return since;
+  }
+
+  /** The time just after the last return. */
+  get acknowledgedUntil(): number {
+    const oldest = this.stores[0]?.event ?? this.time;
+    let time = this.time;
+    while (time > oldest && this.units.changes[time - 1]) time--;
+    return time;
+  }
+
+  /** Code that never syncs piles up changes. Of those that have outlived a return, each call's first and last few stand for all. */
+  worthPlanning(): Set<FlyingStore> {
+    const { units, stores } = this;
+    const { path, address } = units.trace;
+    let since = this.time - 1;
+    while (since > (stores[0]?.event ?? since) && units.changes[since - 1]) since--;
+    const worth = new Set(stores.slice(-RECENT_STORES));
+    const calls = new Map<string, FlyingStore[]>();
+    for (const store of stores) {
+      if (store.event >= since) worth.add(store);
+      const call = `${path[store.event]} ${address[store.event]}`;
+      if (calls.has(call)) calls.get(call)?.push(store);
+      else calls.set(call, [store]);
+    }
+    for (const alike of calls.values()) for (const store of [alike[0], ...alike.slice(-2)]) worth.add(store);
+    return worth;
   }
 
   /** What a kill would leave at each moment since the last sync or return. */

@@ -1,4 +1,4 @@
-import { WHOLE } from '../crash-point.js';
+import { type FlyingStore, WHOLE } from '../crash-point.js';
 import { Random } from '../random.js';
 import { applyUnit } from './apply-unit.js';
 import { isNaming, type Resize, type Write } from './change.js';
@@ -6,7 +6,7 @@ import { type FileCrashPoint, type FilePlan, GARBAGE } from './crash-point.js';
 import type { DiskView, Slot } from './disk.js';
 import { DurableTree } from './durable-tree.js';
 import { PointHasher } from './image-hash.js';
-import type { Carried, Ground, Recording } from './recording.js';
+import { type Carried, type Ground, type Recording, settled } from './recording.js';
 import type { Rules } from './rules.js';
 import { Tree } from './tree.js';
 import { UnitKind, type Units } from './units.js';
@@ -64,11 +64,19 @@ export class CrashImages {
     return this.hasher.hasher.hashOf(kept);
   }
 
-  /** An image that a kill can leave is taken to be one: what was in flight still is. */
+  /**
+   * An image that a kill can leave is taken to be one, so the changes of the call that was under way are still in flight. Those
+   * of earlier calls are not: this crash has tried their loss already.
+   */
   groundOf(plan: FilePlan): Ground {
     const view = this.viewOf(plan);
-    const carried = this.rules.keepsCache ? [] : this.carriedBy(plan);
-    return { view, durable: carried.length > 0 ? this.durable.tree : view, carried };
+    const stores = this.rules.keepsCache ? [] : this.leftByKill(plan);
+    if (stores.length === 0) return settled(view);
+    const { point } = plan;
+    const carried = [...stores.map(({ event }) => event), ...this.units.failedSyncs.filter((one) => one < point.time)]
+      .sort((a, b) => a - b)
+      .map((event) => ({ change: this.reissued(point, event), callPath: this.recording.trace.path[event] }));
+    return { view, carried, durable: this.viewOf({ point, kept: point.allKept().fill(0, stores[0].first) }) };
   }
 
   /** With no `from`, how the image differs from the first tree. It costs the units between the two. */
@@ -118,21 +126,21 @@ export class CrashImages {
     tree.bytesOf(change.inode).put(start, new Uint8Array(words.buffer, 0, end - start));
   }
 
-  private carriedBy({ point, kept }: FilePlan): Carried[] {
-    const { units, recording } = this;
+  private leftByKill({ point, kept }: FilePlan): FlyingStore[] {
+    const { units } = this;
     const firstLost = kept.findIndex((fate) => fate !== WHOLE);
-    const stores = point.stores.filter(({ end }) => firstLost < 0 || end <= firstLost);
-    const stopped = point.stores[stores.length];
-    if (stores.length === 0 || (stopped && kept.subarray(stopped.first).some((fate) => fate !== 0))) return [];
-    // Data that a durable shrink has cut off cannot be issued again as it was.
+    const whole = point.stores.filter(({ end }) => firstLost < 0 || end <= firstLost);
+    if (kept.subarray(whole.at(-1)?.end ?? 0).some((fate) => fate !== 0)) return [];
+    const hasDropped = units.failedSyncs.some((event) => event < point.time);
+    const since = hasDropped ? 0 : point.acknowledgedUntil;
+    const stores = whole.filter(({ event }) => event >= since);
+    // A change cannot be issued again if a part of it is durable, or if a durable shrink has cut it off.
     const isCutOff = (unit: number): boolean =>
       units.kind[unit] === UnitKind.Data && this.durable.endOf(unit, point.time) < units.end[unit];
-    const isInPart = ({ event, first, end }: (typeof stores)[number]): boolean =>
-      end - first < units.firstOf[event + 1] - units.firstOf[event];
-    if (point.flying.some(isCutOff) || (units.failedSyncs.length === 0 && stores.some(isInPart))) return [];
-    return [...stores.map(({ event }) => event), ...units.failedSyncs.filter((event) => event < point.time)]
-      .sort((a, b) => a - b)
-      .map((event) => ({ change: this.reissued(point, event), callPath: recording.trace.path[event] }));
+    const isSpoilt = ({ event, first, end }: FlyingStore): boolean =>
+      (!hasDropped && end - first < units.firstOf[event + 1] - units.firstOf[event]) ||
+      point.flying.slice(first, end).some(isCutOff);
+    return stores.some(isSpoilt) ? [] : stores;
   }
 
   /** The sizes of a write whose data was dropped may be durable, and must not be set again. */

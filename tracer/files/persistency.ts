@@ -46,7 +46,7 @@ class Persistency {
     private readonly rules: Rules,
   ) {
     const { changes, trace } = recording;
-    const units = new Units(changes);
+    const units = new Units(trace, changes);
     this.units = units;
     for (const change of changes) if (change?.type === 'link') this.linked.add(change.inode);
     for (; this.event < trace.count; this.event++) {

@@ -1,4 +1,5 @@
 import { NEVER } from '../model.js';
+import type { Trace } from '../trace.js';
 import type { Change } from './change.js';
 
 export const UnitKind = {
@@ -35,7 +36,10 @@ export class Units {
   readonly shrinks: Map<number, number[]> = new Map();
   readonly failedSyncs: number[] = [];
 
-  constructor(readonly changes: readonly (Change | undefined)[]) {}
+  constructor(
+    readonly trace: Trace,
+    readonly changes: readonly (Change | undefined)[],
+  ) {}
 
   get count(): number {
     return this.kind.length;

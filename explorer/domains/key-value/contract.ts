@@ -53,6 +53,8 @@ export interface KeyValueOperationInfo<More extends 'transaction' = never> {
 export interface KeyValueGuarantee {
   /** Whether this operation and all before it survive a crash once it has returned. */
   readonly durable: boolean;
+  /** Whether each key goes back on its own, to any value that it had since then. Default: false, all go together. */
+  readonly perKey?: boolean;
   /** Whether a crash may cost room for good. Default: false. */
   readonly leaks?: boolean;
 }

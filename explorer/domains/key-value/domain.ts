@@ -1,6 +1,6 @@
 import type { Capabilities, Domain, Suite } from '../../contract/domain.js';
 import type { AnyStore, KeyValueGuarantee } from './contract.js';
-import { judge, validateGuarantee } from './judge.js';
+import { isMerelyUndone, judge, validateGuarantee } from './judge.js';
 import { INTEGER_KEYS, STRING_KEYS } from './keys.js';
 import { observe } from './observe.js';
 import { type Dialect, type KeyValueOperation, simplerThan, type Traits } from './operation.js';
@@ -64,6 +64,7 @@ export function keyValueDomain(settings?: unknown): KeyValueDomain {
     observe: (store, workload) => observe(store, workload, keys),
     render,
     judge,
+    isMerelyUndone,
     probe: (store, state, workload) => probe(store, state, workload, dialect),
     sequel: (state, interrupted, capabilities) => sequel(state, interrupted, traitsOf(capabilities)),
     partners: (operation, before, capabilities) => partners(operation, before, traitsOf(capabilities)),

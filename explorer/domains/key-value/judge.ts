@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { InputError } from '../../../annotations/input-error.js';
 import type { CrashContext, Judgement, Mismatch } from '../../contract/domain.js';
+import { changesOneKeyAtATime, fitsKeyByKey } from '../per-key.js';
 import type { KeyValueGuarantee } from './contract.js';
 import { showKey } from './keys.js';
 import type { KeyValueOperation } from './operation.js';
@@ -11,11 +12,11 @@ import { describeValue } from './value.js';
 export type Crash = CrashContext<KeyValueOperation, KeyValueState, KeyValueGuarantee>;
 
 export function validateGuarantee(value: unknown): KeyValueGuarantee {
-  const { durable, leaks = false, ...rest } = Object(value);
-  const isSound = typeof durable === 'boolean' && typeof leaks === 'boolean' && Object.keys(rest).length === 0;
+  const { durable, leaks = false, perKey = false, ...rest } = Object(value);
+  const isSound = [durable, leaks, perKey].every((flag) => typeof flag === 'boolean') && Object.keys(rest).length === 0;
   if (isSound) return value as KeyValueGuarantee;
   throw new InputError(
-    `a key-value guarantee is { durable: true } or { durable: false }, perhaps with leaks: true, not ${inspect(value)}`,
+    `a key-value guarantee is { durable: true } or { durable: false }, perhaps with leaks: true or perKey: true, not ${inspect(value)}`,
   );
 }
 
@@ -41,11 +42,24 @@ function explain(found: Pairs, allowed: readonly Pairs[], { operations, index }:
   return { ...mismatch, expected: [`key ${showKey(key)}: ${[...choices].join(', or ')}`, ...otherKeys].join('\n') };
 }
 
+function allowedIn(crash: Crash): Pairs[] {
+  const allowed: Pairs[] = [];
+  for (let index = crash.index; index >= crash.lastDurable; index--) allowed.push(crash.stateAfter(index).pairs);
+  return allowed;
+}
+
+export function isMerelyUndone(state: KeyValueState, crash: Crash): boolean {
+  if (typeof judge(state, crash) !== 'object') return true;
+  const allowed = allowedIn(crash);
+  return !state.contradiction && fitsKeyByKey(state.pairs, allowed) && changesOneKeyAtATime(allowed);
+}
+
 /** The whole map must be as it was after some operation from the last durable one on. */
 export function judge({ pairs, contradiction }: KeyValueState, crash: Crash): Judgement {
   if (contradiction) return contradiction;
-  const allowed: Pairs[] = [];
-  for (let index = crash.index; index >= crash.lastDurable; index--) allowed.push(crash.stateAfter(index).pairs);
+  const allowed = allowedIn(crash);
+  if (crash.guarantee.perKey && !allowed.some((one) => areEqual(one, pairs)) && fitsKeyByKey(pairs, allowed))
+    return 'allowed';
   if (allowed.length !== 2)
     return allowed.some((one) => areEqual(one, pairs)) ? 'allowed' : explain(pairs, allowed, crash);
   const [isAfter, isBefore] = allowed.map((one) => areEqual(one, pairs));

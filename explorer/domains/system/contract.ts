@@ -1,5 +1,5 @@
 import type { Pm } from '../../../annotations/pm.js';
-import type { Configurable, Environment, OptionValues, TargetDefinition } from '../../contract/target.js';
+import type { Configurable, Environment, OptionValues, PmDefinition } from '../../contract/target.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
 
@@ -9,6 +9,8 @@ export interface SystemGuarantee {
   readonly durable?: boolean;
   /** Whether a crash leaves it whole or undone. If not, any state that meets the invariant will do. Default: true. */
   readonly atomic?: boolean;
+  /** Whether each key of the state, an object, a Map or a Set, goes back on its own. Default: false, all go together. */
+  readonly perKey?: boolean;
   /** Whether a crash may cost room for good, so that later calls are refused sooner. Default: false. */
   readonly leaks?: boolean;
 }
@@ -60,14 +62,16 @@ type Device<Medium> = Medium extends 'files' ? string : Pm;
 
 export interface SystemDefinition<System, State, Calls, Options, Medium = 'pm'>
   extends Omit<
-    TargetDefinition<unknown, unknown, unknown, Options>,
-    'medium' | 'deviceSize' | 'smallDeviceSize' | 'guarantee' | 'format' | 'mount'
+    PmDefinition<unknown, unknown, unknown, Options>,
+    'medium' | 'model' | 'deviceSize' | 'smallDeviceSize' | 'guarantee' | 'format' | 'mount'
   > {
-  /** What the system keeps its data on. Only `pm`, the default, is supported so far. */
+  /** What the system keeps its data on: `pm`, the default, or `files`. */
   readonly medium?: Medium;
+  /** The persistency model to check under when `--model` is not given. Default: `x86`, or `posix` on files. */
+  readonly model?: Medium extends 'files' ? 'posix' | 'ext4' | 'xfs' | 'btrfs' | 'kill' : 'x86' | 'eadr';
   /** Bytes, a multiple of 64. Needed on `pm`. */
   readonly deviceSize?: Configurable<Options, number>;
-  /** Makes an empty system on a device of zeros. Default: zeros are one already. */
+  /** Makes an empty system on a device of zeros, or in an empty directory. Default: that is one already. */
   format?(device: Device<Medium>, environment: Environment<Options>): unknown;
   /** Opens the system, recovering it first if need be. The other functions get what it returns. */
   mount(device: Device<Medium>, environment: Environment<Options>): System;
@@ -80,9 +84,9 @@ export interface SystemDefinition<System, State, Calls, Options, Medium = 'pm'>
   invariant?(state: NoInfer<Awaited<State>>): Awaitable<boolean | string | ReturnType<() => void>>;
   /** Says what each call must do, with no crash at all and after one. */
   readonly reference?: NoInfer<Reference<Awaited<State>, Calls, Options>>;
-  /** `kind` is the operation's name. Default: it is atomic, and durable on return. */
+  /** `kind` is the operation's name, or on files `unmount`. Default: it is atomic, and durable on return. */
   guarantee?(
-    operation: { readonly kind: NoInfer<keyof Calls & string> },
+    operation: { readonly kind: NoInfer<(keyof Calls & string) | (Medium extends 'files' ? 'unmount' : never)> },
     options: Options,
   ): SystemGuarantee | undefined;
   /**

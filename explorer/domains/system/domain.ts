@@ -10,7 +10,7 @@ import type { Target } from '../../contract/target.js';
 import type { AnyDefinition } from './contract.js';
 import { copyOf } from './data/copy.js';
 import { wordOrQuoted } from './data/print.js';
-import { DEFAULT_GUARANTEE, type FullGuarantee, judge, validateGuarantee } from './judge.js';
+import { DEFAULT_GUARANTEE, type FullGuarantee, isMerelyUndone, judge, validateGuarantee } from './judge.js';
 import { METHODS, type OwnSystem } from './mounted.js';
 import { type Call, isCall, type SystemOperation } from './operation.js';
 import { type Outline, outlineOf } from './outline.js';
@@ -88,6 +88,7 @@ export function systemDomain(
     render,
     identify: ({ data, text }) => (data === undefined ? NO_STATE : text),
     judge: (state, crash) => judge(state, crash, promises),
+    isMerelyUndone,
     probe(system, state) {
       const mismatch = probe(system, tour(workloads.calls, 0, 0), referenceFrom(state), isRefusal);
       return mismatch && { ...mismatch, message: `on the recovered system, ${mismatch.message}` };

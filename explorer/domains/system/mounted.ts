@@ -49,7 +49,7 @@ export function asTargetDefinition(definition: AnyDefinition): object {
       return isThenable(system) ? system.then((open) => ownSystem(definition, open)) : ownSystem(definition, system);
     },
     guarantee({ kind }: { readonly kind: string }, options: OptionValues): unknown {
-      const name = nameOfKind(kind);
+      const name = kind === 'unmount' && String(definition.medium) === 'files' ? kind : nameOfKind(kind);
       return name === undefined ? undefined : definition.guarantee?.({ kind: name }, options);
     },
   };

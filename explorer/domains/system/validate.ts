@@ -59,7 +59,10 @@ export function validateDefinition(definition: unknown): void {
   requireSupported(definition);
   requireKnownKeys(definition, KEYS, 'a system');
   const { deviceSize, operations, reference, model, varies = false } = definition;
-  must(['number', 'function'].includes(typeof deviceSize), 'deviceSize must be a number of bytes, such as 4096');
+  must(
+    definition.medium === 'files' || ['number', 'function'].includes(typeof deviceSize),
+    'deviceSize must be a number of bytes, such as 4096',
+  );
   for (const key of ['mount', 'observe', ...OPTIONAL_FUNCTIONS.filter((one) => definition[one] !== undefined)]) {
     must(typeof definition[key] === 'function', `${key} must be a function`);
   }

@@ -42,11 +42,15 @@ export function describe(loaded: LoadedTarget): Description {
   timeline.seek(trace.count);
   const crashed = exploreFormat(loaded);
   const noLeakCheck = whyNoLeakCheck(loaded);
-  const notes = [
-    ...crashed.notes,
-    ...(target.domain.notes?.(capabilities) ?? []),
+  const { isSized } = target.medium.traits;
+  const ofDevice = [
     ...(noLeakCheck === undefined ? [] : [`leaks were not looked for: ${noLeakCheck}`]),
     ...(capabilities.methods.has('owns') ? [] : ['unprotected-store was not checked, as the system has no owns()']),
+  ];
+  const notes = [
+    ...(isSized || trace.hasStores({ start: 0, end: trace.count }) ? crashed.notes : []),
+    ...(target.domain.notes?.(capabilities) ?? []),
+    ...(isSized ? ofDevice : []),
   ];
   return {
     name: target.name,

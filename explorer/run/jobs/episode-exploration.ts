@@ -95,9 +95,10 @@ export class EpisodeExploration {
     const { traced, episode } = this;
     const { analysed, span } = episode;
     const { setup, target } = traced.loaded;
+    const { writesBack } = target.medium.traits;
     const isFirstCrash = episode.crashes === 0 && !episode.inFormat && !traced.workload.after;
     const checked =
-      isFirstCrash && traced.loaded.capabilities.methods.has('owns')
+      isFirstCrash && target.medium.traits.isSized && traced.loaded.capabilities.methods.has('owns')
         ? state.chosen.filter((store) => isValueChecked(analysed, span, store, target.exemptFields))
         : [];
     const contradictions: Contradiction[] = [];
@@ -115,9 +116,11 @@ export class EpisodeExploration {
         isNewClass = this.classes.add(state, verdict, features, traced.machine.device.trace);
       },
       // After a second crash, the write check is made once for each way in which recovery goes.
-      wantsWrites: () => isNewClass || !traced.workload.after,
+      // Files that differ need not make recovery take other branches, so each image has a sequel, which is the shorter.
+      wantsWrites: () => isNewClass || !(traced.workload.after || (writesBack && !this.isThorough)),
       wantsSequel: () =>
-        !traced.workload.after && (isNewClass || this.isThorough || target.domain.compareSequel !== undefined),
+        !traced.workload.after &&
+        (isNewClass || writesBack || this.isThorough || target.domain.compareSequel !== undefined),
     };
     if (checked.length > 0) {
       hooks.onAtomicState = (image) => {

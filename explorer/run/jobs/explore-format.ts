@@ -30,7 +30,12 @@ function notCrashed(reason: string): FormatExploration {
 
 /** Each image of a crashed format must be refused, as a blank device is, or be a sound and empty system. */
 export function exploreFormat(loaded: LoadedTarget): FormatExploration {
-  if (!loaded.target.crashesInFormat) return notCrashed('the target says that no crash can meet it');
+  if (!loaded.target.crashesInFormat) {
+    const { isSized } = loaded.target.medium.traits;
+    return notCrashed(
+      isSized ? 'the target says that no crash can meet it' : 'the files that it makes count as durable',
+    );
+  }
   const traced = new TracedWorkload(loaded, { name: 'format', operations: [] }, [0]);
   const result = traced.inFormat((episode): FormatExploration => {
     if (!traced.canCrash(0)) return notCrashed('the formatted device does not mount');

@@ -34,6 +34,7 @@ export function whyNoLeakCheck(loaded: LoadedTarget): string | undefined {
 }
 
 function findObstacle(loaded: LoadedTarget): string | undefined {
+  if (!loaded.target.medium.traits.isSized) return 'the medium has no size';
   if (!loaded.domain.room) return 'the room of this kind of system cannot be measured';
   if (loaded.target.smallDeviceSize > MAX_FILLED_BYTES)
     return `that needs a smallDeviceSize of at most ${MAX_FILLED_BYTES / 2 ** 20} MiB`;

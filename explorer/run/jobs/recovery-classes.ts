@@ -22,7 +22,7 @@ export class RecoveryClasses {
   /** Says whether the class is new. `recovery` is the trace of the mount and the first look. */
   add(state: PlannedState, verdict: Verdict, features: readonly number[], recovery: Trace): boolean {
     let hash = features.reduce(mix, 0);
-    for (let event = 0; event < recovery.count; event++) {
+    for (let event = recovery.inherited; event < recovery.count; event++) {
       if (isStore(recovery.kind[event]) && recovery.changes(event)) hash = mix(hash, 1);
     }
     const key = `${verdict} ${hash}`;

@@ -1,3 +1,4 @@
+import type { SavedImage } from '../../../tracer/medium.js';
 import type { Workload } from '../../contract/domain.js';
 import type { Finding, Reproduction } from '../../contract/report.js';
 import type { Failure } from '../../execution/failure.js';
@@ -16,7 +17,7 @@ export interface ReplayedCrash {
   /** What went wrong this time, which may be something else than the finding. */
   readonly observed?: Observed;
   /** The crash image before its recovery. None for a finding that takes no crash, or that has gone with a change. */
-  readonly image?: Uint8Array;
+  readonly image?: SavedImage;
 }
 
 export function observedIn({ check, message, expected, found }: Observed): Observed {
@@ -40,7 +41,7 @@ function replayLast(
   const { event, crashes } = at;
   const { returned } = at.sequel ?? at;
   const plan = planOf(analysed, crashes[crashes.length - 1]);
-  const image = analysed.withImage(plan, () => traced.machine.device.bytes.slice());
+  const image = analysed.withImage(plan, () => traced.loaded.target.medium.imageOf(traced.machine.device));
   let contradicted = false;
   const onAtomicState: ImageTest['onAtomicState'] = (recovered) => {
     contradicted = event !== undefined && findContradiction(analysed, span, event, recovered) !== undefined;
@@ -49,7 +50,12 @@ function replayLast(
     measuresRoom ? new RoomTest(traced, episode).test(plan, returned) : undefined;
   const failure = traced.test(episode, plan, returned, { onAtomicState }) ?? (contradicted ? undefined : measure());
   if (!failure) return { image, observed: contradicted ? observedIn(finding) : undefined };
-  return { image, observed: { ...observedIn(failure), message: leadOf(at) + failure.message } };
+  // A finding may tell what the crash did before it says how that shows.
+  const isAsTold = finding.message.endsWith(`; ${failure.message}`);
+  return {
+    image,
+    observed: { ...observedIn(failure), message: isAsTold ? finding.message : leadOf(at) + failure.message },
+  };
 }
 
 function withTraced(

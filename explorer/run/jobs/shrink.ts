@@ -29,7 +29,12 @@ export function shrink(loaded: LoadedTarget, finding: RawFinding): RawFinding {
         recoveryDepthOf(finding),
         followed,
       );
-      return findings.find((other) => other.id === finding.id && other.check === finding.check);
+      return findings.find(
+        (other) =>
+          other.id === finding.id &&
+          other.check === finding.check &&
+          (other.models?.length ?? 0) >= (finding.models?.length ?? 0),
+      );
     } catch (error) {
       // A shorter workload may run into a limit that the original did not. The device is then in no known state.
       if (!isInputError(error)) throw error;

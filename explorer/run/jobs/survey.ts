@@ -285,7 +285,7 @@ export class Surveyor {
     if (mounts.length === 0) return;
     const { states, failure } = observeLiveStates(run.machine, run.workload, mounts);
     for (const index of mounts.filter((mount) => states.has(mount))) {
-      const context = run.contextOf(index - 1, true, (other) => states.get(other));
+      const context = { ...run.contextOf(index - 1, true, (other) => states.get(other)), lastDurable: index - 1 };
       const verdict = this.loaded.domain.judge(states.get(index), context);
       if (typeof verdict !== 'object') continue;
       report(
