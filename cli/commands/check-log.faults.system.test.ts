@@ -5,7 +5,7 @@ import { flush, LIBPMEM, MEMCPY, persist, store, storeFrom } from '../../tracer/
 import { ROOT } from '../fixtures/run-cli.js';
 
 // A checker module runs in a worker, which needs the built code.
-const { checkLog } = await import(join(ROOT, 'dist/explorer/run/logs/log-check.js'));
+const { checkLog } = await import(join(ROOT, 'dist/explorer/run/logs/store-log-check.js'));
 const { reopenLog, replayInLog } = await import(join(ROOT, 'dist/explorer/tools/replay-log.js'));
 
 const at = (name, line) => `${name} (rec.c:${line})`;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Command } from 'commander';
-import { checkLog } from '../../explorer/run/logs/log-check.js';
+import { checkLog } from '../../explorer/run/logs/store-log-check.js';
 import { addExamples } from '../command.js';
 import type { ExitCode } from '../exit-codes.js';
 import { nonEmpty, repeated } from '../flag-values.js';

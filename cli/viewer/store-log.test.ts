@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { FILES } from '../../explorer/run/logs/fixtures/flag-program.js';
-import { checkLog } from '../../explorer/run/logs/log-check.js';
+import { checkLog } from '../../explorer/run/logs/store-log-check.js';
 import { traceOfLog } from '../../explorer/tools/inspect/log-trace.js';
 import { scratchFolder } from '../fixtures/run-cli.js';
 import { drive, KEY } from './fixtures/drive.js';

@@ -2,7 +2,7 @@
 import type { Recording } from '../../tracer/file/contents.js';
 import { FilesMedium } from '../../tracer/files/medium.js';
 import { FILE_MODELS, isFileModel } from '../../tracer/files/rules.js';
-import type { Log, LogRequest } from '../../tracer/log.js';
+import type { LogRequest, PoolLog } from '../../tracer/log.js';
 import type { Medium } from '../../tracer/medium.js';
 import type { Model } from '../../tracer/model.js';
 import { PmMedium } from '../../tracer/pm/medium.js';
@@ -35,7 +35,7 @@ export function modelOfRecording({ columns, hardware }: Recording): Model {
   return modelOfColumns(columns, hardware);
 }
 
-export async function readLog(request: LogRequest, signal?: AbortSignal): Promise<Log> {
+export async function readLog(request: LogRequest, signal?: AbortSignal): Promise<PoolLog> {
   const { openStoreLog } = await import('../../tracer/pm/store-log/open-log.js');
   return openStoreLog(request, signal);
 }

@@ -1,15 +1,16 @@
 import type { Plan } from '../../tracer/crash-point.js';
+import { EventKind } from '../../tracer/events.js';
 import type { Log } from '../../tracer/log.js';
 import { AnalysedTrace } from './analysed-trace.js';
 import { type Planning, type PlanSettings, planStates } from './planner.js';
 import { markersBefore, type Stretch } from './regions.js';
 
-export interface OpenLog {
-  readonly log: Log;
+export interface OpenLog<Source extends Log = Log> {
+  readonly log: Source;
   readonly analysed: AnalysedTrace;
 }
 
-export function openLog(log: Log): OpenLog {
+export function openLog<Source extends Log>(log: Source): OpenLog<Source> {
   return { log, analysed: new AnalysedTrace(log.model, log.timeline) };
 }
 
@@ -44,9 +45,10 @@ export function* plannedPoints(
   const seen = new Set<number>();
   let seenMarkerCount = 0;
   for (const stretch of stretches) {
-    for (const time of analysed.model.crashTimes(stretch)) {
+    for (const time of log.crashTimesIn(stretch)) {
       if (!isWanted(time)) continue;
-      if (time < stretch.end && !analysed.pointAt(time).stores.some(({ matters }) => matters)) continue;
+      const isAcknowledged = time === stretch.end || log.trace.kind[time - 1] === EventKind.Return;
+      if (!isAcknowledged && !analysed.pointAt(time).stores.some(({ matters }) => matters)) continue;
       const markerCount = markersBefore(log, stretch, time);
       // A checker may expect more of the same image once another marker has gone by.
       if (markerCount !== seenMarkerCount || seen.size >= MAX_REMEMBERED) seen.clear();

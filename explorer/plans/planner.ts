@@ -17,6 +17,8 @@ export interface PlanSettings {
   readonly pairs: boolean;
   readonly maxStates: number;
   readonly seed: number;
+  /** Which of the stores in flight get plans of their own. Default: all. */
+  chooses?(store: FlyingStore, point: CrashPoint): boolean;
 }
 
 export interface PlannedState extends Plan {
@@ -141,7 +143,7 @@ class Planner implements Planning {
     const { strategy, seed, pairs, maxStates } = this.settings;
     const trustsMechanisms = usesMechanisms(strategy);
     const unprotected = point.stores.filter((store) => !trustsMechanisms || !tagged.isProtected(store.event));
-    const critical = unprotected.filter((store) => store.matters);
+    const critical = unprotected.filter((store) => store.matters && (this.settings.chooses?.(store, point) ?? true));
     if (point.stores.length > 0) {
       countIn(this.distribution.inFlight, point.stores.length);
       countIn(this.distribution.unprotected, unprotected.length);

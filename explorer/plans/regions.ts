@@ -1,6 +1,6 @@
 import { InputError } from '../../annotations/input-error.js';
 import { isOrderingPoint } from '../../tracer/events.js';
-import type { Log } from '../../tracer/log.js';
+import type { Log, PoolLog } from '../../tracer/log.js';
 import type { Span } from '../../tracer/trace.js';
 import type { CheckLogRequest } from '../contract/request.js';
 import { suggest } from '../contract/suggest.js';
@@ -26,7 +26,7 @@ export class OpenRegions {
   }
 }
 
-function requireKnown(names: readonly string[], { markers, advice }: Log): void {
+function requireKnown(names: readonly string[], { markers, advice }: PoolLog): void {
   const begun = new Set(markers.map(({ text }) => text).filter((text) => text.endsWith('.BEGIN')));
   const known = [...begun].map((text) => text.slice(0, -'.BEGIN'.length));
   const unknown = names.find((name) => !known.includes(name));
@@ -35,8 +35,12 @@ function requireKnown(names: readonly string[], { markers, advice }: Log): void 
   throw new InputError(`the log has no region ${unknown}; ${help}`);
 }
 
+export function wholeOf({ trace, markers }: Log): Stretch {
+  return { start: 0, end: trace.count, firstMarkers: 0, lastMarkers: markers.length };
+}
+
 /** Where regions nest, the innermost that the request names decides. */
-export function stretchesOf(log: Log, { regions = [], skippedRegions = [] }: CheckLogRequest): Stretch[] {
+export function stretchesOf(log: PoolLog, { regions = [], skippedRegions = [] }: CheckLogRequest): Stretch[] {
   const named = [...regions, ...skippedRegions];
   const both = regions.find((name) => skippedRegions.includes(name));
   if (both !== undefined) throw new InputError(`the region ${both} is both selected and skipped`);

@@ -3,10 +3,14 @@ import { InputError } from '../../../annotations/input-error.js';
 import type { Log } from '../../../tracer/log.js';
 import { type CheckLogRequest, DEFAULT_TIMEOUT_SECONDS } from '../../contract/request.js';
 import { type LogState, MAX_REMEMBERED } from '../../plans/log-states.js';
+import type { Failure } from '../failure.js';
 import type { CheckerChoice } from './checker-choice.js';
 import { CommandRunner } from './command-runner.js';
 import { ModuleRunner } from './module-runner.js';
-import type { Runner, Verdict } from './runner.js';
+import { type LiveStates, Observer } from './observer.js';
+import type { Ending, Runner, RunState, Verdict } from './runner.js';
+
+const NO_KEY = -1;
 
 /** A state that has been asked for. */
 export class QueuedState {
@@ -16,7 +20,7 @@ export class QueuedState {
 
   constructor(
     readonly key: number,
-    readonly state: LogState,
+    readonly state: RunState,
   ) {}
 }
 
@@ -29,6 +33,7 @@ export class CheckerPool {
   private readonly known = new Map<number, QueuedState | Verdict>();
   private awaited: QueuedState | undefined;
   private fatal: unknown;
+  private observer: Observer | undefined;
 
   constructor(
     private readonly checker: CheckerChoice,
@@ -69,13 +74,38 @@ export class CheckerPool {
     return this.verdictOf(this.submit(state));
   }
 
+  /** Makes the command an observer. It must come before any test. */
+  async observe(states: LiveStates): Promise<Observer> {
+    this.observer = new Observer(states, (some) => this.endingsOf(some));
+    await this.observer.learn();
+    return this.observer;
+  }
+
+  /** A state's failure with all that a finding quotes. */
+  async detailed(state: LogState, failure: Failure): Promise<Failure> {
+    return this.observer?.detailed(state, failure) ?? failure;
+  }
+
+  private async endingsOf(states: readonly LogState[]): Promise<Ending[]> {
+    const endings: Ending[] = [];
+    const trials = states.map((state, index) => {
+      const onEnding = (ending: Ending): void => {
+        endings[index] = ending;
+      };
+      return new QueuedState(NO_KEY, { ...state, onEnding });
+    });
+    this.queue.unshift(...trials);
+    for (const trial of trials) await this.verdictOf(trial);
+    return endings;
+  }
+
   private createRunner(): Runner {
     const { checker, log } = this;
     const { timeout = DEFAULT_TIMEOUT_SECONDS, cwd = process.cwd() } = this.request;
     const runner =
       checker.kind === 'module'
         ? new ModuleRunner(checker, log, timeout)
-        : new CommandRunner(checker, log, timeout, cwd);
+        : new CommandRunner(checker, log, timeout, cwd, this.observer);
     this.runners.push(runner);
     return runner;
   }

@@ -1,78 +1,105 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import fs from 'node:fs';
 import os from 'node:os';
-import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { InputError, isInputError } from '../../../annotations/input-error.js';
+import { InputError } from '../../../annotations/input-error.js';
 import type { ImageOnDisk, Log } from '../../../tracer/log.js';
+import { rawOf } from '../../../tracer/raw-paths.js';
 import { reasonOf } from '../../../tracer/reading.js';
-import type { LogState } from '../../plans/log-states.js';
+import { ScratchFolder, scratchError } from '../../../tracer/real-files.js';
 import { type CommandChecker, cannotStart } from './checker-choice.js';
-import { checkerFailure, MAX_OUTPUT_CHARACTERS, type Runner, timeoutFailure, type Verdict, watch } from './runner.js';
+import type { Observer } from './observer.js';
+import {
+  checkerFailure,
+  type Ending,
+  MAX_OUTPUT_CHARACTERS,
+  type Runner,
+  type RunState,
+  timeoutFailure,
+  type Verdict,
+  watch,
+} from './runner.js';
 
 /** How long to wait for output from processes that have left the checker's group. */
 const LINGER_SECONDS = 0.5;
 const SHELL_SIGNAL_BASE = 128;
+const MAX_QUOTED_BYTES = 8 * MAX_OUTPUT_CHARACTERS;
+/** All that an observer prints is compared. */
+const MAX_OBSERVED_BYTES = 2 ** 28;
 
-interface Ending {
+interface Exit {
   readonly code: number | null;
   readonly signal: string | null;
-  readonly output: string;
+  readonly stdout: string;
+  readonly stderr: string;
 }
 
-function collect(stream: Readable): () => string {
+function collect(stream: Readable, limit: number): () => string {
   let text = '';
-  stream.setEncoding('utf8').on('data', (more: string) => {
-    if (text.length <= 2 * MAX_OUTPUT_CHARACTERS) text += more;
+  stream.setEncoding('latin1').on('data', (more: string) => {
+    if (text.length <= limit) text += more;
   });
   return () => text;
-}
-
-function writingImage<Result>(write: () => Result): Result {
-  try {
-    return write();
-  } catch (error) {
-    if (isInputError(error) || (error as NodeJS.ErrnoException).code === undefined) throw error;
-    throw new InputError(`cannot write a crash image in ${os.tmpdir()}: ${reasonOf(error)}; TMPDIR names the folder`);
-  }
 }
 
 /** Starts the checker's program for each image. */
 export class CommandRunner implements Runner {
   readonly batchSize = 1;
-  private readonly folder = writingImage(() => fs.mkdtempSync(join(os.tmpdir(), 'afterimage-')));
+  private readonly folder = new ScratchFolder('a crash image');
   private readonly image: ImageOnDisk;
   /** A copy, as `process.env` is slow to read. */
   private readonly environment = { ...process.env };
   private markerCount = -1;
+  private isClosed = false;
   private child: ChildProcess | undefined;
 
   constructor(
     private readonly checker: CommandChecker,
-    private readonly log: Log,
+    log: Log,
     private readonly timeoutSeconds: number,
     private readonly cwd: string,
+    private readonly observer?: Observer,
   ) {
-    this.image = log.imageIn(this.folder);
+    this.image = log.imageIn(this.folder.path);
   }
 
-  async run([state]: readonly LogState[]): Promise<Verdict[]> {
-    writingImage(() => this.image.show(state));
-    if (state.markerCount !== this.markerCount) {
-      this.markerCount = state.markerCount;
-      Object.assign(this.environment, this.log.environmentAfter(state.markerCount));
+  async run([state]: readonly RunState[]): Promise<Verdict[]> {
+    const { observer } = this;
+    if (state.onEnding) state.onEnding(await this.endingOn(state));
+    else if (!observer) return [(await this.endingOn(state)).failure];
+    else if (!observer.knows(state)) observer.note(state, await this.endingOn(state));
+    return [state.onEnding ? undefined : observer?.verdictOf(state)];
+  }
+
+  private async endingOn(state: RunState): Promise<Ending> {
+    // What an observer prints must depend on the image alone.
+    const markerCount = this.observer ? 0 : state.markerCount;
+    try {
+      await this.image.show(state);
+      if (this.isClosed) throw new InputError('the run was interrupted');
+      if (markerCount !== this.markerCount) Object.assign(this.environment, this.image.environmentAfter(markerCount));
+      this.markerCount = markerCount;
+    } catch (error) {
+      throw scratchError('a crash image', error);
     }
-    const ending = await this.start().catch((error) => {
+    const exit = await this.start().catch((error) => {
       throw cannotStart(this.checker, reasonOf(error));
     });
-    return [ending ? this.verdictOf(ending) : timeoutFailure(this.timeoutSeconds)];
+    if (!exit) return { stdout: '', stderr: '', failure: timeoutFailure(this.timeoutSeconds) };
+    if (exit.stdout.length > MAX_OBSERVED_BYTES)
+      throw new InputError(`the observer prints more than ${MAX_OBSERVED_BYTES >> 20} MiB; have it print a checksum`);
+    // The folder's name is random, and the same run must give the same report.
+    const [stdout, stderr] = [exit.stdout, exit.stderr].map((text) =>
+      text.replaceAll(rawOf(this.image.path), this.image.alias).replaceAll(rawOf(this.folder.path), 'TMPDIR'),
+    );
+    return { stdout, stderr, failure: this.verdictOf({ ...exit, stdout, stderr }) };
   }
 
   /** Undefined if it ran out of time. */
-  private start(): Promise<Ending | undefined> {
+  private start(): Promise<Exit | undefined> {
     return new Promise((resolve, reject) => {
+      const [program, ...args] = this.checker.wordsFor(this.image.path);
       // In a process group of its own, so that its children can be ended with it and Ctrl-C is no verdict.
-      const child = spawn(this.checker.program, [...this.checker.args, this.image.path], {
+      const child = spawn(program, args, {
         cwd: this.cwd,
         env: this.environment,
         stdio: ['ignore', 'pipe', 'pipe'],
@@ -82,7 +109,8 @@ export class CommandRunner implements Runner {
       if (child.pid === undefined) return;
       this.child = child;
       const streams = [child.stderr, child.stdout];
-      const outputs = streams.map(collect);
+      const stderr = collect(child.stderr, MAX_QUOTED_BYTES);
+      const stdout = collect(child.stdout, this.observer ? MAX_OBSERVED_BYTES : MAX_QUOTED_BYTES);
       let timedOut = false;
       let timer = watch(this.timeoutSeconds, () => {
         timedOut = true;
@@ -97,15 +125,14 @@ export class CommandRunner implements Runner {
       });
       child.once('close', (code, signal) => {
         clearInterval(timer);
-        resolve(timedOut ? undefined : { code, signal, output: outputs.map((output) => output()).join('') });
+        resolve(timedOut ? undefined : { code, signal, stdout: stdout(), stderr: stderr() });
       });
     });
   }
 
-  private verdictOf({ code, signal, output }: Ending): Verdict {
+  private verdictOf({ code, signal, stdout, stderr }: Exit): Verdict {
     if (code === 0) return undefined;
-    // The folder's name is random, and the same run must give the same report.
-    const said = output.replaceAll(this.image.path, 'IMAGE').replaceAll(this.folder, 'TMPDIR');
+    const said = Buffer.from((stderr + stdout).slice(0, MAX_QUOTED_BYTES), 'latin1').toString();
     if (code === 126 || code === 127) throw cannotStart(this.checker, said.trim() || `it exits with ${code}`);
     const [reported] =
       Object.entries(os.constants.signals).find(([, number]) => SHELL_SIGNAL_BASE + number === code) ?? [];
@@ -127,6 +154,8 @@ export class CommandRunner implements Runner {
 
   close(): void {
     this.kill();
-    fs.rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+    this.isClosed = true;
+    this.image.close?.();
+    this.folder.remove();
   }
 }

@@ -23,10 +23,11 @@ class CheckerThread {
   private wake: (() => void) | undefined;
 
   constructor(file: string, log: Log) {
-    this.addChanges = log.imageChanges();
+    if (!log.inMemory) throw new Error('A module can check only an image that is one run of bytes.');
+    this.addChanges = log.inMemory.imageChanges();
     const workerData: ModuleWorkerData = {
       file,
-      pool: log.pool,
+      pool: log.inMemory.pool,
       pieceBytes: log.model.pieceBytes,
       markers: log.markers.map(({ text }) => text),
       ended: this.ended,

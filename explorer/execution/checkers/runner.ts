@@ -4,12 +4,25 @@ import type { Failure } from '../failure.js';
 /** Undefined for an image that the checker accepts. */
 export type Verdict = Failure | undefined;
 
+/** How a command ended on an image. Its output is bytes, a character for each, with an alias for the image's path. */
+export interface Ending {
+  readonly stdout: string;
+  readonly stderr: string;
+  /** Undefined if it exited with 0. */
+  readonly failure: Verdict;
+}
+
+/** With `onEnding`, the command is run whatever is known, and its verdict is of no interest. */
+export interface RunState extends LogState {
+  onEnding?(ending: Ending): void;
+}
+
 /** One instance of the user's checker, with an image of its own. */
 export interface Runner {
   /** How many states it is worth giving it at once. */
   readonly batchSize: number;
   /** Tests the states in order. It may stop early, though never before the first has its verdict. */
-  run(states: readonly LogState[]): Promise<Verdict[]>;
+  run(states: readonly RunState[]): Promise<Verdict[]>;
   /** Ends whatever is running and removes what it made. */
   close(): void;
 }

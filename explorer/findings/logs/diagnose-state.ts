@@ -1,4 +1,6 @@
 import type { Plan } from '../../../tracer/crash-point.js';
+import { isStore } from '../../../tracer/events.js';
+import type { Log } from '../../../tracer/log.js';
 import type { CheckerPool } from '../../execution/checkers/checker-pool.js';
 import type { Verdict } from '../../execution/checkers/runner.js';
 import type { Failure } from '../../execution/failure.js';
@@ -10,6 +12,8 @@ import { type Cause, type Diagnosis, Diagnostician } from '../diagnosis.js';
 /** `returned` says that the checker objects only once it has seen markers that came after the stores. */
 export interface LogDiagnosis extends Diagnosis {
   readonly markerCount: number;
+  /** Those that allow its state. */
+  readonly models: readonly string[];
   /** The later store that the one to blame should have waited for, where none was lost. */
   readonly mender?: number;
   /** The cause before it was traced further back, which the ids of older baselines come from. */
@@ -56,6 +60,24 @@ async function diagnoseWith(
   }
 }
 
+function isReal({ model: { narrator } }: Log, plan: Plan): boolean {
+  return narrator?.isReal(narrator.modelsAllowing(plan)) ?? true;
+}
+
+/** A state nearby that fails alike, and that a real system can leave. */
+async function likelierState(
+  { log, analysed }: OpenLog,
+  checkers: CheckerPool,
+  diagnosis: LogDiagnosis,
+): Promise<LogState | undefined> {
+  if (isReal(log, diagnosis.plan)) return undefined;
+  for (const plan of log.model.narrator?.likelierThan(diagnosis.plan) ?? []) {
+    const state = logStateOf(analysed, plan, diagnosis.markerCount);
+    if (isReal(log, state) && (await checkers.test(state))?.aspect === diagnosis.failure.aspect) return state;
+  }
+  return undefined;
+}
+
 async function nearestDiagnosis(
   { log, analysed }: OpenLog,
   checkers: CheckerPool,
@@ -64,10 +86,16 @@ async function nearestDiagnosis(
   failure: Failure,
 ): Promise<LogDiagnosis> {
   const withMarkers = (plan: Plan, markerCount: number): LogState => logStateOf(analysed, plan, markerCount);
-  const run = (from: Plan, returned: boolean, stateOf: StateOf): Promise<Diagnosis> =>
-    diagnoseWith(checkers, failure, stateOf, (test) =>
+  // A smaller state is no better if no real system is known to leave it.
+  const staysReal = log.model.narrator !== undefined && isReal(log, state);
+  const run = async (from: Plan, returned: boolean, stateOf: StateOf): Promise<Omit<LogDiagnosis, 'markerCount'>> => {
+    const realStateOf: StateOf = (plan, isAfter) =>
+      staysReal && !isReal(log, plan) ? undefined : stateOf(plan, isAfter);
+    const diagnosis = await diagnoseWith(checkers, failure, realStateOf, (test) =>
       new Diagnostician(analysed, stretch, test).diagnose(from, returned, failure),
     );
+    return { ...diagnosis, models: log.model.narrator?.modelsAllowing(diagnosis.plan) ?? [] };
+  };
   const failsAlike = async (other: LogState): Promise<boolean> =>
     (await checkers.test(other))?.aspect === failure.aspect;
   const afterMarker = async (from: LogState): Promise<LogDiagnosis> => {
@@ -103,10 +131,10 @@ async function menderOf(
   stretch: Stretch,
   opener: number,
 ): Promise<number | undefined> {
-  const { trace, origins } = opened.log;
+  const { trace } = opened.log;
   const candidates: number[] = [];
   for (let event = opener + 1; event < stretch.end && candidates.length < MAX_MENDERS; event++) {
-    if (!origins[event] || !trace.changes(event)) continue;
+    if (!isStore(trace.kind[event]) || !trace.changes(event)) continue;
     if (candidates.length > 0 && trace.path[candidates[candidates.length - 1]] === trace.path[event]) candidates.pop();
     candidates.push(event);
   }
@@ -127,6 +155,8 @@ export async function diagnoseState(
   failure: Failure,
 ): Promise<LogDiagnosis> {
   let diagnosis = await nearestDiagnosis(opened, checkers, stretch, state, failure);
+  const likelier = await likelierState(opened, checkers, diagnosis);
+  if (likelier) diagnosis = await nearestDiagnosis(opened, checkers, stretch, likelier, diagnosis.failure);
   // If the image was bad before a store was made, neither that store nor its loss is to blame.
   const { cause } = diagnosis;
   if (cause.kind === 'lost' && cause.stores[0] > stretch.start && !diagnosis.returned) {
@@ -136,6 +166,8 @@ export async function diagnoseState(
       diagnosis = { ...(await nearestDiagnosis(opened, checkers, stretch, before, earlier)), nearerCause: cause };
     }
   }
+  const smallest = logStateOf(opened.analysed, diagnosis.plan, diagnosis.markerCount);
+  diagnosis = { ...diagnosis, failure: await checkers.detailed(smallest, diagnosis.failure) };
   const opener = 'opener' in diagnosis.cause && !diagnosis.returned ? diagnosis.cause.opener : undefined;
   return opener === undefined ? diagnosis : { ...diagnosis, mender: await menderOf(opened, checkers, stretch, opener) };
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { isStore } from '../../../tracer/events.js';
-import type { Log } from '../../../tracer/log.js';
+import type { PoolLog } from '../../../tracer/log.js';
 import { type Model, NEVER } from '../../../tracer/model.js';
 import type { Site } from '../../../tracer/site.js';
 import type { Cause } from '../diagnosis.js';
@@ -8,13 +8,13 @@ import type { Cause } from '../diagnosis.js';
 /** How far from a store the others that lack the same order are looked for, in events. */
 const MAX_BURST = 4096;
 
-function stackOf({ trace, paths, sites }: Log, store: number): Site[] {
+function stackOf({ trace, paths, sites }: PoolLog, store: number): Site[] {
   return paths.sitesOf(trace.path[store]).map((site) => sites[site]);
 }
 
 const isSameFunction = (a: Site, b: Site): boolean => a.file === b.file && a.function === b.function;
 
-export function isInUserCode({ origins }: Log, store: number): boolean {
+export function isInUserCode({ origins }: PoolLog, store: number): boolean {
   return origins[store]?.maker === 'user' || origins[store]?.maker === 'library';
 }
 
@@ -30,7 +30,7 @@ function depthOfSharedCall(stack: readonly Site[], other: readonly Site[]): numb
 }
 
 /** A function with a single line that stores is taken for a helper, and its caller for the one at fault. */
-function depthPastHelpers({ sites }: Log, stack: readonly Site[]): number {
+function depthPastHelpers({ sites }: PoolLog, stack: readonly Site[]): number {
   const isHelper = (site: Site): boolean => !sites.some((other) => other !== site && isSameFunction(site, other));
   let depth = 1;
   while (depth < stack.length && stack[depth].function !== 'main' && isHelper(stack[depth - 1])) depth++;
@@ -41,7 +41,7 @@ function depthPastHelpers({ sites }: Log, stack: readonly Site[]): number {
  * Names a store by its frames up to the function that orders it with `partner`. Below that are helpers, which other
  * faults share. Above it are callers, which all reach the same fault.
  */
-function storeKey(log: Log, store: number, partner: number | undefined): string {
+function storeKey(log: PoolLog, store: number, partner: number | undefined): string {
   const stack = stackOf(log, store);
   const isPair =
     partner !== undefined && isInUserCode(log, partner) && log.trace.path[partner] !== log.trace.path[store];
@@ -75,7 +75,7 @@ function burstOf(model: Model, store: number, early: number): number[] {
 }
 
 /** The store that a finding is shown at: the one that persisted too early, or else the one that was lost. */
-export function culpritOf(log: Log, cause: Cause): number | undefined {
+export function culpritOf(log: PoolLog, cause: Cause): number | undefined {
   if (cause.kind !== 'lost') return cause.kind === 'inherited' ? undefined : cause.opener;
   const { early, stores } = cause;
   const lost = stores.find((store) => isInUserCode(log, store));
@@ -84,7 +84,7 @@ export function culpritOf(log: Log, cause: Cause): number | undefined {
 }
 
 /** Words for a fault that do not depend on how the checker fails. `mender` is the store that a window waits for. */
-export function faultKeyOf(log: Log, cause: Cause, mender?: number): string[] {
+export function faultKeyOf(log: PoolLog, cause: Cause, mender?: number): string[] {
   const { model } = log;
   const culprit = culpritOf(log, cause);
   if (culprit === undefined) return ['initial pool'];
@@ -109,7 +109,7 @@ export function faultKeyOf(log: Log, cause: Cause, mender?: number): string[] {
 }
 
 /** For each id that baselines of version 1 may have for this cause, its words after the checker's kind of failure. */
-export function formerKeysOf({ origins, formerSites }: Log, cause: Cause): string[][] {
+export function formerKeysOf({ origins, formerSites }: PoolLog, cause: Cause): string[][] {
   const store =
     cause.kind === 'lost' ? (cause.early ?? cause.stores[0]) : cause.kind === 'inherited' ? undefined : cause.opener;
   if (store === undefined) return [[]];

@@ -2,7 +2,7 @@
 // faults. Those crash points are tested again in a copy of the log in which the stores that are to blame do nothing.
 
 import type { Plan } from '../../../tracer/crash-point.js';
-import type { Log } from '../../../tracer/log.js';
+import type { PoolLog } from '../../../tracer/log.js';
 import type { CheckerPool } from '../../execution/checkers/checker-pool.js';
 import type { Verdict } from '../../execution/checkers/runner.js';
 import { crashStateOf, planOf } from '../../plans/crash-state.js';
@@ -10,20 +10,21 @@ import { logStateOf, type OpenLog, openLog, plannedPoints } from '../../plans/lo
 import type { PlanSettings } from '../../plans/planner.js';
 import type { Stretch } from '../../plans/regions.js';
 import type { RawFinding } from '../raw-finding.js';
+import { storeWording } from './log-finding.js';
 import { LogFindings, type Sighting } from './log-findings.js';
 
 const MAX_ROUNDS = 8;
 const MAX_DIAGNOSES = 100;
 
 export interface HiddenSearch {
-  readonly opened: OpenLog;
+  readonly opened: OpenLog<PoolLog>;
   readonly checkers: CheckerPool;
   readonly findings: LogFindings;
   readonly stretches: readonly Stretch[];
   readonly plan: PlanSettings;
   onFinding(finding: RawFinding): void;
   /** The caller closes them. */
-  checkersFor(copy: Log): CheckerPool;
+  checkersFor(copy: PoolLog): CheckerPool;
 }
 
 /** The sighting as it shows in the real log, unless it may be only the result of the stores that were left out. */
@@ -57,7 +58,7 @@ export async function findHiddenFaults(search: HiddenSearch): Promise<string | u
     leftOut = findings.openerPaths.size;
     const copy = openLog(search.opened.log.without(findings.openerPaths));
     const checkers = search.checkersFor(copy.log);
-    const behind = new LogFindings(copy, checkers);
+    const behind = new LogFindings(copy, checkers, storeWording(copy));
     const seen = new Set<Sighting>();
     const isExempt = exemptionOf(search);
     const isHidden = (time: number): boolean => findings.spoiledTimes.has(time) && !isExempt(time);

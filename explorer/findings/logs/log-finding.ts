@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import type { PoolLog } from '../../../tracer/log.js';
 import type { Location } from '../../contract/report.js';
 import type { OpenLog } from '../../plans/log-states.js';
 import { regionsAfter, type Stretch } from '../../plans/regions.js';
@@ -7,6 +8,7 @@ import { FindingWriter } from '../finding-writer.js';
 import type { RawFinding } from '../raw-finding.js';
 import type { LogDiagnosis } from './diagnose-state.js';
 import { culpritOf, faultKeyOf, formerKeysOf, isInUserCode } from './fault-key.js';
+import type { LogWording } from './log-findings.js';
 
 const MAX_COMPANIONS = 3;
 
@@ -33,7 +35,7 @@ function circumstanceOf({ cause, returned }: LogDiagnosis, [first, second]: read
   return `when ${store} persists before the one ${placeOf(second)}`;
 }
 
-export function logFindingOf({ analysed, log }: OpenLog, stretch: Stretch, diagnosis: LogDiagnosis): RawFinding {
+function logFindingOf({ analysed, log }: OpenLog<PoolLog>, stretch: Stretch, diagnosis: LogDiagnosis): RawFinding {
   // A log is renamed more often than its program, so its name is no part of an id.
   const writer = new FindingWriter('store log', log.sites, log.paths);
   const { failure, markerCount, cause, mender, nearerCause } = diagnosis;
@@ -74,5 +76,15 @@ export function logFindingOf({ analysed, log }: OpenLog, stretch: Stretch, diagn
     supersedes: undefined,
     formerlySupersedes: undefined,
     routes: undefined,
+  };
+}
+
+/** Names the faults of a store log from its stacks. */
+export function storeWording(opened: OpenLog<PoolLog>): LogWording {
+  const { origins } = opened.log;
+  return {
+    findingOf: (stretch, diagnosis) => logFindingOf(opened, stretch, diagnosis),
+    callOf: (store) => `${origins[store]?.path} ${origins[store]?.formerSites}`,
+    formerCallOf: (store) => `${origins[store]?.formerSites}`,
   };
 }

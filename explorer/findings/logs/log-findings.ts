@@ -6,11 +6,19 @@ import type { Stretch } from '../../plans/regions.js';
 import { explains } from '../diagnosis.js';
 import type { RawFinding } from '../raw-finding.js';
 import { diagnoseState, type LogDiagnosis } from './diagnose-state.js';
-import { logFindingOf } from './log-finding.js';
 
 export interface Sighting {
   readonly diagnosis: LogDiagnosis;
   readonly finding: RawFinding;
+}
+
+/** How a source names its faults. */
+export interface LogWording {
+  findingOf(stretch: Stretch, diagnosis: LogDiagnosis): RawFinding;
+  /** The same for the stores that one call makes in each round of a loop. */
+  callOf(store: number): string;
+  /** The same for baselines of version 1, if the source is that old. */
+  formerCallOf?(store: number): string;
 }
 
 /** Traces the states that a checker rejects to their faults. */
@@ -28,6 +36,7 @@ export class LogFindings {
   constructor(
     private readonly opened: OpenLog,
     private readonly checkers: CheckerPool,
+    private readonly wording: LogWording,
   ) {}
 
   /** A sighting of each fault that the state shows. */
@@ -41,7 +50,8 @@ export class LogFindings {
 
   /** Baselines of version 1 know a state by the first one in which the same innermost lines were kept and lost. */
   private withFormerKind({ diagnosis, finding }: Sighting, state: LogState, failure: Failure): Sighting {
-    const kind = this.kindOf(state, failure, false);
+    if (!this.wording.formerCallOf) return { diagnosis, finding };
+    const kind = this.kindOf(state, failure, this.wording.formerCallOf);
     const own = finding.formerIds ?? [];
     const earlier = this.formerIdsByKind.get(kind) ?? own;
     this.formerIdsByKind.set(kind, earlier);
@@ -65,8 +75,9 @@ export class LogFindings {
     const sightings: Sighting[] = [];
     let state: LogState | undefined = first;
     for (let verdict: Verdict = failure; state && verdict; verdict = state && (await this.checkers.test(state))) {
-      const kind = this.kindOf(state, verdict);
-      let sighting = this.byKind.get(kind) ?? this.explained(state, verdict);
+      const reach = this.opened.log.model.narrator?.modelsAllowing(state).length ?? 0;
+      const kind = `${reach} ${this.kindOf(state, verdict, this.wording.callOf)}`;
+      let sighting = this.byKind.get(kind) ?? this.explained(state, verdict, reach);
       if (!sighting) {
         const diagnosis = await diagnoseState(this.opened, this.checkers, stretch, state, verdict);
         this.diagnoses++;
@@ -81,7 +92,7 @@ export class LogFindings {
   }
 
   sightingOf(stretch: Stretch, diagnosis: LogDiagnosis): Sighting {
-    return { diagnosis, finding: logFindingOf(this.opened, stretch, diagnosis) };
+    return { diagnosis, finding: this.wording.findingOf(stretch, diagnosis) };
   }
 
   private madeGood(state: LogState, { cause }: LogDiagnosis): LogState | undefined {
@@ -95,19 +106,18 @@ export class LogFindings {
     return hash === state.hash ? undefined : { ...state, kept, hash };
   }
 
-  private explained(state: LogState, failure: Failure): Sighting | undefined {
+  /** `reach` is how many models allow the state. One that more do has more to say. */
+  private explained(state: LogState, failure: Failure, reach: number): Sighting | undefined {
     const loss = this.latestLoss;
-    const isAlike = loss?.diagnosis.failure.aspect === failure.aspect;
+    const isAlike = loss?.diagnosis.failure.aspect === failure.aspect && loss.diagnosis.models.length >= reach;
     return loss && isAlike && explains(loss.diagnosis, state, failure) ? loss : undefined;
   }
 
   /** A loop fails alike in every round. States that keep and lose the stores of the same calls share a diagnosis. */
-  private kindOf({ point, kept }: LogState, failure: Failure, byCall = true): string {
-    const { origins } = this.opened.log;
+  private kindOf({ point, kept }: LogState, failure: Failure, callOf: LogWording['callOf']): string {
     const fates = new Set<string>();
     for (const store of point.stores) {
-      const origin = origins[store.event];
-      if (store.matters) fates.add(`${byCall && origin?.path} ${origin?.formerSites} ${point.fate(kept, store)}`);
+      if (store.matters) fates.add(`${callOf(store.event)} ${point.fate(kept, store)}`);
     }
     return `${failure.message} ${[...fates].sort()}`;
   }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { flush, logOf, persist, store } from '../../../tracer/pm/store-log/fixtures/logs.js';
 import { FILES, FLAG_FIRST, GOOD, IS_BAD, script, unfenced } from './fixtures/flag-program.js';
-import { checkLog } from './log-check.js';
+import { checkLog } from './store-log-check.js';
 
 function folderWith(files = {}) {
   const folder = fs.realpathSync(fs.mkdtempSync(join(os.tmpdir(), 'afterimage-test-')));

@@ -1,33 +1,17 @@
-import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { InputError } from '../../../annotations/input-error.js';
 import type { Log } from '../../../tracer/log.js';
-import type { Finding, Report, Summary } from '../../contract/report.js';
-import type { CheckLogRequest, RunControl } from '../../contract/request.js';
-import { type CheckerChoice, chooseChecker } from '../../execution/checkers/checker-choice.js';
+import type { LogCheckRequest } from '../../contract/log-request.js';
+import type { Finding, Report, RunSettings, Summary } from '../../contract/report.js';
+import type { RunControl } from '../../contract/request.js';
+import type { CheckerChoice } from '../../execution/checkers/checker-choice.js';
 import { CheckerPool, type QueuedState } from '../../execution/checkers/checker-pool.js';
 import type { Verdict } from '../../execution/checkers/runner.js';
-import { DEFAULT_MODEL, readLog } from '../../execution/media.js';
-import { findHiddenFaults } from '../../findings/logs/hidden-faults.js';
-import { LogFindings } from '../../findings/logs/log-findings.js';
-import type { RawFinding } from '../../findings/raw-finding.js';
-import {
-  type LogState,
-  logStateOf,
-  MAX_REMEMBERED,
-  type OpenLog,
-  openLog,
-  type PlannedPoint,
-  plannedPoints,
-} from '../../plans/log-states.js';
-import { isExhaustive, type PlanSettings } from '../../plans/planner.js';
-import { stretchesOf } from '../../plans/regions.js';
+import type { LogFindings } from '../../findings/logs/log-findings.js';
+import { type LogState, logStateOf, MAX_REMEMBERED, type OpenLog, type PlannedPoint } from '../../plans/log-states.js';
+import type { PlanSettings } from '../../plans/planner.js';
 import { type Account, Check } from '../check.js';
 import { MAX_RUNAWAYS } from '../jobs/job.js';
-import type { Listing } from '../presenter.js';
 import { inOrder } from '../scheduler.js';
-import { CSources, requireSourceFolders } from './c-sources.js';
-import { logNotes } from './log-notes.js';
 
 /** A chunk ends at this many states, or after this much planning, to let the checkers' results and Ctrl-C in. */
 const CHUNK_STATES = 1024;
@@ -43,6 +27,19 @@ export interface TestedState {
   readonly verdict: Verdict;
 }
 
+/** A report, and what a trace file needs besides. */
+export interface CheckedLog<Source extends Log> {
+  readonly report: Report;
+  readonly opened: OpenLog<Source>;
+  /** The first states that were tested. */
+  readonly samples: readonly TestedState[];
+}
+
+export interface OwnAccount {
+  readonly settings: Pick<RunSettings, 'source' | 'model' | 'storeLog' | 'command'>;
+  readonly notes: readonly string[];
+}
+
 function* inChunks(points: Iterable<PlannedPoint>): Generator<PlannedPoint[]> {
   let [chunk, weight, startedMs] = [[] as PlannedPoint[], 0, performance.now()];
   for (const point of points) {
@@ -55,55 +52,70 @@ function* inChunks(points: Iterable<PlannedPoint>): Generator<PlannedPoint[]> {
   yield chunk;
 }
 
+export function planSettingsOf(request: LogCheckRequest): PlanSettings {
+  const { strategy = 'mech-2cp', pairs = false, maxStates = 1024, seed = 0 } = request;
+  return { strategy, pairs, maxStates, seed };
+}
+
 /** The check of a log, which is a source that cannot be run again. Its `crashStates` are the distinct images. */
-class LogCheck extends Check<CheckLogRequest> {
+export abstract class LogCheck<Request extends LogCheckRequest, Source extends Log> extends Check<Request> {
   readonly samples: TestedState[] = [];
+  protected readonly plan: PlanSettings;
+  /** An image is one state for each count of markers that it is tested with. */
+  protected states = 0;
+  protected accepted = 0;
+  protected hasRejected = false;
   private readonly pools: CheckerPool[] = [];
   private readonly hashes = new Set<number>();
   private crashPoints = 0;
-  /** An image is one state for each count of markers that it is tested with. */
-  private states = 0;
-  private accepted = 0;
-  private hasRejected = false;
 
   constructor(
-    request: CheckLogRequest,
+    request: Request,
     control: RunControl,
-    private readonly opened: OpenLog,
-    private readonly checker: CheckerChoice,
-    private readonly plan: PlanSettings,
+    protected readonly opened: OpenLog<Source>,
+    protected readonly checker: CheckerChoice,
   ) {
     super(request, control, { reason: `the checker had timed out on ${MAX_RUNAWAYS} images (--timeout)` });
+    this.plan = planSettingsOf(request);
   }
 
-  async explore(): Promise<void> {
-    const { opened, plan, ledger } = this;
+  /** Has the source's states judged. */
+  protected abstract search(checkers: CheckerPool): Promise<void>;
+
+  /** What only this source's reports have. */
+  protected abstract ownAccount(findings: readonly Finding[]): OwnAccount;
+
+  async run(startedMs: number): Promise<CheckedLog<Source>> {
     const { signal } = this.control;
-    const stretches = stretchesOf(opened.log, this.request);
-    const checkersFor = (log: Log): CheckerPool => {
-      signal?.throwIfAborted();
-      return this.pools[this.pools.push(new CheckerPool(this.checker, log, this.request)) - 1];
-    };
     const close = (): void => {
       for (const pool of this.pools) pool.close();
     };
     signal?.addEventListener('abort', close);
     try {
-      const checkers = checkersFor(opened.log);
-      const findings = new LogFindings(opened, checkers);
-      await this.judgeAll(plannedPoints(opened, stretches, plan), checkers, findings);
-      await this.requireSomethingTested(checkers);
-      if (ledger.stopped) return;
-      const onFinding = (finding: RawFinding): void => ledger.addFindings([finding], false);
-      const bound = await findHiddenFaults({ opened, checkers, checkersFor, findings, stretches, plan, onFinding });
-      if (bound) ledger.incomplete.add(bound);
+      const report = await this.conclude(startedMs, () => this.search(this.checkersFor(this.opened.log)));
+      return { report, opened: this.opened, samples: this.samples };
     } finally {
       signal?.removeEventListener('abort', close);
       close();
     }
   }
 
-  private async judgeAll(points: Iterable<PlannedPoint>, checkers: CheckerPool, findings: LogFindings): Promise<void> {
+  protected checkersFor(log: Log): CheckerPool {
+    this.control.signal?.throwIfAborted();
+    return this.pools[this.pools.push(new CheckerPool(this.checker, log, this.request)) - 1];
+  }
+
+  /** The image that needs no crash, after all markers. */
+  protected get finalState(): LogState {
+    const { analysed, log } = this.opened;
+    return logStateOf(analysed, analysed.prefixPlan(log.trace.count), log.markers.length);
+  }
+
+  protected async judgeAll(
+    points: Iterable<PlannedPoint>,
+    checkers: CheckerPool,
+    findings: LogFindings,
+  ): Promise<void> {
     const { ledger } = this;
     const submit = async (chunk: PlannedPoint[]): Promise<(PlannedPoint & { trials: QueuedState[] })[]> =>
       chunk.map((point) => ({ ...point, trials: point.states.map((state) => checkers.submit(state)) }));
@@ -140,43 +152,23 @@ class LogCheck extends Check<CheckLogRequest> {
     else this.hasRejected ||= verdict.aspect === 'rejects';
   }
 
-  /** A checker that rejects everything, as one with a wrong argument does, has said nothing about crashes. */
-  private async requireSomethingTested(checkers: CheckerPool): Promise<void> {
-    if (this.states === 0)
-      throw new InputError('nothing was tested: no store comes before or within the chosen regions');
-    if (this.accepted > 0 || !this.hasRejected) return;
-    const { analysed, log } = this.opened;
-    const verdict = await checkers.test(logStateOf(analysed, analysed.prefixPlan(log.trace.count), log.markers.length));
-    if (verdict?.aspect !== 'rejects') return;
-    const advice =
-      this.request.image === undefined ? 'whether the pool needs --image' : 'that --image is the right pool';
-    throw new InputError(
-      `the checker rejects every image, even the final one, which needs no crash; check its arguments, and ${advice}\n` +
-        `On the final image it ${verdict.message}${verdict.found ? `: ${verdict.found}` : '.'}`,
-    );
-  }
-
-  /** Looking for the source takes a while, so it is done only if there is something to show. */
-  protected listingFor(findings: readonly RawFinding[]): Listing {
-    return findings.length > 0
-      ? new CSources(this.opened.log, this.request).listing
-      : { root: '/', sites: [], files: [] };
-  }
-
   protected account(summary: Summary, findings: readonly Finding[]): Account {
     const { log } = this.opened;
     const { strategy, seed, pairs, maxStates } = this.plan;
-    const { checker, image, model = DEFAULT_MODEL, regions = [], skippedRegions = [], sources = [] } = this.request;
     const { sequelStates: _, spotStates: __, formatStates: ___, leakStates: ____, ...counts } = summary;
     const operations = log.markers.length + 1;
     const { states, accepted, crashPoints } = this;
+    const own = this.ownAccount(findings);
+    const { source, model, ...flags } = own.settings;
+    const notes = [...own.notes];
+    if (states > 0 && accepted === 0)
+      notes.push('the checker passed no crash image at all, so it may be at fault itself');
     return {
       target: log.name,
       strategy,
       settings: {
-        ...{ source: this.request.log, sourceDigest: log.digest, options: {}, workloads: [] },
-        ...{ model, seed, dedupe: false, pairs, recoveryDepth: 0, maxStates },
-        storeLog: { checker, ...(image === undefined ? {} : { image }), regions, skippedRegions, sources },
+        ...{ source, sourceDigest: log.digest, options: {}, workloads: [] },
+        ...{ model, seed, dedupe: false, pairs, recoveryDepth: 0, maxStates, ...flags },
       },
       summary: {
         ...counts,
@@ -184,28 +176,7 @@ class LogCheck extends Check<CheckLogRequest> {
         storeLog: { records: log.records, stores: log.stores, crashPoints },
       },
       coverage: { sites: 0, reached: 0, unreached: [] },
-      notes: logNotes(log, this.checker, { states, accepted, images: summary.crashStates }, findings),
+      notes,
     };
   }
-}
-
-/** A report, and what a trace file needs besides. */
-export interface CheckedLog {
-  readonly report: Report;
-  readonly opened: OpenLog;
-  /** The first states that were tested. */
-  readonly samples: readonly TestedState[];
-}
-
-/** Crashes the program that a log records, and has the user's checker judge each image. */
-export async function checkLog(request: CheckLogRequest, control: RunControl = {}): Promise<CheckedLog> {
-  const startedMs = performance.now();
-  const { strategy = 'mech-2cp', pairs = false, maxStates = 1024, seed = 0 } = request;
-  const cwd = resolve(request.cwd ?? '.');
-  const checker = chooseChecker(request.checker, cwd);
-  requireSourceFolders(request);
-  // The exhaustive strategies promise every image.
-  const opened = openLog(await readLog({ ...request, isExact: isExhaustive(strategy) }, control.signal));
-  const check = new LogCheck({ ...request, cwd }, control, opened, checker, { strategy, pairs, maxStates, seed });
-  return { report: await check.conclude(startedMs, () => check.explore()), opened, samples: check.samples };
 }

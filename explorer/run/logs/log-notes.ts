@@ -1,8 +1,8 @@
-import type { Log } from '../../../tracer/log.js';
+import type { PoolLog } from '../../../tracer/log.js';
 import type { Finding } from '../../contract/report.js';
 import type { CheckerChoice } from '../../execution/checkers/checker-choice.js';
 
-function findingNotes({ advice }: Log, findings: readonly Finding[]): string[] {
+function findingNotes({ advice }: PoolLog, findings: readonly Finding[]): string[] {
   const notes: string[] = [];
   const firsts = findings.map(({ locations }) => locations.at(0));
   if (firsts.includes(undefined)) {
@@ -21,17 +21,14 @@ function findingNotes({ advice }: Log, findings: readonly Finding[]): string[] {
 
 /** What the reader of a log's report should know that is no finding. */
 export function logNotes(
-  log: Log,
+  log: PoolLog,
   checker: CheckerChoice,
-  { states, images, accepted }: { readonly states: number; readonly images: number; readonly accepted: number },
+  retests: number,
   findings: readonly Finding[],
 ): string[] {
   const { always, forCommands } = log.notes();
   const notes = [...always, ...findingNotes(log, findings)];
-  if (states > 0 && accepted === 0)
-    notes.push('the checker passed no crash image at all, so it may be at fault itself');
   if (checker.kind === 'command') notes.push(...forCommands);
-  if (states > images)
-    notes.push(`tests of an earlier image with later markers, not counted above: ${states - images}`);
+  if (retests > 0) notes.push(`tests of an earlier image with later markers, not counted above: ${retests}`);
   return notes;
 }

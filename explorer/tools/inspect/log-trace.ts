@@ -1,4 +1,5 @@
 import type { SavedOperation, SavedPlan, Verdict as SavedVerdict } from '../../../tracer/file/contents.js';
+import type { PoolLog } from '../../../tracer/log.js';
 import type { Finding } from '../../contract/report.js';
 import { planOf } from '../../plans/crash-state.js';
 import { crashKey, savedCrashOf } from '../../plans/saved-crash.js';
@@ -14,7 +15,7 @@ function failing({ check, message, found }: Pick<Finding, 'check' | 'message' | 
 }
 
 /** The crashes to show, by the number of markers before them. */
-function plansByMarkerCount({ report, opened, samples }: CheckedLog): Map<number, Map<string, SavedPlan>> {
+function plansByMarkerCount({ report, opened, samples }: CheckedLog<PoolLog>): Map<number, Map<string, SavedPlan>> {
   const byCount = new Map<number, Map<string, SavedPlan>>();
   const add = (markerCount: number, plan: SavedPlan): void => {
     byCount.set(markerCount, (byCount.get(markerCount) ?? new Map()).set(crashKey(plan.crash), plan));
@@ -36,7 +37,7 @@ function plansByMarkerCount({ report, opened, samples }: CheckedLog): Map<number
 }
 
 /** A checked log as the viewer shows it. Its operations are the parts from one marker to the next. */
-export function traceOfLog(checked: CheckedLog, cwd: string = process.cwd()): RunTrace {
+export function traceOfLog(checked: CheckedLog<PoolLog>, cwd: string = process.cwd()): RunTrace {
   const { report, opened, samples } = checked;
   const { markers, trace, paths } = opened.log;
   const plans = plansByMarkerCount(checked);

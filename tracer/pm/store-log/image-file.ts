@@ -8,11 +8,12 @@ import {
   PAGE_BYTES,
   readExtents,
 } from '../../initial-pool.js';
-import type { ImageOnDisk } from '../../log.js';
+import type { ImageOnDisk, Marker } from '../../log.js';
 import type { Images } from '../../model.js';
 import type { PmPlan } from '../crash-point.js';
 import { LINE_BYTES } from '../persistency.js';
 import { ImageFollower } from './image-follower.js';
+import { markerVariable } from './marker-variable.js';
 
 /** ext4, XFS and Btrfs. On tmpfs, for one, a write through a mapping may leave a file's times as they were. */
 const STAMPS_MAPPED_WRITES = new Set([0xef53, 0x58465342, 0x9123683e]);
@@ -25,6 +26,7 @@ interface ImageSource {
   /** It is valid only in `touched`. */
   readonly memory: Uint8Array;
   readonly touched: readonly Extent[];
+  readonly markers: readonly Marker[];
 }
 
 function stampOf(path: string): string | undefined {
@@ -38,6 +40,7 @@ function stampOf(path: string): string | undefined {
  */
 export class ImageFile implements ImageOnDisk {
   readonly path: string;
+  readonly alias = 'IMAGE';
   private readonly follower = new ImageFollower();
   private readonly showsWrites: boolean;
   private stamp: string | undefined;
@@ -72,6 +75,10 @@ export class ImageFile implements ImageOnDisk {
       fs.closeSync(descriptor);
     }
     this.stamp = stampOf(this.path);
+  }
+
+  environmentAfter(count: number): Record<string, string> {
+    return { PMREORDER_MARKERS: markerVariable(this.source.markers, count) };
   }
 
   /** Makes a file with the initial pool, and opens it. */

@@ -1,12 +1,12 @@
 import type { InitialPool } from '../../initial-pool.js';
-import type { Log } from '../../log.js';
+import type { PoolLog } from '../../log.js';
 import type { Images } from '../../model.js';
 import type { PmModel } from '../model.js';
 import { firstMarkerThatFits } from './marker-variable.js';
 import { MAX_CHOSEN_LINES, MAX_LINES_CUT_BY_WORD } from './run-tears.js';
 import type { StoreLog } from './store-log.js';
 
-export const ADVICE: Log['advice'] = {
+export const ADVICE: PoolLog['advice'] = {
   noRegions: "it has none, and PMDK's libraries log theirs only if PMREORDER_EMIT_LOG=1",
   noLine:
     'compile with -g, and give pmemcheck --log-stores-stacktraces=yes and a greater --log-stores-stacktraces-depth',
@@ -50,7 +50,12 @@ function runNotes(log: StoreLog, model: PmModel): string[] {
   ];
 }
 
-export function notesOn(log: StoreLog, pool: InitialPool, model: PmModel, images: Images): ReturnType<Log['notes']> {
+export function notesOn(
+  log: StoreLog,
+  pool: InitialPool,
+  model: PmModel,
+  images: Images,
+): ReturnType<PoolLog['notes']> {
   const { markers } = log;
   const tooMany = 'the log has more markers than an environment can hold, so PMREORDER_MARKERS had only the latest';
   return {

@@ -4,7 +4,7 @@ import { basename, resolve } from 'node:path';
 import { InputError } from '../../../annotations/input-error.js';
 import { EventKind, isStore } from '../../events.js';
 import { type Extent, extentsOf, type InitialPool, PAGE_BYTES, readExtents, sizeOfImage } from '../../initial-pool.js';
-import type { Log, LogRequest } from '../../log.js';
+import type { LogRequest, PoolLog } from '../../log.js';
 import { encodingOf, reasonOf } from '../../reading.js';
 import type { Trace } from '../../trace.js';
 import { WORD_BYTES } from '../persistency.js';
@@ -62,7 +62,7 @@ function mayMerge({ model, isExact }: LogRequest): boolean {
   return model !== 'eadr' && !isExact;
 }
 
-export async function openStoreLog(request: LogRequest, signal?: AbortSignal): Promise<Log> {
+export async function openStoreLog(request: LogRequest, signal?: AbortSignal): Promise<PoolLog> {
   const { image, cwd = process.cwd() } = request;
   // Before the log, which may take a while.
   if (image !== undefined) sizeOfImage(image, cwd);

@@ -1,5 +1,5 @@
 import { type Extent, type InitialPool, loadPool, readExtents } from '../../initial-pool.js';
-import type { Log } from '../../log.js';
+import type { PoolLog } from '../../log.js';
 import type { Hardware } from '../../model.js';
 import { Trace } from '../../trace.js';
 import type { PmCrashPoint, PmPlan } from '../crash-point.js';
@@ -8,20 +8,19 @@ import { LINE_BYTES } from '../persistency.js';
 import { PmTimeline } from '../timeline.js';
 import { ImageFile } from './image-file.js';
 import { ImageFollower } from './image-follower.js';
-import { markerVariable } from './marker-variable.js';
 import { ADVICE, notesOn } from './notes.js';
 import { keepsRunsInOrder, runTears } from './run-tears.js';
 import { playLog, type StoreLog } from './store-log.js';
 
 const CELLS_PER_LINE = LINE_BYTES / 4;
 
-interface LogOnPool extends StoreLog, Pick<Log, 'name' | 'digest'> {
+interface LogOnPool extends StoreLog, Pick<PoolLog, 'name' | 'digest'> {
   readonly pool: InitialPool;
   /** The pages that the log stores to. Memory is valid only in these, and the rest of any image is the initial pool's. */
   readonly touched: readonly Extent[];
 }
 
-function withoutStores(log: LogOnPool, paths: ReadonlySet<number>, size: number, hardware: Hardware): Log {
+function withoutStores(log: LogOnPool, paths: ReadonlySet<number>, size: number, hardware: Hardware): PoolLog {
   const cells = log.trace.cells.slice();
   const trace = Object.assign(new Trace(), log.trace, { cells, cellBytes: new Uint8Array(cells.buffer) });
   const copy = { ...log, trace };
@@ -33,7 +32,7 @@ function withoutStores(log: LogOnPool, paths: ReadonlySet<number>, size: number,
 }
 
 /** A log that is ready to be crashed. `memory` is as `playLog` has left it. */
-export function playedLog(log: LogOnPool, memory: Int32Array, hardware: Hardware): Log {
+export function playedLog(log: LogOnPool, memory: Int32Array, hardware: Hardware): PoolLog {
   const { trace, pool, touched, wordOrders } = log;
   const bytes = new Uint8Array(memory.buffer);
   const model = new PmModel(trace, bytes.length, hardware).analyse();
@@ -56,24 +55,28 @@ export function playedLog(log: LogOnPool, memory: Int32Array, hardware: Hardware
         return pieces.length > 0 && pieces.every((piece) => lines.has(line[piece]));
       };
     },
-    imageOf(plan: PmPlan) {
-      const image = loadPool(pool);
-      images.with(plan, () => {
-        for (const { start, end } of touched) image.set(bytes.subarray(start, Math.min(end, pool.bytes)), start);
-      });
-      return image;
-    },
-    imageIn: (folder) => new ImageFile({ pool, touched, images, memory: bytes }, folder),
-    imageChanges() {
-      const follower = new ImageFollower();
-      return (plan, offsets, cells) =>
-        images.with(plan as PmPlan, () => {
-          for (const line of follower.moveTo(plan as PmPlan)) {
-            offsets.push(line * LINE_BYTES);
-            for (let cell = line * CELLS_PER_LINE; cell < (line + 1) * CELLS_PER_LINE; cell++) cells.push(memory[cell]);
-          }
+    crashTimesIn: (span) => model.crashTimes(span),
+    imageIn: (folder) => new ImageFile({ pool, touched, images, memory: bytes, markers: log.markers }, folder),
+    inMemory: {
+      pool,
+      imageOf(plan: PmPlan) {
+        const image = loadPool(pool);
+        images.with(plan, () => {
+          for (const { start, end } of touched) image.set(bytes.subarray(start, Math.min(end, pool.bytes)), start);
         });
+        return image;
+      },
+      imageChanges() {
+        const follower = new ImageFollower();
+        return (plan, offsets, cells) =>
+          images.with(plan as PmPlan, () => {
+            for (const line of follower.moveTo(plan as PmPlan)) {
+              offsets.push(line * LINE_BYTES);
+              for (let cell = line * CELLS_PER_LINE; cell < (line + 1) * CELLS_PER_LINE; cell++)
+                cells.push(memory[cell]);
+            }
+          });
+      },
     },
-    environmentAfter: (count) => ({ PMREORDER_MARKERS: markerVariable(log.markers, count) }),
   };
 }

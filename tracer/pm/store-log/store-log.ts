@@ -1,9 +1,9 @@
 import { isStore } from '../../events.js';
-import type { LoggedEvents } from '../../log.js';
+import type { StackedEvents } from '../../log.js';
 import { cellCount, copyCells, firstCell } from '../../trace.js';
 
 /** What pmemcheck logged of one pool. Its trace has offsets in the pool for addresses, and no old values until `playLog`. */
-export interface StoreLog extends LoggedEvents {
+export interface StoreLog extends StackedEvents {
   /** For each store that stands for a run, a number for each of its words that rises with when it was written. */
   readonly wordOrders: ReadonlyMap<number, Int32Array>;
   /** The pool's path, as the program gave it. */
