@@ -51,14 +51,24 @@ export function requireOutputs(outputs: readonly string[], inputs: readonly stri
 }
 
 /** A reader sees the old file or the whole new one. Pipes and devices cannot be replaced, so they are written to. */
-export function writeFileAtomically(file: string, data: string | Uint8Array): void {
+export function writeFileAtomically(file: string, data: string | Uint8Array | Generator<Uint8Array>): void {
+  const parts = typeof data === 'string' || data instanceof Uint8Array ? [data] : data;
+  const write = (target: string, flag: string): void => {
+    const descriptor = fs.openSync(target, flag);
+    try {
+      for (const part of parts) fs.writeFileSync(descriptor, part);
+      if (target !== file) fs.fsyncSync(descriptor);
+    } finally {
+      fs.closeSync(descriptor);
+    }
+  };
   writing(file, () => {
     const existing = fs.statSync(file, { throwIfNoEntry: false });
-    if (existing && !existing.isFile()) return fs.writeFileSync(file, data);
+    if (existing && !existing.isFile()) return write(file, 'w');
     const destination = realFile(file);
     const temporary = temporaryBeside(destination);
     try {
-      fs.writeFileSync(temporary, data, { flag: 'wx', flush: true });
+      write(temporary, 'wx');
       if (existing) fs.chmodSync(temporary, existing.mode);
       fs.renameSync(temporary, destination);
     } finally {

@@ -18,6 +18,11 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: "look for them in a C program's pmemcheck store log",
     load: () => import('./commands/check-log.js'),
   },
+  {
+    name: 'check-command',
+    summary: 'look for them in the files of any program, under strace',
+    load: () => import('./commands/check-command.js'),
+  },
   { name: 'list', summary: 'show the bundled targets and their bugs', load: () => import('./commands/list.js') },
   { name: 'init', summary: 'write a small working target to start from', load: () => import('./commands/init.js') },
   { name: 'trace', summary: "save a run's trace, or print it as a table", load: () => import('./commands/trace.js') },

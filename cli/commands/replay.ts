@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../annotations/input-error.js';
 import type { Finding, Report } from '../../explorer/contract/report.js';
+import { chooseChecker, chooseFolderChecker } from '../../explorer/execution/checkers/checker-choice.js';
 import { type Replay, replayFinding } from '../../explorer/tools/replay.js';
 import type { SavedImage } from '../../tracer/medium.js';
 import { type Colours, coloursFor } from '../colours.js';
@@ -17,10 +18,15 @@ import { saveFolder } from '../save-folder.js';
 
 export function define(command: Command): void {
   command
-    .argument('<report.json>', 'a report that check or check-log wrote with --format json', nonEmpty)
+    .argument('<report.json>', 'a report that check, check-log or check-command wrote with --format json', nonEmpty)
     .argument('<finding id>', 'the id, or enough of its start to tell it from the others', nonEmpty)
     .option('--save-image <path>', 'save the device or the folder as the crash left it, before recovery', nonEmpty)
-    .option('--checker <command|module>', "for a store log's finding, the checker to run on its image", nonEmpty)
+    .option('--checker <command|module>', "for a store log's or a command's finding, the checker to run", nonEmpty)
+    .addOption(
+      new Option('--observe <command>', "for a command's finding, the observer to run")
+        .argParser(nonEmpty)
+        .conflicts('checker'),
+    )
     .addOption(new Option('--format <format>', 'how to print the outcome').choices(['text', 'json']).default('text'));
   addExamples(command, [
     ['replay report.json 3fa9 --save-image crash.img', 'Recover that crash state, and keep its image'],
@@ -70,6 +76,7 @@ function exitCodeOf({ reproduced, observed, sourceChanged }: Replay): ExitCode {
 interface Flags {
   readonly saveImage?: string;
   readonly checker?: string;
+  readonly observe?: string;
   readonly format: string;
 }
 
@@ -108,7 +115,32 @@ async function replayLog(report: Report, finding: Finding, { saveImage, checker,
     const opened = await reopenLog(report, process.cwd(), signal);
     if (saveImage !== undefined) save(saveImage, imageOf(opened, finding));
     if (checker === undefined) return EXIT_PASS;
-    const replay = await replayInLog(opened, finding, checker, { signal });
+    const replay = await replayInLog(opened, finding, chooseChecker(checker, process.cwd()), { signal });
+    printOutcome(replay, format, logReplayText);
+    return replay.reproduced ? EXIT_FINDINGS : EXIT_PASS;
+  });
+}
+
+async function replayCommand(report: Report, finding: Finding, flags: Flags): Promise<ExitCode> {
+  const { saveImage, observe, format } = flags;
+  const judge = flags.checker ?? observe;
+  if (judge === undefined && saveImage === undefined) {
+    const { checker, observe: observer = '' } = report.settings.command ?? {};
+    const used = checker === undefined ? `--observe ${shellWord(observer)}` : `--checker ${shellWord(checker)}`;
+    throw new InputError(
+      `this finding is from a command; add --save-image FOLDER to get its folder, or --checker or --observe to test it (the run had ${used})`,
+    );
+  }
+  const { reopenRecording, replayInLog, saveFolderOf } = await import('../../explorer/tools/replay-log.js');
+  return withRunControl(async ({ signal }) => {
+    const opened = await reopenRecording(report);
+    if (saveImage !== undefined) {
+      await saveFolderOf(opened, finding, saveImage, signal);
+      process.stderr.write(`Saved the folder that the crash left as ${printable(saveImage)}\n`);
+    }
+    if (judge === undefined) return EXIT_PASS;
+    const checker = chooseFolderChecker(judge, process.cwd());
+    const replay = await replayInLog(opened, finding, checker, { signal, observes: observe !== undefined });
     printOutcome(replay, format, logReplayText);
     return replay.reproduced ? EXIT_FINDINGS : EXIT_PASS;
   });
@@ -119,6 +151,8 @@ export async function run(command: Command): Promise<ExitCode> {
   const flags = command.opts<Flags>();
   const { saveImage, format } = flags;
   const { report, finding } = findFinding(readReports(file), prefix.trim(), file);
+  if (report.settings.command) return replayCommand(report, finding, flags);
+  if (flags.observe !== undefined) throw new InputError(`--observe is for commands, and ${file} is no report of one`);
   const { source, storeLog } = report.settings;
   if (saveImage !== undefined) requireOutputs([saveImage], [file, source, storeLog?.image ?? []].flat());
   if (storeLog) return replayLog(report, finding, flags);

@@ -3,10 +3,9 @@ import { type Command, Option } from 'commander';
 import { InputError, isInputError } from '../../annotations/input-error.js';
 import { type Report, SEVERITIES, type Severity } from '../../explorer/contract/report.js';
 import { readBytes } from '../../explorer/contract/text-file.js';
-import type { FoundSetup } from '../../explorer/tools/inspect/find-setup.js';
-import type { RunTrace } from '../../explorer/tools/inspect/trace-contents.js';
 import type { TraceControl } from '../../explorer/tools/inspect/trace-run.js';
 import { decodeTrace } from '../../tracer/file/trace-file.js';
+import { isRecording } from '../../tracer/files/command/recording-file.js';
 import { addConfigFlags, planCheck } from '../config/plan.js';
 import { nonEmpty, wholeNumber } from '../flag-values.js';
 import { readReports } from '../report-file.js';
@@ -15,12 +14,8 @@ import { runName } from '../reporters/wording.js';
 import { withRunControl } from '../run-control.js';
 import { addRunFlags, runFlagsOf } from '../run-flags.js';
 import { validated } from '../schema-errors.js';
-
-export interface OpenedTrace {
-  readonly trace: RunTrace;
-  /** Undefined if the target has not been looked for. */
-  readonly target?: FoundSetup;
-}
+import { openCommand } from './open-command.js';
+import type { OpenedTrace } from './opened-trace.js';
 
 interface OpeningHooks {
   /** Gets the files that are about to be read, before any work is done. */
@@ -91,6 +86,7 @@ async function openLogReport(report: Report): Promise<OpenedTrace> {
 }
 
 async function openReport(report: Report, command: Command): Promise<OpenedTrace> {
+  if (report.settings.command) return openCommand(command.args[0]);
   if (report.settings.storeLog) return openLogReport(report);
   const { default: findSetup } = await import('../../explorer/tools/inspect/find-setup.js');
   const { localExecutors } = await import('../../explorer/run/on-workers.js');
@@ -128,6 +124,7 @@ export async function openTrace(command: Command, hooks: OpeningHooks): Promise<
   hooks.checkInputs?.([name]);
   const bytes = readBytes(name);
   if (bytes.length === 0) throw new InputError(`${name} is empty, so it is neither a trace nor a report`);
+  if (isRecording(bytes)) return openCommand(name);
   // In UTF-8 or UTF-16, with or without a byte-order mark.
   const isJson = /^[\s\0\xef\xbb\xbf\xfe\xff]*\{/.test(bytes.toString('latin1', 0, 256));
   return isJson ? openReport(chosen(readReports(name), command, runName), command) : openSaved(bytes, name, hooks);
