@@ -25,7 +25,7 @@ export function timeCommand<Output>(args: readonly string[], cold = false, build
   const started = performance.now();
   const result = spawnSync(
     process.execPath,
-    ['--import', PRINT_USAGE, join(build, 'cli', 'main.js'), ...args, '--format', 'json'],
+    ['--import', PRINT_USAGE, join(build, 'cli', 'main.js'), args[0], '--format', 'json', ...args.slice(1)],
     {
       env,
       encoding: 'utf8',

@@ -6,6 +6,7 @@ import { availableParallelism, cpus, type as systemName, totalmem } from 'node:o
 import { againstRelease } from './against-release.js';
 import { bugPairs, findingCounts } from './bug-pairs.js';
 import { bugs } from './bugs.js';
+import { checkCommand } from './check-command.js';
 import { faults } from './faults/faults.js';
 import { mutants } from './mutants.js';
 import { overhead } from './overhead.js';
@@ -36,6 +37,7 @@ const SECTIONS = new Map<string, Section>([
   ['strategies', { page: BENCHMARKS, measure: strategies }],
   ['targets', { page: BENCHMARKS, measure: targets }],
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
+  ['check-command', { page: 'docs/check-command.md', measure: checkCommand }],
   ['viewer', { page: BENCHMARKS, measure: viewer }],
   ['picture', { page: 'docs/viewer.md', measure: viewerPicture }],
   ['against-release', { page: BENCHMARKS, measure: againstRelease, isSlow: true }],
