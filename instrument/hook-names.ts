@@ -13,6 +13,7 @@ export const HOOK = {
   anyMethod: '$$anyMethod',
   traced: '$$traced',
   state: '$$state',
+  heap: '$$heap',
   importMeta: '$$importMeta',
   mutant: '$$mutant',
   addon: '$$addon',

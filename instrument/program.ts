@@ -14,9 +14,10 @@ export interface FunctionSpan {
  * How to tell that module-level state has changed.
  * - `data`: by comparing the values that top-level bindings lead to.
  * - `reflective`: likewise, but the code may also add properties to functions or hide them from enumeration.
+ * - `restorable`: there is no need, as the bundle shows all that it takes to put it back.
  * - `opaque`: there is no way, so it counts as always changed.
  */
-export type ModuleState = 'data' | 'reflective' | 'opaque';
+export type ModuleState = 'data' | 'reflective' | 'restorable' | 'opaque';
 
 /** What a program is instrumented for: writes to memory, or calls of `node:fs`. */
 export type MediumName = 'pm' | 'files';

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import Module, { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
@@ -17,7 +17,16 @@ import { type Machine, System } from './run/fs/system.js';
 import { LateRequire } from './run/late-require.js';
 import { StateWatcher } from './run/module-state.js';
 import { MutantSwitch } from './run/mutant-switch.js';
-import { clearParkedState, defineProperty, hasParkedState } from './run/overlay.js';
+import {
+  clearParkedState,
+  defineProperty,
+  hasParkedState,
+  type Parked,
+  parkedState,
+  resetParkedState,
+} from './run/overlay.js';
+import { hostObjects } from './run/restore/host-objects.js';
+import { ModuleHeap } from './run/restore/module-heap.js';
 import { deepError, type Frame, type ModuleFunction, Script } from './run/script.js';
 import { createSurroundings } from './run/surroundings.js';
 import { createTraceHooks } from './run/trace-hooks.js';
@@ -64,8 +73,13 @@ export class Runtime {
   private readonly late: LateRequire;
   private readonly script: Script;
   private readonly state: StateWatcher;
+  private readonly heap: ModuleHeap;
+  /** All that the bundle has of the host's, but for Node's modules. */
+  private readonly given: readonly unknown[];
+  /** What loading put on the host's globals. Another runtime may take it off. */
+  private parked: Parked = [];
   private readonly evaluate: ModuleFunction;
-  /** Another runtime may take off what loading put on the host's globals, and what it scheduled is one mount's. */
+  /** What loading scheduled or opened is one mount's. */
   private loadingLeavesState = false;
   private exports: Record<string, unknown> | undefined = undefined;
 
@@ -119,6 +133,7 @@ export class Runtime {
     const { globals, modules } = surroundings;
     const shared = [api, ...Object.values(api), ...Object.values(globals), ...modules.values()];
     this.state = new StateWatcher(program.moduleState, shared);
+    this.heap = new ModuleHeap(program.moduleState === 'restorable');
     const inRoot = (file: string): string => path.resolve(program.root, file);
     const entry = inRoot('target.ts');
     const hooks: Record<keyof typeof HOOK, unknown> = {
@@ -129,6 +144,7 @@ export class Runtime {
       awaitAt: this.time.promises.awaitAt,
       mutant: this.mutant,
       state: this.state,
+      heap: this.heap,
       addon,
       defineProperty,
       importMeta: { entry: importMetaOf(entry), of: (file: string) => importMetaOf(inRoot(file)) },
@@ -140,6 +156,7 @@ export class Runtime {
       __dirname: program.root,
       __filename: entry,
     };
+    this.given = [api, Module, ...Object.values(variables)];
     this.script = new Script(program);
     this.evaluate = this.script.compile(variables, debug);
   }
@@ -208,8 +225,9 @@ export class Runtime {
   freshExports(): Record<string, unknown> {
     const { system, late } = this;
     system?.startProcess(this.nowMs);
-    const mustLoad = this.loadingLeavesState || hasParkedState() || (system && late.hasLoaded);
-    if (this.exports && !mustLoad && this.state.isUnchanged()) return this.exports;
+    const mustLoad = this.loadingLeavesState || (system && late.hasLoaded);
+    if (this.exports && !mustLoad && this.reuseModules()) return this.exports;
+    if (system && late.hasLoaded) this.heap.giveUp();
     if (system) late.forget();
     const { meter, paths, nowMs, seed, random, fault } = this;
     const [fuel, current, hits] = [meter.fuel, paths.current, this.hits.slice()];
@@ -217,8 +235,8 @@ export class Runtime {
     try {
       const { scheduled } = this.time.scheduler;
       this.exports = this.program.mayWait ? this.time.watch(() => this.load()) : this.load();
-      this.loadingLeavesState =
-        hasParkedState() || this.time.scheduler.scheduled !== scheduled || system?.wasUsed === true;
+      this.loadingLeavesState = this.time.scheduler.scheduled !== scheduled || system?.wasUsed === true;
+      if (this.loadingLeavesState) this.heap.giveUp();
       return this.exports;
     } finally {
       this.enter(fuel, nowMs, seed);
@@ -240,11 +258,23 @@ export class Runtime {
     return frames;
   }
 
+  private reuseModules(): boolean {
+    if (!this.heap.restore()) return this.parked.length === 0 && !hasParkedState() && this.state.isUnchanged();
+    resetParkedState(this.parked);
+    return true;
+  }
+
   private load(): Record<string, unknown> {
     const module = { exports: {} as Record<string, unknown> };
+    const parkedValues = (): unknown[] => this.parked.flatMap(([, , now]) => [now?.value, now?.get, now?.set]);
     clearParkedState();
     try {
-      this.state.load(() => this.evaluate(module));
+      const evaluate = (): unknown[] => {
+        this.state.load(() => this.evaluate(module));
+        this.parked = parkedState();
+        return [module.exports, ...parkedValues()];
+      };
+      this.heap.load(evaluate, () => hostObjects([...this.given, ...this.late.given.values()], parkedValues()));
       if (this.refusal) throw this.refusal;
     } catch (error) {
       if (this.refusal) throw this.takeRefusal();

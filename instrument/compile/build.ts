@@ -4,6 +4,7 @@ import { InputError } from '../../annotations/input-error.js';
 import type { BugPatch } from '../bug-note.js';
 import { hashOf, type Inputs } from '../inputs.js';
 import { withLocation } from '../pass/own-location.js';
+import { withRestoreHooks } from '../pass/restore-hooks.js';
 import { rewrite } from '../pass/rewrite.js';
 import { displayPath, sourcePath } from '../place.js';
 import type { Insertion, Program, Splice } from '../program.js';
@@ -66,17 +67,21 @@ export async function buildProgram(
       const source = checked ?? ts.createSourceFile(file, inputs.read(file) ?? '', ts.ScriptTarget.Latest, true);
       return { file, path: sourcePath(root, file), source, checker: checked && checker };
     });
-  const { texts, sites, branches, functions, moduleState } = rewrite(units, {
+  const hasPackages = scripts.some((file) => !isOwnFile(file, entry));
+  const { texts, sites, branches, functions, ...rewritten } = rewrite(units, {
     plain,
     medium,
     splices,
-    opaque: units.length < scripts.length,
+    opaque: hasPackages || units.length < scripts.length,
   });
   const located = (file: string): string | undefined => {
     const text = load(file);
     return text !== undefined && scripts.includes(file) ? withLocation(text, sourcePath(root, file)) : text;
   };
-  const { code, sourceMap } = await bundle(entry, target, (file) => texts.get(file) ?? located(file));
+  const { sourceMap, ...second } = await bundle(entry, target, (file) => texts.get(file) ?? located(file));
+  const restorable = hasPackages ? withRestoreHooks(second.code) : undefined;
+  const code = restorable ?? second.code;
+  const moduleState = restorable ? ('restorable' as const) : rewritten.moduleState;
   const files = units.map((unit) => ({ path: unit.path, text: unit.source.text }));
   const digest = hashOf(code, JSON.stringify([files, plain]));
   const program = { digest, root, sites, branches, files, functions, packages, moduleState, plain, code, sourceMap };

@@ -56,11 +56,17 @@ export class Edits {
     return braces;
   }
 
-  /** The edited text, with an inline source map. */
-  finish(): string {
+  /** The edited text. */
+  apply(): string {
     const wraps = [...this.placeStatements(), ...this.wraps].sort((a, b) => a.start - b.start || b.end - a.end);
     for (const { start, end, before, after } of wraps) this.output.appendRight(start, before).prependLeft(end, after);
+    return this.output.toString();
+  }
+
+  /** The edited text, with an inline source map. */
+  finish(): string {
+    const text = this.apply();
     const map = this.output.generateMap({ hires: 'boundary', source: path.basename(this.source.fileName) });
-    return `${this.output.toString()}\n//# sourceMappingURL=${map.toUrl()}\n`;
+    return `${text}\n//# sourceMappingURL=${map.toUrl()}\n`;
   }
 }

@@ -16,6 +16,8 @@ type Require = (name: string) => unknown;
  * `createRequire`. Node's own loader would hand those files the real `node:fs` and the real timers.
  */
 export class LateRequire {
+  /** Node's modules, as far as they have been asked for. */
+  readonly given: Map<string, unknown> = new Map();
   private readonly loaded = new Map<string, { exports: unknown }>();
   private readonly compiled = new Map<string, Native>();
   private readonly module = overlay(nodeModule, { createRequire: (file: string | URL) => this.from(file) });
@@ -50,8 +52,9 @@ export class LateRequire {
 
   builtin(name: string): unknown {
     const bare = name.replace(/^node:/, '');
-    if (bare === 'module') return this.module;
-    return this.surroundings.modules.get(bare) ?? unwatched(() => createRequire(import.meta.url)(name));
+    const own = bare === 'module' ? this.module : (this.given.get(bare) ?? this.surroundings.modules.get(bare));
+    this.given.set(bare, own ?? unwatched(() => createRequire(import.meta.url)(name)));
+    return this.given.get(bare);
   }
 
   private compile(file: string, variables: readonly string[]): Native {

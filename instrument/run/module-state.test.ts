@@ -1,5 +1,7 @@
+import { transformSync } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { build, Sandbox } from '../fixtures/sandbox.js';
+import { OnFiles } from './fs/fixtures/on-files.js';
 
 /** Modules in which `next()` gives 1 the first time and something else the second. */
 const VISIBLE_STATE = [
@@ -115,4 +117,53 @@ test('a target of functions, classes, declarations and constant tables is evalua
   const first = sandbox.runtime.freshExports();
   expect(sandbox.call('work')).toEqual([0, 4, true]);
   expect(sandbox.runtime.freshExports()).toBe(first);
+});
+
+describe("a package's state", () => {
+  const RESTORED = [
+    ...VISIBLE_STATE,
+    ...OTHER_STATE.filter((source) => !/yield|values\(\)/.test(source)),
+    'export const { next } = class A { static n = 0; static next() { return ++A.n; } };',
+    'export const next = (function () { return () => ++arguments[0].n; })({ n: 0 });',
+    'const p = new Proxy({ n: 0 }, {}); export const next = () => ++p.n;',
+    'const k = {}, w = new WeakMap(); w.set(k, { n: 0 }); export const next = () => ++w.get(k).n;',
+    'const k = {}, w = new WeakMap(); w.set(k, 0); export const next = () => w.set(k, w.get(k) + 1).get(k);',
+    "const o = {}; export const next = () => (o.n ? 2 : Object.defineProperty(o, 'n', { value: 1, configurable: true }).n);",
+    'class A { m() { return 1; } } export const next = () => { const n = new A().m(); A.prototype.m = () => 2; return n; };',
+    'const o = {}; export const next = () => (o.n ?? (Object.setPrototypeOf(o, { n: 2 }), 1));',
+    'const o = { 1: 1, a: 1, b: 2 }; export const next = () => { const n = Object.values(o)[1]; delete o.a; o.a = 1; return n; };',
+    'globalThis.counter = { n: 0 }; export const next = () => ++globalThis.counter.n;',
+    'export let next; try { throw { n: 0 }; } catch (caught) { next = () => ++caught.n; }',
+    'export const next = (() => { { var n = 0; } return () => ++n; })();',
+  ];
+  const EVALUATED_AGAIN = [
+    ...OTHER_STATE.filter((source) => /yield|values\(\)/.test(source)),
+    "export const next = new Function('let n = 0; return () => ++n;')();",
+    'export let next; switch (1) { case 1: let n = 0; next = () => ++n; }',
+    'const o = {}; export const next = () => (Object.isFrozen(o) ? 2 : (Object.freeze(o), 1));',
+    'const stop = new AbortController(); export const next = () => (stop.signal.aborted ? 2 : (stop.abort(), 1));',
+    'const P = Proxy, p = new P({ n: 0 }, {}); export const next = () => ++p.n;',
+    'export const next = Function.prototype.bind.call(function () { return ++this.n; }, { n: 0 });',
+    "const { defineProperty } = Object, o = {}; export const next = () => (o.n ? 2 : defineProperty(o, 'n', { value: 1 }).n);",
+  ];
+
+  async function packageOf(sources: string[]) {
+    const files = sources.map((source, index) => [
+      `node_modules/p/m${index}.js`,
+      transformSync(source, { loader: 'ts' }).code,
+    ]);
+    const entry = sources.map((_, index) => `export * as m${index} from 'p/m${index}.js';`).join('\n');
+    return new Sandbox((await OnFiles.build(entry, Object.fromEntries(files))).program);
+  }
+
+  test('is put back without evaluating it again', async () => {
+    const sandbox = await packageOf(RESTORED);
+    const first = sandbox.runtime.freshExports();
+    for (const index of RESTORED.keys()) expectForgotten(sandbox, `m${index}`);
+    expect(sandbox.runtime.freshExports()).toBe(first);
+  });
+
+  test.each(EVALUATED_AGAIN)('is lost where it is hidden: %s', async (source) => {
+    expectForgotten(await packageOf([source]), 'm0');
+  });
 });

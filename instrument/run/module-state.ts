@@ -25,7 +25,7 @@ export class StateWatcher {
 
   load<T>(evaluate: () => T): T {
     this.snapshot = undefined;
-    this.loading = this.kind !== 'opaque';
+    this.loading = this.kind === 'data' || this.kind === 'reflective';
     try {
       const result = evaluate();
       if (this.loading) this.snapshot = new Snapshot(this.constants, this.variables, this.shared, this.kind !== 'data');

@@ -14,6 +14,24 @@ export function hasParkedState(): boolean {
   return originals.size > 0;
 }
 
+export type Parked = readonly (readonly [owner: object, key: string | symbol, now: PropertyDescriptor | undefined])[];
+
+export function parkedState(): Parked {
+  return [...originals].flatMap(([owner, properties]) =>
+    [...properties.keys()].map((key) => [owner, key, Reflect.getOwnPropertyDescriptor(owner, key)] as const),
+  );
+}
+
+/** Leaves just this on the host's objects. */
+export function resetParkedState(parked: Parked): void {
+  clearParkedState();
+  for (const [owner, key, descriptor] of parked) {
+    remember(owner, key);
+    if (descriptor) Reflect.defineProperty(owner, key, descriptor);
+    else Reflect.deleteProperty(owner, key);
+  }
+}
+
 export function clearParkedState(): void {
   for (const [owner, properties] of originals) {
     for (const [key, descriptor] of properties) {
