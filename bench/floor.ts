@@ -1,8 +1,9 @@
 // What the detector adds to the target's own work. A check is run with a plain twin beside it, which repeats each
-// mount, operation, look and probe on the same bytes.
+// mount, operation, look, audit, probe and filling on the same bytes.
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import type { Domain } from '../explorer/contract/domain.js';
+import type { Progress } from '../explorer/contract/request.js';
 import { LoadedTarget } from '../explorer/execution/loaded-target.js';
 import { Machine } from '../explorer/execution/machine.js';
 import { WorkloadRun } from '../explorer/execution/workload-run.js';
@@ -83,7 +84,7 @@ export async function tracingCost(target: string): Promise<{ tracedMs: number; p
 function shadowCalls(twin: PlainTwin, domain: Domain): void {
   const mirror = new Mirror(twin);
   const { mount, call, rewind } = Machine.prototype;
-  const { session, observe, probe } = domain;
+  const { session, observe, probe, room } = domain;
   let time = 0;
   Object.assign(Machine.prototype, {
     call(this: Machine, now: number, action: () => unknown) {
@@ -93,7 +94,13 @@ function shadowCalls(twin: PlainTwin, domain: Domain): void {
     mount(this: Machine, now: number) {
       mirror.update(this);
       twin.mount(this.device.bytes.length, now);
-      return mount.call(this, now);
+      const system = mount.call(this, now);
+      const audit = system.audit?.bind(system);
+      const both = (): void => {
+        twin.audit(time);
+        audit?.();
+      };
+      return Object.assign(system, { audit: both });
     },
     rewind(this: Machine, timeline: Parameters<Machine['rewind']>[0]) {
       mirror.note(this, timeline.trace);
@@ -120,6 +127,10 @@ function shadowCalls(twin: PlainTwin, domain: Domain): void {
       twin.probe(workload, time);
       return probe(system, state, workload);
     },
+    room(system, state, capabilities) {
+      twin.room(capabilities, time);
+      return room?.(system, state, capabilities);
+    },
   };
   Object.assign(domain, shadowed);
 }
@@ -128,8 +139,11 @@ function shadowCalls(twin: PlainTwin, domain: Domain): void {
 export async function floorOf(target: string, workloads: readonly string[]): Promise<number> {
   const loaded = new LoadedTarget(await prepare({ target }));
   const twin = await twinOf(target, loaded);
-  shadowCalls(twin, loaded.domain);
-  const { findings } = await checkInProcess({ target, workloads, shrink: false });
+  // Crashes in format come first, and are left out: their images are no changes to the formatted device.
+  const onProgress = ({ phase, done }: Progress): void => {
+    if (phase === 'checking' && done === 0) shadowCalls(twin, loaded.domain);
+  };
+  const { findings } = await checkInProcess({ target, workloads, shrink: false }, { onProgress });
   const flaw = findings.find(({ severity }) => severity !== 'performance');
   if (flaw) throw new Error(`${target} did not pass beside its twin: ${flaw.message}`);
   return twin.elapsedMs;

@@ -1,5 +1,5 @@
 // Bundled on its own by floor.ts, so that it shares no code, and so no inline cache, with the detector that it is timed against.
-import type { Domain, Session, Workload } from '../explorer/contract/domain.js';
+import type { Capabilities, Domain, Session, Workload } from '../explorer/contract/domain.js';
 import type { Environment, MountedSystem, OptionValues, Target } from '../explorer/contract/target.js';
 import { domainNamed } from '../explorer/domains/registry.js';
 import * as api from '../explorer/domains/target-api.js';
@@ -57,10 +57,15 @@ export class PlainTwin {
   }
 
   probe(workload: Workload, now: number): void {
-    const mismatch = this.timed(now, () => {
-      this.system.audit?.();
-      return this.domain.probe(this.system, this.state, workload);
-    });
+    const mismatch = this.timed(now, () => this.domain.probe(this.system, this.state, workload));
     if (mismatch) this.environment.logError(mismatch.message);
+  }
+
+  audit(now: number): void {
+    this.timed(now, () => this.system.audit?.());
+  }
+
+  room(capabilities: Capabilities, now: number): void {
+    this.timed(now, () => this.domain.room?.(this.system, this.state, capabilities));
   }
 }
