@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import {
   CHECKS,
+  FAULTS,
   type Finding,
   type Frame,
   MODELS,
@@ -101,6 +102,7 @@ const settings = object({
   pairs: z.boolean(),
   recoveryDepth: count,
   maxStates: count,
+  faults: z.array(z.enum(FAULTS)).optional(),
   storeLog: object({
     checker: z.string(),
     image: optionalText,

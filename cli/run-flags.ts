@@ -1,5 +1,5 @@
-import { type Command, Option } from 'commander';
-import { MODELS, STRATEGIES } from '../explorer/contract/report.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { FAULTS, MODELS, STRATEGIES } from '../explorer/contract/report.js';
 import type { CheckSettings } from './config/config.js';
 import { nonEmpty, repeated, seconds, splitPair, wholeNumber } from './flag-values.js';
 import { MAX_JOBS, MAX_SEED } from './limits.js';
@@ -7,6 +7,13 @@ import { MAX_JOBS, MAX_SEED } from './limits.js';
 function collectOption(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
   const [key, value] = splitPair(text, 'KEY=VALUE');
   return { ...earlier, [key]: value };
+}
+
+function faultList(text: string, earlier: readonly string[] = []): string[] {
+  const names = text.split(',').flatMap((name) => (name.trim() === 'all' ? FAULTS : name.trim()));
+  if (!names.every((name) => FAULTS.some((fault) => fault === name)))
+    throw new InvalidArgumentError(`Allowed choices are all and ${FAULTS.join(', ')}, with commas between them.`);
+  return [...new Set([...earlier, ...names])];
 }
 
 /** The defaults are the explorer's, so they stand in the help alone: a flag left out must leave a config's value be. */
@@ -26,6 +33,11 @@ const RUN_OPTIONS: Readonly<Record<keyof CheckSettings, () => Option>> = {
       '--model <name>',
       "the persistency model, the target's own unless given, or else x86, and posix on files",
     ).choices(MODELS),
+  faults: () =>
+    new Option(
+      '--faults <kinds>',
+      'on files, also make single calls go wrong: sync, short-write, full-disk or all',
+    ).argParser(faultList),
   dedupe: () => new Option('--no-dedupe', 'explore every operation, also those like an earlier one'),
   pairs: () => new Option('--pairs', 'also plan crashes for pairs of unprotected stores'),
   recoveryDepth: () =>

@@ -27,6 +27,8 @@ export interface Device {
   readonly overflow: string | undefined;
   /** Its contents. Empty on a medium that has no addresses. */
   readonly bytes: Uint8Array;
+  /** Asked before each call that could go wrong with no crash, on a medium that has such calls. True makes it. */
+  injector?: ((fault: 'sync' | 'short-write' | 'full-disk') => boolean) | undefined;
   startCall(): void;
   /** Completes the event that an exception has cut short. */
   endStore(): void;

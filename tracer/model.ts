@@ -33,6 +33,8 @@ export interface Images {
   hashOf(plan: Plan): number;
   /** Whether a hash is of the change since the trace's start, and `sumOfHashes` gives that of two changes in a row. */
   readonly hashesAddUp?: boolean;
+  /** Where they do not: a hash that is equal for equal images of any trace, if that is cheap. */
+  contentHashOf?(plan: Plan): number | undefined;
 }
 
 /** Hashes what makes two runs of an operation duplicates. Quickest when spans come in order. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MODELS, SEVERITIES, STRATEGIES } from '../../explorer/contract/report.js';
+import { FAULTS, MODELS, SEVERITIES, STRATEGIES } from '../../explorer/contract/report.js';
 import { suggest } from '../../explorer/contract/suggest.js';
 import { MAX_JOBS, MAX_SECONDS, MAX_SEED } from '../limits.js';
 import { optionValuesSchema } from '../report-schema.js';
@@ -24,6 +24,7 @@ export const SETTINGS_SHAPE: { readonly [Key in keyof CheckSettings]-?: z.ZodOpt
     options: optionValuesSchema.optional(),
     strategy: z.enum(STRATEGIES).optional(),
     model: z.enum(MODELS).optional(),
+    faults: z.array(z.enum(FAULTS)).optional(),
     dedupe: z.boolean().optional(),
     pairs: z.boolean().optional(),
     recoveryDepth: z.int().min(0).optional(),

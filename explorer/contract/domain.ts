@@ -1,4 +1,5 @@
 import type { Random } from '../../tracer/random.js';
+import type { FaultName } from './report.js';
 import type { MountedSystem, OptionValues } from './target.js';
 
 /** One call on the system. The core itself mounts for the kind `mount`, and drops the system after `unmount`. */
@@ -6,6 +7,8 @@ export interface Operation {
   readonly kind: string;
   /** The workload goes on if this call fails, and the call may run out of space. Otherwise a failure ends it. */
   readonly mayFail?: boolean;
+  /** Of the operation's calls that could go wrong in this way, the one with this number, from 1, does. */
+  readonly fault?: { readonly kind: FaultName; readonly chance: number };
 }
 
 /** The core mounts the formatted device first, so `operations` does not start with a mount. */

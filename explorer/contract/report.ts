@@ -8,6 +8,10 @@ export type Strategy = (typeof STRATEGIES)[number];
 export const MODELS = ['x86', 'eadr', 'posix', 'ext4', 'xfs', 'btrfs', 'kill'] as const;
 export type ModelName = (typeof MODELS)[number];
 
+/** Calls on files that go wrong with no crash: a sync fails, a write stores only a prefix, or there is no space. */
+export const FAULTS = ['sync', 'short-write', 'full-disk'] as const;
+export type FaultName = (typeof FAULTS)[number];
+
 /** Worst first. */
 export const SEVERITIES = ['bug', 'warning', 'performance'] as const;
 export type Severity = (typeof SEVERITIES)[number];
@@ -227,6 +231,7 @@ export interface RunSettings {
   readonly pairs: boolean;
   readonly recoveryDepth: number;
   readonly maxStates: number;
+  readonly faults?: readonly FaultName[];
   /** Set if `source` is a store log. */
   readonly storeLog?: StoreLogSettings;
   /** Set if the source is a program that ran under strace. */

@@ -1,4 +1,4 @@
-import type { ModelName, Severity, Strategy } from './report.js';
+import type { FaultName, ModelName, Severity, Strategy } from './report.js';
 import type { OptionValue } from './target.js';
 
 export const DEFAULT_TIMEOUT_SECONDS = 30;
@@ -23,6 +23,8 @@ export interface CheckRequest {
   readonly strategy?: Strategy;
   /** Default: the target's own choice, or `x86`. */
   readonly model?: ModelName;
+  /** On files: also run workloads in each of which one call goes wrong in one of these ways. Default: none. */
+  readonly faults?: readonly FaultName[];
   /** Skip operations that are like earlier ones. Default: true, but not under the exhaustive strategies. */
   readonly dedupe?: boolean;
   /** Also plan crashes for pairs of unprotected stores. Default: false. */

@@ -1,5 +1,5 @@
 import { mix } from '../../tracer/hash.js';
-import type { Judgement, Mismatch, Workload } from '../contract/domain.js';
+import type { Domain, Judgement, Mismatch, Workload } from '../contract/domain.js';
 import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
 import type { Machine } from './machine.js';
@@ -29,13 +29,20 @@ export interface ImageTest {
   use?(recovered: Recovered, verdict: Verdict): Failure | undefined;
 }
 
+export function judgeIn(domain: Domain, state: unknown, context: Context): Judgement {
+  const verdict = domain.judge(state, context);
+  const fits = (states: ReadonlyMap<number, unknown>): boolean =>
+    typeof domain.judge(state, { ...context, stateAfter: (index) => states.get(index) }) !== 'object';
+  return typeof verdict === 'object' && context.otherWorlds?.some(fits) ? 'allowed' : verdict;
+}
+
 function examine(machine: Machine, test: ImageTest): Failure | undefined {
   const { workload, crashes, context, onAtomicState } = test;
   const recovered = recover(machine, workload, crashes);
   if ('check' in recovered) return recovered;
   test.onRecovered?.(recovered);
   const { system, state } = recovered;
-  const verdict = machine.target.domain.judge(state, context);
+  const verdict = judgeIn(machine.target.domain, state, context);
   if (typeof verdict === 'object') return stateFailure(verdict, context.returned);
   test.onAllowed?.(recovered, verdict);
   // Asking may load what the system has not loaded yet, which the checks that follow then find.

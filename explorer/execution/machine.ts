@@ -195,6 +195,16 @@ export class Machine {
     throw new TargetFault('overflow', device.overflow, () => framesOfPath(this.setup.program, runtime, path));
   }
 
+  /** Lets `injector` make calls go wrong while `action` runs. */
+  injecting<Result>(injector: Device['injector'], action: () => Result): Result {
+    this.device.injector = injector;
+    try {
+      return action();
+    } finally {
+      this.device.injector = undefined;
+    }
+  }
+
   /** Runs the checker, which calls the target's declarations, so that they too have fuel and cannot hang the run. */
   callDeclarations<Result>(action: () => Result): Result {
     this.runtime.enter(DECLARATION_FUEL, 0, 0);

@@ -102,7 +102,8 @@ export function testSequel(machine: Machine, sequel: Workload, crashes: number):
     return { failure, course };
   };
   return machine.memo.recall(
-    () => `sequel ${machine.crashesInAll(crashes)} ${domain.outlookOf?.(sequel)} ${JSON.stringify(sequel.operations)}`,
+    () =>
+      `sequel ${machine.crashesInAll(crashes)} ${domain.outlookOf?.(sequel)} ${domain.compareSequel ? domain.print(sequel) : JSON.stringify(sequel.operations)}`,
     () => machine.afterCrashes(crashes, () => machine.undoing(0, live)),
     ({ failure }) => !failure,
   );

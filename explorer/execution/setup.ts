@@ -1,6 +1,6 @@
 import type { Program } from '../../instrument/program.js';
 import type { Tampering } from '../../tracer/medium.js';
-import type { ModelName } from '../contract/report.js';
+import type { FaultName, ModelName } from '../contract/report.js';
 import type { OptionValue } from '../contract/target.js';
 import type { PlanSettings } from '../plans/planner.js';
 
@@ -21,6 +21,7 @@ export interface Setup extends PlanSettings {
   /** As the user gave them. */
   readonly options: Readonly<Record<string, OptionValue>>;
   readonly model?: ModelName;
+  readonly faults?: readonly FaultName[];
   readonly dedupe: boolean;
   readonly recoveryDepth: number;
   /** Calls that never end may then be accepted ones, which must not end the search. */

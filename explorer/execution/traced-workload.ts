@@ -4,19 +4,21 @@ import type { Span } from '../../tracer/trace.js';
 import type { Capabilities, Course, Workload } from '../contract/domain.js';
 import { overlapIn } from '../contract/overlap.js';
 import type { CrashState } from '../contract/report.js';
+import { withoutFault } from '../domains/faults.js';
 import { AnalysedTrace } from '../plans/analysed-trace.js';
 import { planOf } from '../plans/crash-state.js';
 import { ControlRuns } from './control-runs.js';
-import { type Failure, familyOf } from './failure.js';
-import { type ImageTest, testImage, type Verdict } from './image-test.js';
+import type { Failure } from './failure.js';
+import { faultWorlds } from './fault-worlds.js';
+import { type ImageTest, judgeIn, testImage, type Verdict } from './image-test.js';
 import { indexesFrom, type LiveStates, observeLiveStates } from './live-states.js';
 import type { LoadedTarget } from './loaded-target.js';
 import type { Machine } from './machine.js';
 import { type LiveOrder, liveOrders, momentOf } from './overlap/orders.js';
-import { recover } from './recover.js';
+import { recover, stateFailure } from './recover.js';
 import { testSequel } from './sequel-test.js';
 import { type Context, WorkloadRun } from './workload-run.js';
-import { earliestUndoneTo, hasBuiltOnRecovery, inheritedLosses, rollBack } from './write-back.js';
+import { earliestUndoneTo, qualify } from './write-back.js';
 
 /** A stretch of a trace in which crashes are planned: an operation, or the recovery from `crashes` crashes in one. */
 export interface Episode {
@@ -51,6 +53,8 @@ export class TracedWorkload {
   readonly analysed: AnalysedTrace;
   readonly controls: ControlRuns;
   private readonly capabilities: Capabilities;
+  /** For a workload with a fault. The first are the live states. */
+  private readonly worlds: readonly ReadonlyMap<number, unknown>[];
   /** For a workload that ends in an overlap. */
   private readonly orders: readonly LiveOrder[] | undefined;
 
@@ -80,7 +84,11 @@ export class TracedWorkload {
     machine.rewind(timeline);
     const reached = operationIndexes.filter((index) => index <= run.last);
     const wanted = reached.flatMap((index) => indexesFrom(this.oldestStateFor(index), index));
-    this.live = observeLiveStates(machine, workload, wanted);
+    this.worlds = run.faultIndex === undefined ? [] : faultWorlds(run, run.faultIndex, wanted);
+    const [states] = this.worlds;
+    this.live = states
+      ? { states, wrong: new Set(), failure: undefined }
+      : observeLiveStates(machine, workload, wanted);
     this.analysed = isChecked
       ? this.analyse(0, timeline, (index) => run.lastDurable(index) === index)
       : new AnalysedTrace(machine.level(0).analyse(), timeline);
@@ -185,7 +193,7 @@ export class TracedWorkload {
       text === undefined
         ? loaded.domain.sequel(state, { workload, index }, this.capabilities)
         : loaded.workloadOf({ name: workload.name, text }).operations;
-    return { ...workload, operations, after: { workload, state } };
+    return { ...workload, operations: withoutFault(operations), after: { workload, state } };
   }
 
   /** Hands over the operations that follow a crash, or those of `text`, with the crash's image as the machine's base. */
@@ -200,6 +208,7 @@ export class TracedWorkload {
 
   /** The operations after which the live state may be the one that a crash left. None if they are too many. */
   statesLeftBy({ operationIndex: index }: Episode, returned: boolean, verdict: Verdict): number[] {
+    if (this.run.faultIndex !== undefined) return [];
     if (this.isOverlap(index)) return this.controls.ordersOf(index);
     if (verdict !== 'allowed') return [verdict === 'before' ? index - 1 : index];
     const indexes = indexesFrom(this.run.lastDurable(returned ? index : index - 1), index);
@@ -227,6 +236,8 @@ export class TracedWorkload {
     const { run, orders, live } = this;
     const { operationIndex, crashedAt, span } = episode;
     const context = run.contextOf(operationIndex, episode.returned ?? returned, (index) => live.states.get(index));
+    const otherWorlds = this.worlds.slice(1).filter((states) => states.has(operationIndex));
+    if (otherWorlds.length > 0) return { ...context, otherWorlds };
     if (!orders || !run.history || !this.isOverlap(operationIndex)) return context;
     // An episode within an overlap ends where one of the two returns.
     const time = crashedAt ?? (returned ? plan.point.time : Math.min(plan.point.time, span.end - 1));
@@ -239,6 +250,15 @@ export class TracedWorkload {
     const { operationIndex } = episode;
     const crashes = episode.crashes + 1;
     const context = this.contextOf(episode, plan, returned);
+    const { writesBack } = machine.target.medium.traits;
+    const qualified = (failure: Failure, seen: unknown): Failure | undefined =>
+      qualify(failure, seen, {
+        ...{ run: this.run, model: episode.analysed.model, isRecovery: episode.crashes > 0, plan, context },
+        look: (other) => this.look(episode, other, context).failure,
+      });
+    // A diagnosis asks about the same few folders again and again.
+    const known = writesBack && !hooks.onRecovered && !episode.inFormat ? this.look(episode, plan, context) : {};
+    if (known.failure) return qualified(known.failure, known.state);
     let state: unknown;
     let lived: { sequel: Workload; course: Course } | undefined;
     const onAllowed: TestHooks['onAllowed'] = (recovered, verdict) => {
@@ -259,54 +279,25 @@ export class TracedWorkload {
       return failure;
     });
     if (episode.inFormat) return failure?.isRefusal ? undefined : failure;
-    if (failure && machine.target.medium.traits.writesBack) return this.qualify(failure, episode, plan, context, seen);
+    if (failure && writesBack) return qualified(failure, seen);
     if (failure || !lived || workload.smallDevice) return failure;
     const indexes = this.statesLeftBy(episode, context.returned, 'allowed');
     return this.controls.compare(lived.sequel, lived.course, indexes, context.guarantee, episode.crashes === 0);
   }
 
-  /** Tells what is merely undone from damage, and excuses what a second crash takes of a killed call's changes. */
-  private qualify(
-    failure: Failure,
-    episode: Episode,
-    plan: Plan,
-    context: Context,
-    state: unknown,
-  ): Failure | undefined {
-    const { run, live, loaded, workload } = this;
-    const { model } = episode.analysed;
-    const isWrongState = familyOf(failure.check) === 'stat';
-    const inherited = inheritedLosses(model, plan);
-    if (inherited) {
-      const alone = this.testAlone(episode, inherited, context);
-      if (alone && (!workload.after || familyOf(alone.check) !== 'stat')) return undefined;
-      if (isWrongState && workload.after)
-        return hasBuiltOnRecovery(run, model, context.lastDurable)
-          ? { ...failure, check: 'durability', isUndone: true }
-          : undefined;
-    }
-    if (!isWrongState) return failure;
-    if (episode.crashes > 0) return { ...failure, check: 'stat' };
-    let lastDurable = Math.min(earliestUndoneTo(run, model, plan), context.lastDurable);
-    while (lastDurable < context.lastDurable && !live.states.has(lastDurable)) lastDurable++;
-    const lenient = { ...context, lastDurable };
-    const { domain } = loaded;
-    const isUndone =
-      lastDurable < context.lastDurable &&
-      (domain.isMerelyUndone?.(state, lenient) ?? typeof domain.judge(state, lenient) !== 'object') &&
-      this.undoesSomething(episode, plan, context);
-    return isUndone ? { ...failure, check: 'durability', isUndone } : { ...failure, check: 'stat' };
-  }
-
-  /** If the state is sound once all from the plan's first loss on is lost, then it is what the plan keeps that does harm. */
-  private undoesSomething(episode: Episode, plan: Plan, context: Context): boolean {
-    const rolledBack = rollBack(plan);
-    return !rolledBack || this.testAlone(episode, rolledBack, context) !== undefined;
-  }
-
-  private testAlone(episode: Episode, plan: Plan, context: Context): Failure | undefined {
-    const test = { crashes: episode.crashes + 1, workload: this.workload, context, wantsWrites: () => false };
-    return this.withImage(episode, plan, () => testImage(this.machine, test));
+  /** Mounts an image and judges its state, no more. What an image shows is remembered. */
+  private look(episode: Episode, plan: Plan, context: Context): { failure?: Failure; state?: unknown } {
+    const { machine, workload } = this;
+    const { domain } = machine.target;
+    const crashes = episode.crashes + 1;
+    const mount = (): { failure?: Failure; state?: unknown } => {
+      const recovered = machine.undoing(crashes, () => recover(machine, workload, crashes));
+      return 'check' in recovered ? { failure: recovered } : { state: recovered.state };
+    };
+    const inputs = (): string => `look ${machine.crashesInAll(crashes)} ${domain.outlookOf?.(workload)}`;
+    const { failure, state } = this.withImage(episode, plan, () => machine.memo.recall(inputs, mount, () => true));
+    const verdict = failure ? undefined : judgeIn(domain, state, context);
+    return { state, failure: typeof verdict === 'object' ? stateFailure(verdict, context.returned) : failure };
   }
 
   close(): void {

@@ -14,6 +14,7 @@ import {
 } from '../contract/domain.js';
 import { isOverlap } from '../contract/overlap.js';
 import type { MountedSystem } from '../contract/target.js';
+import { faultIndexOf } from '../domains/faults.js';
 import { operationTime } from './clock.js';
 import { placeOf, TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
@@ -22,7 +23,13 @@ import { interleave } from './overlap/interleaving.js';
 
 const FIRST_MOUNT: Operation = { kind: 'mount' };
 
-export type Context = CrashContext<Operation, unknown, Guarantee>;
+export interface Context extends CrashContext<Operation, unknown, Guarantee> {
+  /** After a fault: other live states, by operation, any set of which may stand for `stateAfter`. */
+  readonly otherWorlds?: readonly ReadonlyMap<number, unknown>[];
+}
+
+/** The outcome of a call that throws once a fault has been injected. */
+const GAVE_UP = 'failed';
 
 /** Something that went wrong with no crash at all. */
 export interface LiveFailure {
@@ -47,6 +54,9 @@ export class WorkloadRun {
   failure: LiveFailure | undefined;
   /** Whether a call failed, rightly, and so ended the workload. */
   stopped = false;
+  /** The operation that has the workload's fault, and what it returned. */
+  readonly faultIndex: number | undefined;
+  resultOfFault: unknown;
   private readonly start: number;
   private readonly ends: number[] = [];
   private readonly lastDurables: number[] = [];
@@ -57,6 +67,7 @@ export class WorkloadRun {
     public reference?: ReferenceModel<Operation, unknown>,
   ) {
     this.operations = [FIRST_MOUNT, ...workload.operations];
+    this.faultIndex = faultIndexOf(workload);
     this.start = machine.device.trace.count;
   }
 
@@ -82,7 +93,10 @@ export class WorkloadRun {
     const operation = this.operations[index];
     let outcome: Outcome;
     try {
-      outcome = this.apply(operation, index);
+      outcome =
+        index >= (this.faultIndex ?? Number.POSITIVE_INFINITY)
+          ? this.applyAfterFault(operation, index)
+          : this.apply(operation, index);
     } catch (error) {
       if (!(error instanceof TargetFault)) throw error;
       if (error.kind === 'overflow') {
@@ -103,8 +117,27 @@ export class WorkloadRun {
     if (this.history) this.reference = undefined;
     const mismatch = this.reference?.apply(operation, outcome, this.result);
     if (mismatch) this.failure = { index, cause: mismatch };
-    else this.stopped = outcome !== OK && outcome !== UNSUPPORTED && !operation.mayFail;
+    else this.stopped = outcome !== OK && outcome !== UNSUPPORTED && !operation.mayFail && index !== this.faultIndex;
     return true;
+  }
+
+  /** Any way of reporting an error will do, and no reference model knows what the state then is. */
+  private applyAfterFault(operation: Operation, index: number): Outcome {
+    const { fault } = operation;
+    let chances = 0;
+    this.reference = undefined;
+    try {
+      const outcome = this.machine.injecting(
+        (kind) => kind === fault?.kind && ++chances === fault.chance,
+        () => this.apply(operation, index),
+      );
+      if (fault) this.resultOfFault = this.result;
+      return outcome;
+    } catch (error) {
+      if (!(error instanceof TargetFault) || !this.session || error.kind === 'fuel' || error.kind === 'overflow')
+        throw error;
+      return GAVE_UP;
+    }
   }
 
   private apply(operation: Operation, index: number): Outcome {

@@ -2,7 +2,8 @@
 import { type Plan, WHOLE } from '../../tracer/crash-point.js';
 import { isStore } from '../../tracer/events.js';
 import type { Model } from '../../tracer/model.js';
-import type { WorkloadRun } from './workload-run.js';
+import { type Failure, familyOf } from './failure.js';
+import type { Context, WorkloadRun } from './workload-run.js';
 
 /**
  * The earliest operation whose state a crash may rightly be said to have gone back to, if it is the plan that undoes the
@@ -18,7 +19,7 @@ export function earliestUndoneTo(run: WorkloadRun, { trace }: Model, { point, ke
 }
 
 /** The plan that also loses all after its first loss. Undefined if it does so already. */
-export function rollBack({ point, kept }: Plan): Plan | undefined {
+function rollBack({ point, kept }: Plan): Plan | undefined {
   const lost = point.stores.find((store) => point.fate(kept, store) !== 'kept');
   return lost && kept.subarray(lost.first).some(Boolean)
     ? { point, kept: kept.slice().fill(0, lost.first) }
@@ -26,7 +27,7 @@ export function rollBack({ point, kept }: Plan): Plan | undefined {
 }
 
 /** What a plan makes of the stores that a killed process left in flight, with nothing later. Undefined if it keeps them all. */
-export function inheritedLosses(model: Model, plan: Plan): Plan | undefined {
+function inheritedLosses(model: Model, plan: Plan): Plan | undefined {
   const { inherited } = model.trace;
   if (inherited === 0) return undefined;
   const point = model.pointAt(inherited);
@@ -38,7 +39,7 @@ export function inheritedLosses(model: Model, plan: Plan): Plan | undefined {
  * Whether the calls after a recovery have promised that what the recovery showed will last. A call has if it wrote, returned
  * as durable, and was. One that left its own stores in flight is at fault for that alone.
  */
-export function hasBuiltOnRecovery(run: WorkloadRun, model: Model, lastDurable: number): boolean {
+function hasBuiltOnRecovery(run: WorkloadRun, model: Model, lastDurable: number): boolean {
   const { end } = run.spanOf(lastDurable);
   const calls = run.operations
     .slice(0, lastDurable + 1)
@@ -47,4 +48,44 @@ export function hasBuiltOnRecovery(run: WorkloadRun, model: Model, lastDurable: 
   return (
     calls.some((span) => model.trace.hasStores(span)) && !model.pointAt(end).stores.some(({ event }) => isOfCall(event))
   );
+}
+
+/** A crash whose image has failed. */
+export interface FailedCrash {
+  readonly run: WorkloadRun;
+  readonly model: Model;
+  readonly isRecovery: boolean;
+  readonly plan: Plan;
+  readonly context: Context;
+  /** Mounts and judges another image of the same trace. */
+  look(plan: Plan): Failure | undefined;
+}
+
+function isMerelyUndone(state: unknown, { run, model, plan, context, look }: FailedCrash): boolean {
+  const { domain } = run.machine.target;
+  let lastDurable = earliestUndoneTo(run, model, plan);
+  while (lastDurable < context.lastDurable && context.stateAfter(lastDurable) === undefined) lastDurable++;
+  if (lastDurable >= context.lastDurable) return false;
+  const lenient = { ...context, lastDurable };
+  if (!(domain.isMerelyUndone?.(state, lenient) ?? typeof domain.judge(state, lenient) !== 'object')) return false;
+  // If the state is sound once all from the first loss on is lost, then it is what the plan keeps that does harm.
+  const rolledBack = rollBack(plan);
+  return !rolledBack || look(rolledBack) !== undefined;
+}
+
+/** Tells what is merely undone from damage, and excuses what a second crash takes of a killed call's changes. */
+export function qualify(failure: Failure, state: unknown, crash: FailedCrash): Failure | undefined {
+  const { run, model, plan, context } = crash;
+  const undone: Failure = { ...failure, check: 'durability', isUndone: true };
+  const isWrongState = familyOf(failure.check) === 'stat';
+  const isSequel = run.workload.after !== undefined;
+  const inherited = inheritedLosses(model, plan);
+  if (inherited) {
+    // The first crash could have done that alone.
+    const alone = crash.look(inherited);
+    if (alone && (!isSequel || familyOf(alone.check) !== 'stat')) return undefined;
+    if (isWrongState && isSequel) return hasBuiltOnRecovery(run, model, context.lastDurable) ? undone : undefined;
+  }
+  if (!isWrongState) return failure;
+  return !crash.isRecovery && isMerelyUndone(state, crash) ? undone : { ...failure, check: 'stat' };
 }

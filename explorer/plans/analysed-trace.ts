@@ -54,7 +54,7 @@ export class AnalysedTrace {
 
   /** A hash of how the plan's image differs from the trace's start, if the medium's hashes are of that kind. */
   changeOf(plan: Plan & { readonly hash?: number }): number | undefined {
-    return this.images.hashesAddUp ? plan.hash || this.hashOf(plan) : undefined;
+    return this.images.hashesAddUp ? plan.hash || this.hashOf(plan) : this.images.contentHashOf?.(plan);
   }
 
   /** As `Model.ruleHits`, without the stores that a mechanism lets stay in flight. */

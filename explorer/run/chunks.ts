@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../../annotations/input-error.js';
 import type { Domain } from '../contract/domain.js';
 import { suggest } from '../contract/suggest.js';
+import { withFaultLines } from '../domains/faults.js';
 import { domainNamed } from '../domains/registry.js';
 import type { Chunk, Description } from './jobs/job.js';
 import { readWorkloadFiles, type WorkloadFiles } from './workload-files.js';
@@ -97,7 +98,12 @@ export function chunksOf(names: readonly string[], description: Description, cwd
   const chunks: Chunk[] = [];
   const notes: string[] = [];
   let workloads = 0;
-  const groups = [...new Set(names)].flatMap((name) => groupsOf(name, domain, description, cwd));
+  const groups = [...new Set(names)].flatMap((name) => groupsOf(name, withFaultLines(domain), description, cwd));
+  const { faultWorkloads: faulty = [] } = description;
+  if (faulty.length > 0)
+    groups.push(
+      spreadOver(faulty.length, (from, count) => ({ kind: 'files', workloads: faulty.slice(from, from + count) })),
+    );
   for (const [position, group] of groups.entries()) {
     notes.push(...(group.notes ?? []));
     for (let from = 0; from < group.count; from += group.chunkSize) {

@@ -4,7 +4,7 @@ import { InputError } from '../../annotations/input-error.js';
 import { readBugNote } from '../../instrument/bug-note.js';
 import { instrumentTarget } from '../../instrument/instrument.js';
 import type { Program } from '../../instrument/program.js';
-import { MODELS, SEVERITIES, STRATEGIES } from '../contract/report.js';
+import { FAULTS, MODELS, SEVERITIES, STRATEGIES } from '../contract/report.js';
 import type { CheckRequest } from '../contract/request.js';
 import { suggest } from '../contract/suggest.js';
 import type { Setup, Sources } from '../execution/setup.js';
@@ -35,6 +35,8 @@ function validate(request: CheckRequest): void {
     throw new InputError('workloads must be a list');
   requireChoice('strategy', request.strategy, STRATEGIES);
   requireChoice('model', request.model, MODELS);
+  if (request.faults !== undefined && !Array.isArray(request.faults)) throw new InputError('faults must be a list');
+  for (const fault of request.faults ?? []) requireChoice('fault', fault, FAULTS);
   requireChoice('severity', request.failOn, SEVERITIES);
   requireWhole('the number of jobs', request.jobs, 1, MAX_JOBS);
   requireWhole('the recovery depth', request.recoveryDepth, 0, MAX_RECOVERY_DEPTH);
@@ -75,6 +77,7 @@ export async function prepare(request: CheckRequest, signal?: AbortSignal): Prom
     entry: basename(sources.entry),
     options: { ...bugOptions, ...request.options },
     model: request.model,
+    faults: request.faults,
     strategy,
     dedupe: request.dedupe ?? !isExhaustive(strategy),
     pairs: request.pairs ?? false,

@@ -109,7 +109,7 @@ export class TargetCheck extends Check<CheckRequest> {
 
   private get settings(): RunSettings {
     const { request, description } = this;
-    const { program, seed, dedupe, pairs, recoveryDepth, maxStates, options, model } = this.setup;
+    const { program, seed, dedupe, pairs, recoveryDepth, maxStates, options, model, faults } = this.setup;
     return {
       source: request.target,
       sourceDigest: program.digest,
@@ -117,6 +117,7 @@ export class TargetCheck extends Check<CheckRequest> {
       options: description?.options ?? options,
       workloads: this.workloadNames,
       model: description?.model ?? model ?? DEFAULT_MODEL,
+      ...(faults?.length && { faults }),
       ...{ seed, dedupe, pairs, recoveryDepth, maxStates },
     };
   }

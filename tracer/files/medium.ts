@@ -40,7 +40,11 @@ export class FilesMedium implements Medium {
   }
 
   attach(disk: RecordingDisk, runtime: { files?: Attachment }): void {
-    if (runtime.files?.disk !== disk) runtime.files = { disk };
+    if (runtime.files?.disk === disk) return;
+    runtime.files = {
+      disk,
+      faults: { strikes: (kind) => disk.injector?.(kind === 'failed-sync' ? 'sync' : kind) ?? false },
+    };
   }
 
   handleOf(): string {

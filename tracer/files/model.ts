@@ -5,12 +5,13 @@ import { type Hardware, type Images, type Model, NEVER } from '../model.js';
 import type { Span, Trace } from '../trace.js';
 import { FileBlame } from './blame.js';
 import { type Change, isNaming, keyOfSlot } from './change.js';
+import { contentHashOf } from './content-hash.js';
 import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { CrashImages } from './images.js';
 import { InFlight } from './in-flight.js';
 import { FileNarrator, labelOf } from './narrator.js';
 import { unitsOf } from './persistency.js';
-import { recordingOf } from './recording.js';
+import { type Ground, recordingOf } from './recording.js';
 import { type FileModelName, RULES, type Rules } from './rules.js';
 import { FileSignatures } from './signature.js';
 import type { FileTimeline } from './timeline.js';
@@ -117,10 +118,14 @@ export class FileModel implements Model {
   imagesOn({ disk }: FileTimeline): Images {
     return {
       hashOf: (plan: FilePlan) => this.images.hashOf(plan),
+      contentHashOf: (plan: FilePlan) => contentHashOf(this.images.viewOf(plan)),
       with: (plan: FilePlan, use) => {
         const { ground } = disk;
-        const image = this.images.groundOf(plan);
-        disk.ground = () => image;
+        let image: Ground | undefined;
+        disk.ground = () => {
+          image ??= this.images.groundOf(plan);
+          return image;
+        };
         try {
           return use();
         } finally {

@@ -14,6 +14,7 @@ export class RecordingDisk implements Disk, Device {
   readonly bytes: Uint8Array = new Uint8Array(0);
   recordsViews = false;
   overflow: string | undefined;
+  injector: Device['injector'];
   /** What the next trace starts from. A function, as most of the states that are passed through are never looked at. */
   ground: () => Ground;
   private tree!: Tree;

@@ -30,10 +30,12 @@ test.each([
 });
 
 test.each([defineSystem, defineKeyValueStore, defineFileSystem])(
-  'only pm and one thread are supported (%#)',
+  'a medium takes only its own keys, and threads are few (%#)',
   (define) => {
     expect(define({ ...SOUND, medium: 'pm' }).name).toBe('one');
-    expect(() => define({ name: 'one', medium: 'files' })).toThrow("medium: 'files' is not supported yet");
+    expect(() => define({ name: 'one', medium: 'files', deviceSize: 64 })).toThrow(
+      'deviceSize is for persistent memory',
+    );
     expect(() => define({ ...SOUND, threads: 3 })).toThrow('threads must be 1 or 2');
   },
 );

@@ -89,6 +89,7 @@ export function systemDomain(
     identify: ({ data, text }) => (data === undefined ? NO_STATE : text),
     judge: (state, crash) => judge(state, crash, promises),
     isMerelyUndone,
+    ...(outline.isCostly && { outlookOf: () => '' }),
     probe(system, state) {
       const mismatch = probe(system, tour(workloads.calls, 0, 0), referenceFrom(state), isRefusal);
       return mismatch && { ...mismatch, message: `on the recovered system, ${mismatch.message}` };

@@ -24,6 +24,8 @@ export interface Outline {
   readonly operations: readonly OperationOutline[];
   /** False if the system buffers and has no `unmount`, so that there is no clean way to stop it. */
   readonly remounts: boolean;
+  /** Set on files, where an operation costs as much as a hundred stores do. */
+  readonly isCostly?: boolean;
 }
 
 function drawnCalls(args: unknown, key: string, random: Random): readonly unknown[] {
@@ -46,5 +48,9 @@ export function outlineOf(definition: AnyDefinition, { options, seed }: DomainCo
     buffers ||= !durable;
     return { name, calls, bounded, atomic };
   });
-  return { operations, remounts: !buffers || definition.unmount !== undefined };
+  return {
+    operations,
+    remounts: !buffers || definition.unmount !== undefined,
+    ...(String(definition.medium) === 'files' && { isCostly: true }),
+  };
 }

@@ -7,14 +7,14 @@ import type { Outline } from './outline.js';
 
 const MAX_DEPTH = 8;
 const MAX_DEFAULT_DEPTH = 6;
-/** The most workloads in a bounded suite that is run by default, and in any. */
-const SMALL_SUITE = 1500;
 const MAX_SUITE = 10_000_000;
-/** More than fills a structure of 256 entries. */
-const BURST = 300;
-const LONG_RUN = 600;
 const MAX_BURST_RUNS = 8;
-const MIXED_RUNS = 3;
+/**
+ * `smallSuite` is the most workloads in a bounded suite that is run by default. A burst more than fills a structure of 256
+ * entries, or of 128 where operations are costly.
+ */
+const SCALE = { smallSuite: 1500, burst: 300, longRun: 600, mixedRuns: 3 };
+const COSTLY_SCALE = { smallSuite: 150, burst: 132, longRun: 200, mixedRuns: 1 };
 const MAX_RANDOM_LENGTH = 48;
 
 function cycle<Item>(items: readonly Item[], length: number): Item[] {
@@ -30,8 +30,10 @@ export class Workloads {
   /** The calls of the bounded suites. */
   readonly alphabet: readonly Call[];
   private readonly remount: readonly SystemOperation[];
+  private readonly scale: typeof SCALE;
 
-  constructor({ operations, remounts }: Outline) {
+  constructor({ operations, remounts, isCostly }: Outline) {
+    this.scale = isCostly ? COSTLY_SCALE : SCALE;
     this.calls = operations.map(({ name, calls }) =>
       calls.map((text) => callOf(name, new Reader(text, name).value() as unknown[])),
     );
@@ -40,7 +42,7 @@ export class Workloads {
     const bounded = Array.from({ length: MAX_DEPTH }, (_, index) => `bounded:seq${index + 1}`);
     this.suiteNames = [...bounded, 'long'];
     let depth = 1;
-    while (depth < MAX_DEFAULT_DEPTH && this.alphabet.length ** (depth + 1) <= SMALL_SUITE) depth++;
+    while (depth < MAX_DEFAULT_DEPTH && this.alphabet.length ** (depth + 1) <= this.scale.smallSuite) depth++;
     this.defaults = [...new Set([...bounded.slice(0, Math.min(depth, 2)), bounded[depth - 1], 'long'])];
   }
 
@@ -50,7 +52,7 @@ export class Workloads {
       count,
       at: (index) => ({ name: `${name}#${index + 1}`, operations: make(index) }),
     });
-    if (name === 'long') return named(this.burstRuns + 1 + MIXED_RUNS, (index) => this.long(index));
+    if (name === 'long') return named(this.burstRuns + 1 + this.scale.mixedRuns, (index) => this.long(index));
     const { alphabet } = this;
     const length = Number(name.slice('bounded:seq'.length));
     const count = alphabet.length ** length;
@@ -62,7 +64,8 @@ export class Workloads {
 
   random(random: Random, parent?: SystemWorkload): Omit<SystemWorkload, 'name'> {
     const length = 2 + random.below(2 + random.below(MAX_RANDOM_LENGTH));
-    const kept = parent?.operations.slice(0, Math.min(1 + random.below(parent.operations.length), LONG_RUN)) ?? [];
+    const kept =
+      parent?.operations.slice(0, Math.min(1 + random.below(parent.operations.length), this.scale.longRun)) ?? [];
     while (kept.length > 0 && !isCall(kept.at(-1))) kept.pop();
     return { operations: [...kept, ...this.mixed(random, length, MAX_RANDOM_LENGTH / 3)] };
   }
@@ -76,12 +79,12 @@ export class Workloads {
     const { calls, burstRuns } = this;
     if (index < burstRuns) {
       const others = [...calls.slice(index + 1), ...calls.slice(0, index)];
-      const drain = others.flatMap((own) => cycle(own, Math.ceil(BURST / others.length)));
-      return [...cycle(calls[index], BURST), ...drain, ...cycle(calls[index], 4), ...this.remount];
+      const drain = others.flatMap((own) => cycle(own, Math.ceil(this.scale.burst / others.length)));
+      return [...cycle(calls[index], this.scale.burst), ...drain, ...cycle(calls[index], 4), ...this.remount];
     }
-    if (index > burstRuns) return this.mixed(new Random(index), LONG_RUN, LONG_RUN / 10);
+    if (index > burstRuns) return this.mixed(new Random(index), this.scale.longRun, this.scale.longRun / 10);
     // All in turn, which keeps a system small while its positions and its garbage grow.
-    return cycle(calls, LONG_RUN).map((own, step) => own[Math.floor(step / calls.length) % own.length]);
+    return cycle(calls, this.scale.longRun).map((own, step) => own[Math.floor(step / calls.length) % own.length]);
   }
 
   /** In phases that each favour one operation, since an even mix never gets far from empty. */

@@ -9,6 +9,7 @@ import { AnalysedTrace } from '../../plans/analysed-trace.js';
 import { addReached } from './coverage.js';
 import { exploreFormat } from './explore-format.js';
 import { whyNoLeakCheck } from './explore-leaks.js';
+import { faultWorkloads } from './fault-workloads.js';
 import type { Description } from './job.js';
 import { profileOf } from './profile.js';
 
@@ -47,7 +48,9 @@ export function describe(loaded: LoadedTarget): Description {
     ...(noLeakCheck === undefined ? [] : [`leaks were not looked for: ${noLeakCheck}`]),
     ...(capabilities.methods.has('owns') ? [] : ['unprotected-store was not checked, as the system has no owns()']),
   ];
+  const faults = faultWorkloads(loaded);
   const notes = [
+    ...faults.notes,
     ...(isSized || trace.hasStores({ start: 0, end: trace.count }) ? crashed.notes : []),
     ...(target.domain.notes?.(capabilities) ?? []),
     ...(isSized ? ofDevice : []),
@@ -61,6 +64,7 @@ export function describe(loaded: LoadedTarget): Description {
     defaultWorkloads: target.workloads,
     methods: [...capabilities.methods],
     smallDeviceSize: capabilities.smallDeviceSize,
+    faultWorkloads: faults.workloads,
     findings: [...crashed.findings, ...findings],
     formatStates: crashed.states,
     mechanisms: target.mechanisms.map(({ name }) => name),

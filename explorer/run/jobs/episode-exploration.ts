@@ -23,6 +23,7 @@ import { crashStateOf } from '../../plans/crash-state.js';
 import { type PlannedState, usesMechanisms } from '../../plans/planner.js';
 import { recoveryKeys } from '../../plans/recovery-keys.js';
 import { addReached } from './coverage.js';
+import { AFTER_FAULT } from './headlines.js';
 import { maxRunawaysOf } from './job.js';
 import { Novelty } from './novelty.js';
 import { RecoveryClasses } from './recovery-classes.js';
@@ -152,7 +153,9 @@ export class EpisodeExploration {
 
   /** Those with a crash state. */
   stateFindings(): RawFinding[] {
-    return [...this.verdicts.findings(this.crashFindings), ...this.warnings.values()];
+    const findings = [...this.verdicts.findings(this.crashFindings), ...this.warnings.values()];
+    const fault = this.traced.workload.operations.find((operation) => operation.fault)?.fault;
+    return fault ? findings.map((one) => ({ ...one, message: AFTER_FAULT[fault.kind] + one.message })) : findings;
   }
 
   /** Those that the trace shows alone. */
@@ -160,6 +163,7 @@ export class EpisodeExploration {
     const { run, loaded } = this.traced;
     const { analysed, span, operationIndex } = this.episode;
     if (this.episode.crashes > 0) return this.leftByRecovery();
+    if (run.faultIndex !== undefined) return [];
     const isDurable = run.lastDurable(operationIndex) === operationIndex;
     const since = operationIndex === 0 ? span.start : run.spanOf(run.lastDurable(operationIndex - 1)).end;
     const hits = analysed.ruleHits(span, isDurable ? since : undefined);

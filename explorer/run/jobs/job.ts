@@ -32,6 +32,8 @@ export interface Description extends Prelude {
   readonly defaultWorkloads: readonly string[];
   readonly methods: readonly string[];
   readonly smallDeviceSize: number;
+  /** Those that `--faults` adds. */
+  readonly faultWorkloads?: readonly WorkloadRef[];
   readonly profile?: readonly SiteUse[];
 }
 

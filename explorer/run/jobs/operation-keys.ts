@@ -63,7 +63,7 @@ export class OperationKeys {
       const mayPay = this.allowance > 0 && (this.isAlone || run.last <= SHORT_WORKLOAD);
       if (mayPay) prefix = mix(mix(prefix, hash), contentHash(model.trace, span));
       const isPaidFor = mayPay && !this.prefixes.has(prefix) && this.pay(cost, prefix);
-      const isSure = !this.dedupe || isPaidFor;
+      const isSure = !this.dedupe || isPaidFor || run.faultIndex !== undefined;
       const isNew = isSure || features.length > 0 || !this.signatures.has(hash);
       const keys = [...(isSure ? [`${workloadIndex}.${index}`] : []), signature, ...features];
       keyed.push({ index, signature, keys: isNew ? keys : [], isSure });

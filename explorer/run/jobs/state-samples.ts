@@ -8,6 +8,8 @@ import type { Task } from './job.js';
 
 const OPERATIONS_PER_SAMPLE = 12;
 const MAX_SAMPLES = 32;
+/** A medium with no size has few rings to wrap. */
+const MAX_SAMPLES_UNSIZED = 2;
 
 type Sample = Pick<Task, 'kind' | 'keys' | 'operationIndex'>;
 
@@ -30,8 +32,12 @@ export function stateSamples(run: WorkloadRun, duplicates: readonly number[]): S
   const { domain } = run.machine.target;
   const end = domain.compareSequel && duplicates.length > 0 ? endOf(run) : undefined;
   if (end === undefined) return [];
+  const { isSized } = run.machine.target.medium.traits;
   const keys = new Map<number, string>();
-  const count = Math.min(Math.floor(duplicates.length / OPERATIONS_PER_SAMPLE), MAX_SAMPLES);
+  const count = Math.min(
+    Math.floor(duplicates.length / OPERATIONS_PER_SAMPLE),
+    isSized ? MAX_SAMPLES : MAX_SAMPLES_UNSIZED,
+  );
   if (count > 0) {
     const digest = digestOf(domain.print(run.workload));
     const random = new Random(run.machine.setup.seed, ...Buffer.from(digest));

@@ -91,7 +91,10 @@ export class Surveyor {
     const run = new WorkloadRun(machine, workload, loaded.domain.referenceModel(workload)).finish();
     const timeline = machine.timelineOf(0);
     machine.level(0).analyse();
-    const operations = this.keys.of(run, workloadIndex).filter(({ index }) => index >= (options.firstExplored ?? 0));
+    const { faultIndex } = run;
+    const operations = this.keys
+      .of(run, workloadIndex)
+      .filter(({ index }) => index >= (faultIndex ?? options.firstExplored ?? 0));
     const parts = operations
       .filter(({ keys }) => keys.length > 0)
       .map(
@@ -111,6 +114,11 @@ export class Surveyor {
     if (traceOnly) {
       if (run.failure?.cause instanceof TargetFault && run.failure.cause.kind === 'fuel') this.counts.runaways++;
       machine.rewind(timeline);
+    } else if (faultIndex !== undefined) {
+      // Its own live states are not to be trusted, so all is left to exploring it.
+      this.count(run);
+      machine.rewind(timeline);
+      if (run.failure) this.sight(workload, workloadIndex, run.failure);
     } else {
       this.count(run);
       if (!run.failure) for (const note of machine.pendingWork()) this.notes.add(note);

@@ -69,6 +69,7 @@ class MutationRun {
     const kinds = kindsNamed(request.kinds);
     control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
     const original = await prepare(request);
+    if (original.program.medium === 'files') throw new InputError("mutate does not support medium: 'files' yet");
     const { files, sites, digest, root } = original.program;
     const schema = buildMutantSchema(files, sites);
     requirePlaces([...sites, ...schema.mutants], only, { root, cwd });
