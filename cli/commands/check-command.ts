@@ -45,8 +45,7 @@ export function define(command: Command): void {
         .conflicts(['dir', 'scratch', 'saveRecording']),
     )
     .optionsGroup('What to check, and how:')
-    .addOption(new Option('--model <name>', 'what a crash may lose, posix unless given').choices(FILE_MODELS))
-    .option('--no-dedupe', 'single out each unsynced change at every crash point, however long it stays so');
+    .addOption(new Option('--model <name>', 'what a crash may lose, posix unless given').choices(FILE_MODELS));
   addRunFlags(command, ['strategy', 'pairs', 'maxStates', 'seed', 'bail', 'jobs', 'timeout']);
   addOutputFlags(command);
   addExamples(command, [

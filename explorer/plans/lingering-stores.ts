@@ -36,6 +36,6 @@ export class LingeringStores {
   get note(): string | undefined {
     const count = this.passedOver.size;
     if (count === 0) return undefined;
-    return `${count} changes stayed unsynced for long, and were singled out only at their first and last crash points; --no-dedupe tries all`;
+    return `${count} changes stayed unsynced for long, and were singled out only at their first and last crash points; --strategy exhaustive tries more`;
   }
 }

@@ -8,6 +8,8 @@ import type { LogDiagnosis } from './diagnose-state.js';
 import type { LogWording } from './log-findings.js';
 
 const MAX_LOST_CALLS = 8;
+/** A program that syncs nothing has many faults at each crash point, and each test starts a process. */
+const REMEMBERED_LOSSES = 32;
 const OUTPUT_LINES = 3;
 const MAX_LINE_LENGTH = 200;
 
@@ -105,5 +107,9 @@ export function callWording({ log }: OpenLog<FolderLog>, judge: string): LogWord
       reproduction,
     };
   };
-  return { findingOf: (_, diagnosis) => findingOf(diagnosis), callOf: (store) => `${log.trace.path[store]}` };
+  return {
+    rememberedLosses: REMEMBERED_LOSSES,
+    findingOf: (_, diagnosis) => findingOf(diagnosis),
+    callOf: (store) => `${log.trace.path[store]}`,
+  };
 }

@@ -60,22 +60,31 @@ async function diagnoseWith(
   }
 }
 
-function isReal({ model: { narrator } }: Log, plan: Plan): boolean {
-  return narrator?.isReal(narrator.modelsAllowing(plan)) ?? true;
+/** How many models allow a state, where the medium has several. */
+export function reachOf({ model }: Log, plan: Plan): number {
+  return model.narrator?.modelsAllowing(plan).length ?? 0;
 }
 
-/** A state nearby that fails alike, and that a real system can leave. */
-async function likelierState(
-  { log, analysed }: OpenLog,
+/** The same fault in a state nearby that more models allow. The smallest state may need what no real system does. */
+async function withMostModels(
+  opened: OpenLog,
   checkers: CheckerPool,
+  stretch: Stretch,
   diagnosis: LogDiagnosis,
-): Promise<LogState | undefined> {
-  if (isReal(log, diagnosis.plan)) return undefined;
-  for (const plan of log.model.narrator?.likelierThan(diagnosis.plan) ?? []) {
-    const state = logStateOf(analysed, plan, diagnosis.markerCount);
-    if (isReal(log, state) && (await checkers.test(state))?.aspect === diagnosis.failure.aspect) return state;
+): Promise<LogDiagnosis> {
+  const { log, analysed } = opened;
+  const { cause, plan, markerCount, failure } = diagnosis;
+  let best = diagnosis;
+  if (cause.kind !== 'lost') return best;
+  for (const near of log.model.narrator?.likelierThan(plan) ?? []) {
+    if (reachOf(log, near) <= best.models.length) continue;
+    const state = logStateOf(analysed, near, markerCount);
+    const verdict = await checkers.test(state);
+    if (verdict?.aspect !== failure.aspect) continue;
+    const other = await nearestDiagnosis(opened, checkers, stretch, state, verdict);
+    if (other.cause.kind === 'lost' && other.cause.stores[0] === cause.stores[0]) best = other;
   }
-  return undefined;
+  return best;
 }
 
 async function nearestDiagnosis(
@@ -86,12 +95,11 @@ async function nearestDiagnosis(
   failure: Failure,
 ): Promise<LogDiagnosis> {
   const withMarkers = (plan: Plan, markerCount: number): LogState => logStateOf(analysed, plan, markerCount);
-  // A smaller state is no better if no real system is known to leave it.
-  const staysReal = log.model.narrator !== undefined && isReal(log, state);
+  // A smaller state is no better if fewer models allow it.
+  const reach = reachOf(log, state);
   const run = async (from: Plan, returned: boolean, stateOf: StateOf): Promise<Omit<LogDiagnosis, 'markerCount'>> => {
-    const realStateOf: StateOf = (plan, isAfter) =>
-      staysReal && !isReal(log, plan) ? undefined : stateOf(plan, isAfter);
-    const diagnosis = await diagnoseWith(checkers, failure, realStateOf, (test) =>
+    const likelyStateOf: StateOf = (plan, isAfter) => (reachOf(log, plan) < reach ? undefined : stateOf(plan, isAfter));
+    const diagnosis = await diagnoseWith(checkers, failure, likelyStateOf, (test) =>
       new Diagnostician(analysed, stretch, test).diagnose(from, returned, failure),
     );
     return { ...diagnosis, models: log.model.narrator?.modelsAllowing(diagnosis.plan) ?? [] };
@@ -155,8 +163,7 @@ export async function diagnoseState(
   failure: Failure,
 ): Promise<LogDiagnosis> {
   let diagnosis = await nearestDiagnosis(opened, checkers, stretch, state, failure);
-  const likelier = await likelierState(opened, checkers, diagnosis);
-  if (likelier) diagnosis = await nearestDiagnosis(opened, checkers, stretch, likelier, diagnosis.failure);
+  diagnosis = await withMostModels(opened, checkers, stretch, diagnosis);
   // If the image was bad before a store was made, neither that store nor its loss is to blame.
   const { cause } = diagnosis;
   if (cause.kind === 'lost' && cause.stores[0] > stretch.start && !diagnosis.returned) {

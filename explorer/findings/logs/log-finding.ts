@@ -83,6 +83,7 @@ function logFindingOf({ analysed, log }: OpenLog<PoolLog>, stretch: Stretch, dia
 export function storeWording(opened: OpenLog<PoolLog>): LogWording {
   const { origins } = opened.log;
   return {
+    rememberedLosses: 1,
     findingOf: (stretch, diagnosis) => logFindingOf(opened, stretch, diagnosis),
     callOf: (store) => `${origins[store]?.path} ${origins[store]?.formerSites}`,
     formerCallOf: (store) => `${origins[store]?.formerSites}`,

@@ -5,7 +5,7 @@ import type { LogState, OpenLog } from '../../plans/log-states.js';
 import type { Stretch } from '../../plans/regions.js';
 import { explains } from '../diagnosis.js';
 import type { RawFinding } from '../raw-finding.js';
-import { diagnoseState, type LogDiagnosis } from './diagnose-state.js';
+import { diagnoseState, type LogDiagnosis, reachOf } from './diagnose-state.js';
 
 export interface Sighting {
   readonly diagnosis: LogDiagnosis;
@@ -14,6 +14,8 @@ export interface Sighting {
 
 /** How a source names its faults. */
 export interface LogWording {
+  /** How many of the latest losses may explain a state, and so spare it a diagnosis. */
+  readonly rememberedLosses: number;
   findingOf(stretch: Stretch, diagnosis: LogDiagnosis): RawFinding;
   /** The same for the stores that one call makes in each round of a loop. */
   callOf(store: number): string;
@@ -31,7 +33,8 @@ export class LogFindings {
   private readonly ids = new Set<string>();
   private readonly byKind = new Map<string, Sighting>();
   private readonly formerIdsByKind = new Map<string, readonly string[]>();
-  private latestLoss: Sighting | undefined;
+  /** Latest first. */
+  private losses: Sighting[] = [];
 
   constructor(
     private readonly opened: OpenLog,
@@ -75,7 +78,7 @@ export class LogFindings {
     const sightings: Sighting[] = [];
     let state: LogState | undefined = first;
     for (let verdict: Verdict = failure; state && verdict; verdict = state && (await this.checkers.test(state))) {
-      const reach = this.opened.log.model.narrator?.modelsAllowing(state).length ?? 0;
+      const reach = reachOf(this.opened.log, state);
       const kind = `${reach} ${this.kindOf(state, verdict, this.wording.callOf)}`;
       let sighting = this.byKind.get(kind) ?? this.explained(state, verdict, reach);
       if (!sighting) {
@@ -83,7 +86,8 @@ export class LogFindings {
         this.diagnoses++;
         sighting = this.sightingOf(stretch, diagnosis);
         this.byKind.set(kind, sighting);
-        if (diagnosis.cause.kind === 'lost') this.latestLoss = sighting;
+        if (diagnosis.cause.kind === 'lost')
+          this.losses = [sighting, ...this.losses].slice(0, this.wording.rememberedLosses);
       }
       sightings.push(sighting);
       state = this.madeGood(state, sighting.diagnosis);
@@ -108,9 +112,12 @@ export class LogFindings {
 
   /** `reach` is how many models allow the state. One that more do has more to say. */
   private explained(state: LogState, failure: Failure, reach: number): Sighting | undefined {
-    const loss = this.latestLoss;
-    const isAlike = loss?.diagnosis.failure.aspect === failure.aspect && loss.diagnosis.models.length >= reach;
-    return loss && isAlike && explains(loss.diagnosis, state, failure) ? loss : undefined;
+    return this.losses.find(
+      ({ diagnosis }) =>
+        diagnosis.failure.aspect === failure.aspect &&
+        diagnosis.models.length >= reach &&
+        explains(diagnosis, state, failure),
+    );
   }
 
   /** A loop fails alike in every round. States that keep and lose the stores of the same calls share a diagnosis. */

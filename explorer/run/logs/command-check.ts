@@ -26,8 +26,7 @@ class CommandCheck extends LogCheck<CheckCommandRequest, FolderLog> {
     if (request.observe === undefined) await this.requireUsableChecker(checkers);
     else await this.learnLiveStates(checkers);
     const wording = callWording(opened, request.observe === undefined ? 'the checker' : 'the observer');
-    const lingering =
-      request.dedupe === false || isExhaustive(plan.strategy) ? undefined : new LingeringStores(opened.log);
+    const lingering = isExhaustive(plan.strategy) ? undefined : new LingeringStores(opened.log);
     const points = plannedPoints(opened, [wholeOf(opened.log)], { ...plan, chooses: lingering?.chooses });
     await this.judgeAll(points, checkers, new LogFindings(opened, checkers, wording));
     if (lingering?.note) this.notes.push(lingering.note);
@@ -57,7 +56,7 @@ class CommandCheck extends LogCheck<CheckCommandRequest, FolderLog> {
     const { checker, observe, recordingFile, model = DEFAULT_FOLDER_MODEL } = this.request;
     const { dir, program, scratch } = this.opened.log.recording;
     const notes = [...this.opened.log.notes, ...this.notes];
-    if (findings.some(({ check }) => check === 'stat')) {
+    if (findings.some(({ check, locations }) => check === 'stat' && locations.at(0)?.role === 'kept')) {
       notes.push(
         'all that the program does between two lines of output counts as one atomic change; if it makes several, have it print a line after each, unbuffered',
       );

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { pathBytes } from '../../raw-paths.js';
 import { type DiskView, ROOT_INODE, type Slot } from '../disk.js';
 
@@ -23,6 +24,11 @@ export function portableTarget(target: string, root: string): string {
 
 export function targetIn(root: string, portable: string): string {
   return isWithin(portable, OWN_ROOT) ? root + portable.slice(OWN_ROOT.length) : portable;
+}
+
+/** For the symlink at `path` from the root. */
+export function leadsOutside(path: string, portable: string): boolean {
+  return portable[0] === '/' ? !isWithin(portable, OWN_ROOT) : isWithin(posix.join(path, '..', portable), '..');
 }
 
 /** From the root. Undefined if the root does not reach the slot's directory. */

@@ -7,8 +7,9 @@ import { pathBytes, rawOf } from '../../raw-paths.js';
 import { reasonOf } from '../../reading.js';
 import { ScratchFolder, scratchError } from '../../real-files.js';
 import { type CommandRecording, emptyTree } from '../command/steps.js';
+import type { DiskView } from '../disk.js';
 import { FolderWriter } from '../folders/folder-writer.js';
-import { isWithin, shown } from '../folders/names.js';
+import { entriesOf, isWithin, leadsOutside, shown } from '../folders/names.js';
 import { readFolder } from '../folders/read-folder.js';
 import { checkedSteps } from './checked-steps.js';
 import { LiveFolder } from './live-folder.js';
@@ -25,6 +26,19 @@ function realFolderOf({ dir, cwd }: RecordRequest): string {
     throw new InputError(`cannot read the folder ${dir}: ${reasonOf(error)}`);
   }
   throw new InputError(`${dir} is no folder; --dir names the folder that holds the program's files`);
+}
+
+function notesOn(first: DiskView, leftOut: readonly string[]): string[] {
+  const notes = leftOut.map((path) => `${shown(path)} is a socket, a pipe or a device, and was left out`);
+  const escaping = [...entriesOf(first)].filter(
+    ({ inode, path }) => first.kindOf(inode) === 'symlink' && leadsOutside(path, first.targetOf(inode)),
+  );
+  if (escaping.length === 0) return notes;
+  const others = escaping.length > 1 ? `, like ${escaping.length - 1} more` : '';
+  return [
+    ...notes,
+    `the symlink ${shown(escaping[0].path)} leads out of the folder${others}; nothing there is checked`,
+  ];
 }
 
 /** Runs a program under strace on a copy of its folder. */
@@ -53,7 +67,7 @@ export async function recordCommand(request: RecordRequest): Promise<CommandReco
     await runUnderStrace({ ...request, program: withFolder(program, shown(root)), scratch: work.path }, reader);
     verifyAgainstFolder(folder);
     const steps = checkedSteps(folder.steps, first.inodeLimit, (inode) => folder.isChecked(inode));
-    const notes = leftOut.map((path) => `${shown(path)} is a socket, a pipe or a device, and was left out`);
+    const notes = notesOn(first, leftOut);
     return { dir, program, scratch, first, steps, calls: reader.calls, notes };
   } finally {
     work.remove();
