@@ -47,7 +47,7 @@ export async function takeCensus(
           strategy,
         });
         counts[index].states += states.length;
-        counts[index].mechanismStates += states.filter((state) => state.isOwnPlan).length;
+        counts[index].mechanismStates += [...states].filter((state) => state.isOwnPlan).length;
         counts[index].bounded ||= bounds.length > 0;
         for (const name of index === 0 ? (['inFlight', 'unprotected'] as const) : []) {
           for (const [stores, points] of distribution[name].entries())

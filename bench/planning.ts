@@ -53,7 +53,10 @@ function timeRounds(
     const analysed = new AnalysedTrace(model.analyse(), timeline, { mechanisms });
     for (const [index, end] of ends.entries()) {
       const { states, bounds } = planStates(analysed, { start: ends[index - 1] ?? 0, end }, settings);
-      if (states.length < rounds || bounds.length > 0) throw new Error('the planner did not plan every round');
+      // States are made as they are tested.
+      let made = 0;
+      for (const _ of states) made++;
+      if (made < rounds || bounds.length > 0) throw new Error('the planner did not plan every round');
     }
     const finished = performance.now();
     timeline.seek(0);

@@ -38,9 +38,10 @@ function commitsOf(declaration: Publish, facts: TraceFacts): Commit[] {
  */
 class PublishWalk {
   private readonly commits: Commit[];
-  private readonly byStore: ReadonlyMap<number, Commit>;
+  /** By event, the position of its commit plus one. */
+  private readonly positions: Int32Array;
   /** Stores that prepare something for a later commit of their own operation. */
-  private readonly prepared = new Set<number>();
+  private readonly prepared: Uint8Array;
   /** Stores still in flight when a later operation exposed their bytes. Such a one may have been a commit itself. */
   private readonly inherited = new Set<number>();
 
@@ -49,7 +50,9 @@ class PublishWalk {
     private readonly facts: TraceFacts,
   ) {
     this.commits = declarations.flatMap((one) => commitsOf(one, facts)).sort((a, b) => a.store - b.store);
-    this.byStore = new Map(this.commits.map((commit) => [commit.store, commit]));
+    this.prepared = new Uint8Array(facts.trace.count);
+    this.positions = new Int32Array(facts.trace.count);
+    for (let index = 0; index < this.commits.length; index++) this.positions[this.commits[index].store] = index + 1;
   }
 
   /** Latest first, so that a commit is reached only if no later one has shown it to be a preparation. */
@@ -63,7 +66,10 @@ class PublishWalk {
       const live = hasInnerCommits ? this.publishedBefore(index, preparation) : [];
       if (live.length > 0) preparation = this.preparationOf(commit, live);
       const { start } = this.facts.operationOf(commit.store);
-      for (const store of preparation.stores) (store >= start ? this.prepared : this.inherited).add(store);
+      for (const store of preparation.stores) {
+        if (store >= start) this.prepared[store] = 1;
+        else this.inherited.add(store);
+      }
       const instance = this.instanceOf(commit, preparation);
       if (instance.violations.length === 0 || !this.inherited.has(commit.store)) instances.push(instance);
     }
@@ -71,7 +77,7 @@ class PublishWalk {
   }
 
   private mayCommit({ store }: Commit): boolean {
-    return !this.prepared.has(store) && this.facts.trace.changes(store);
+    return this.prepared[store] === 0 && this.facts.trace.changes(store);
   }
 
   /** Follows the commit fields of prepared objects, but not into what is `live` already. */
@@ -84,7 +90,8 @@ class PublishWalk {
       for (const store of found) {
         if (stores.has(store)) continue;
         stores.add(store);
-        const inner = this.byStore.get(store)?.exposed ?? [];
+        if (this.positions[store] === 0) continue;
+        const inner = this.commits[this.positions[store] - 1].exposed;
         ranges.push(...inner.filter((range) => !live.some((other) => overlaps(range, other))));
       }
     }
@@ -107,7 +114,7 @@ class PublishWalk {
     const instance = new Instance(declaration, facts);
     const stores = [...preparation.stores].sort((a, b) => a - b);
     for (const store of stores) {
-      const mayHaveCommitted = this.inherited.has(store) && this.byStore.has(store) && facts.trace.changes(store);
+      const mayHaveCommitted = this.inherited.has(store) && this.positions[store] !== 0 && facts.trace.changes(store);
       const isHidden = !mayHaveCommitted && isCovered(facts.rangeOf(store), preparation.ranges);
       instance.add([store], '1 prepare', isHidden ? 'hidden' : 'checked');
     }

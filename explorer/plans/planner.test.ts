@@ -121,7 +121,7 @@ describe('planning', () => {
       const { analysed, device, trace } = analyse((pm) => run(pm, program), { size: 256 });
       const final = digits(device.bytes);
       const settings = { strategy: 'exhaustive', pairs: false, maxStates: 1000, seed: 0 };
-      const { states } = planStates(analysed, { start: 0, end: trace.count }, settings);
+      const states = [...planStates(analysed, { start: 0, end: trace.count }, settings).states];
       const imageOf = (one) => analysed.withImage(one, () => digits(device.bytes));
       expect(new Set(states.map((state) => imageOf(state) + state.returned)).size).toBe(states.length);
       expect(states.map((state) => imageOf(planOf(analysed, crashStateOf(state))))).toEqual(states.map(imageOf));

@@ -4,6 +4,7 @@ import type { Span } from '../../tracer/trace.js';
 import type { Distribution, Strategy } from '../contract/report.js';
 import type { AnalysedTrace } from './analysed-trace.js';
 import { everyCombination } from './exhaustive.js';
+import { type PlannedState, StateTable } from './state-table.js';
 import { halfWrittenLines, pairPlans, twoCrashPlans } from './two-crash-plans.js';
 
 /** How far the stores of an instance that broke an invariant are explored beyond 2CP, at each crash point. */
@@ -21,22 +22,16 @@ export interface PlanSettings {
   chooses?(store: FlyingStore, point: CrashPoint): boolean;
 }
 
-export interface PlannedState extends Plan {
-  readonly returned: boolean;
-  readonly hash: number;
-  /** The stores for which 2CP chose this image. */
-  readonly chosen: number[];
-  readonly isOwnPlan: boolean;
-}
+export type { PlannedState };
 
 /** A plan that the planner did not choose, to be tested like one. */
 export function asPlanned(plan: Plan, returned: boolean): PlannedState {
   return { ...plan, returned, hash: 0, chosen: [], isOwnPlan: false };
 }
 
-export interface Planning {
+export interface Planning<States = StateTable> {
   /** Distinct in their image or in `returned`, in order of time. */
-  readonly states: readonly PlannedState[];
+  readonly states: States;
   /** The bounds that cut planning short. */
   readonly bounds: readonly string[];
   readonly distribution: Distribution;
@@ -61,17 +56,18 @@ function countIn(histogram: number[], value: number): void {
 }
 
 class Planner implements Planning {
-  readonly states: PlannedState[] = [];
+  readonly states: StateTable;
   readonly bounds: string[] = [];
   readonly distribution = { inFlight: [] as number[], unprotected: [] as number[] };
-  private readonly known = [new Map<number, PlannedState>(), new Map<number, PlannedState>()];
   private budget = PLAN_BUDGET_BYTES;
 
   constructor(
     private readonly analysed: AnalysedTrace,
     private readonly span: Span,
     private readonly settings: PlanSettings,
-  ) {}
+  ) {
+    this.states = new StateTable((time) => analysed.pointAt(time), span.end);
+  }
 
   run(): Planning {
     const { analysed, span } = this;
@@ -101,16 +97,8 @@ class Planner implements Planning {
 
   private addState(point: CrashPoint, kept: Kept, chosen: number | undefined, isOwnPlan: boolean): void {
     this.budget -= kept.length + BYTES_PER_PLAN;
-    const returned = point.time === this.span.end;
-    const hash = this.analysed.hashOf({ point, kept });
-    const known = this.known[returned ? 1 : 0];
-    let state = known.get(hash);
-    if (!state) {
-      state = { point, kept, returned, hash, chosen: [], isOwnPlan };
-      known.set(hash, state);
-      this.states.push(state);
-    }
-    if (chosen !== undefined && !state.chosen.includes(chosen)) state.chosen.push(chosen);
+    const plan = { point, kept };
+    this.states.add(plan, this.analysed.hashOf(plan), chosen, isOwnPlan);
   }
 
   private addOwnPlan({ time, anchor, lost, torn, tornAtStart }: OwnPlan, nextCrashTime: number): void {

@@ -44,6 +44,7 @@ interface Contradiction {
 /** Tests the planned states of one episode. */
 export class EpisodeExploration {
   tested = 0;
+  ownPlansTested = 0;
   runaways = 0;
   /** The sites of the episode, and of the recoveries from its crashes. */
   readonly reached: Set<number> = new Set();
@@ -78,10 +79,11 @@ export class EpisodeExploration {
   }
 
   /** Stops early if too many recoveries never end. */
-  testAll(states: readonly PlannedState[]): void {
+  testAll(states: Iterable<PlannedState>): void {
     for (const state of states) {
       if (this.runaways >= maxRunawaysOf(this.traced.loaded.setup)) return;
       this.tested++;
+      if (state.isOwnPlan) this.ownPlansTested++;
       const failure = this.test(state);
       if (!failure) continue;
       if (failure.isRunaway) this.runaways++;

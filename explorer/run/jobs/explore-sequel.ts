@@ -9,6 +9,7 @@ import { originOf } from '../../findings/live-finding.js';
 import type { RawFinding } from '../../findings/raw-finding.js';
 import { planOf } from '../../plans/crash-state.js';
 import { asPlanned, planStates, withTwoPlans } from '../../plans/planner.js';
+import type { PlannedState, StateTable } from '../../plans/state-table.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { AFTER_SECOND_CRASH } from './headlines.js';
 import { type Exploration, MAX_RUNAWAYS } from './job.js';
@@ -26,9 +27,9 @@ const STATES_PER_OPERATION_IF_THOROUGH = 16;
 const SEQUELS_PER_LATE_ONE = 4;
 
 /** Up to `limit` of them at even steps, the last among them. */
-function spread<Item>(items: readonly Item[], limit: number): readonly Item[] {
+function spread(items: StateTable, limit: number): Iterable<PlannedState> {
   if (items.length <= limit) return items;
-  return Array.from({ length: limit }, (_, step) => items[Math.ceil(((step + 1) * items.length) / limit) - 1]);
+  return Array.from({ length: limit }, (_, step) => items.at(Math.ceil(((step + 1) * items.length) / limit) - 1));
 }
 
 /** Crashes each operation of a sequel. The findings are as if it were a workload of its own. */

@@ -6,7 +6,7 @@ import { earliestFailure, liveFinding, originOf } from '../../findings/live-find
 import { asOverlapFinding } from '../../findings/overlap-finding.js';
 import { contentHash } from '../../plans/content-hash.js';
 import { planOf } from '../../plans/crash-state.js';
-import { asPlanned, type Planning, planStates } from '../../plans/planner.js';
+import { asPlanned, type PlannedState, type Planning, planStates } from '../../plans/planner.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { exploreLeaks } from './explore-leaks.js';
 import { exploreSequel } from './explore-sequel.js';
@@ -21,7 +21,9 @@ export interface Explored {
   readonly tasks: Task[];
 }
 
-const NOTHING_PLANNED: Planning = { states: [], bounds: [], distribution: { inFlight: [], unprotected: [] } };
+type Planned = Planning<Iterable<PlannedState>>;
+
+const NOTHING_PLANNED: Planned = { states: [], bounds: [], distribution: { inFlight: [], unprotected: [] } };
 
 function explored(
   { kind, keys, order, workloadIndex }: Task,
@@ -38,7 +40,7 @@ function matchedIn({ loaded }: TracedWorkload, { analysed }: Episode): number[] 
   return loaded.target.mechanisms.flatMap((mechanism, position) => (matched.has(mechanism) ? [position] : []));
 }
 
-function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, planning: Planning): Explored {
+function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, planning: Planned): Explored {
   const { loaded } = traced;
   const { kind, operationIndex, outer } = task;
   const watch = new BranchWatch(loaded.runtime.hits);
@@ -50,13 +52,12 @@ function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, pl
   );
   exploration.testAll(planning.states);
   const findings = [...exploration.stateFindings(), ...(kind === 'final' ? [] : exploration.traceFindings())];
-  if (kind === 'final' && planning.states.length > 0 && findings.length === 0) {
+  if (kind === 'final' && exploration.tested > 0 && findings.length === 0) {
     throw notDeterministic(`the crash at the end of ${traced.workload.name} failed only the first time`);
   }
-  const tested = planning.states.slice(0, exploration.tested);
   const result = {
-    states: tested.length,
-    mechanismStates: tested.filter((state) => state.isOwnPlan).length,
+    states: exploration.tested,
+    mechanismStates: exploration.ownPlansTested,
     bounds: planning.bounds,
     distribution: planning.distribution,
     findings,
@@ -69,7 +70,12 @@ function exploreEpisode(traced: TracedWorkload, episode: Episode, task: Task, pl
   return explored(task, result, followUpsOf(traced, episode, task, exploration));
 }
 
-function planFor({ loaded }: TracedWorkload, { analysed, span, crashes }: Episode, { kind, spot }: Task): Planning {
+function* distinctImages(states: Iterable<PlannedState>): Generator<PlannedState> {
+  const seen = new Set<number>();
+  for (const state of states) if (!seen.has(state.hash) && seen.add(state.hash)) yield state;
+}
+
+function planFor({ loaded }: TracedWorkload, { analysed, span, crashes }: Episode, { kind, spot }: Task): Planned {
   if (kind === 'final') {
     const point = analysed.pointAt(span.end);
     return { ...NOTHING_PLANNED, states: [asPlanned({ point, kept: point.nothingKept() }, true)] };
@@ -78,8 +84,7 @@ function planFor({ loaded }: TracedWorkload, { analysed, span, crashes }: Episod
   if (crashes === 0)
     return spot ? { ...planning, states: [...planning.states, asPlanned(planOf(analysed, spot), false)] } : planning;
   // A crash in recovery is held to one expectation, whether or not the mount had returned.
-  const seen = new Set<number>();
-  return { ...planning, states: planning.states.filter(({ hash }) => !seen.has(hash) && seen.add(hash)) };
+  return { ...planning, states: distinctImages(planning.states) };
 }
 
 function exploreTask(traced: TracedWorkload, task: Task, givenUp: boolean): Explored {
