@@ -109,14 +109,17 @@ export class RoomTest {
     return measured;
   }
 
-  /** An operation may first grow a table or a directory. That room is not lost if the next try makes use of it. */
-  private isTakenUpAgain(plan: Plan, returned: boolean): boolean {
+  /**
+   * An operation may first grow a table or a directory. That room is not lost if the next try makes use of it. A device that
+   * is nearly full may refuse that try, and then the crash must have cost no more than the whole operation does for good.
+   */
+  private isTakenUpAgain(plan: Plan, returned: boolean, found: Room): boolean {
     const { operationIndex } = this.episode;
     const operation = this.traced.run.operations[operationIndex];
     if (operation.kind === 'mount' || operation.kind === 'unmount') return false;
-    const again = this.measureCrash(plan, returned, operation);
+    const again = this.measureCrash(plan, returned, operation) ?? { room: found };
     const expected = this.roomAfter(operationIndex);
-    return again !== undefined && 'room' in again && !!again.room && !!expected && !isLess(again.room, expected);
+    return 'room' in again && !!again.room && !!expected && !isLess(again.room, expected);
   }
 
   /** Only a leak is a failure here, or a fault that filling meets: the other checks have had their turn. */
@@ -129,7 +132,7 @@ export class RoomTest {
     if ('check' in measured) return measured.isRunaway ? undefined : measured;
     const { room: found } = measured;
     if (!found || !rooms.every((room) => isLess(found, room))) return undefined;
-    if (verdict !== 'after' && this.isTakenUpAgain(plan, returned)) return undefined;
+    if (verdict !== 'after' && this.isTakenUpAgain(plan, returned, found)) return undefined;
     const message = 'a recovered system, once emptied, holds less than it would have without the crash';
     return { check: 'leak', aspect: 'room', message, expected: describeRoom(rooms[0]), found: describeRoom(found) };
   }
