@@ -1,6 +1,7 @@
 import type { Namer, OrderBlame, RuleHit } from './blame.js';
 import type { CallPaths } from './call-paths.js';
 import type { CrashPoint, Plan } from './crash-point.js';
+import type { SavedFiles } from './file/saved-files.js';
 import type { Narrator } from './narrator.js';
 import type { Span, Trace } from './trace.js';
 
@@ -83,4 +84,6 @@ export interface Model {
   /** `label` names what a store writes. */
   describe(hit: RuleHit, operation: string, label: string | undefined): string;
   blame(namer: Namer): OrderBlame;
+  /** What a trace file needs beside the events' columns to make this model again. */
+  saved?(): SavedFiles;
 }

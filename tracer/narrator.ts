@@ -10,14 +10,28 @@ export interface Story {
   readonly next?: number;
 }
 
+/** An event, in parts for a table. */
+export interface Call {
+  /** As its author knows it, such as `writeFile`. */
+  readonly name: string;
+  readonly file: string;
+  /** Such as `12 bytes at 0`. */
+  readonly change: string;
+  readonly bytes?: Uint8Array;
+}
+
 /** For a medium whose users know it by calls and names, and not by addresses, and which has several models. */
 export interface Narrator {
   /** Such as `the write to data.json`. */
   labelOf(event: number): string;
+  /** None for a return. */
+  callOf(event: number): Call | undefined;
   /** `placeOf` gives words such as `at store.ts:41`. */
   tell(plan: Plan, story: Story, placeOf: (event: number) => string): string;
   /** A few lines on what an image holds. */
   list(plan: Plan): string[];
+  /** The same at more length, as a tree. */
+  draw(plan: Plan): string[];
   /** The models under which a crash can leave the plan's image. */
   modelsAllowing(plan: Plan): string[];
   /** Whether some real system is known to behave as one of these models says. */

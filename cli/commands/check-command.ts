@@ -12,6 +12,7 @@ import { requireOutputs, writeFileAtomically } from '../output-file.js';
 import { addOutputFlags, type OutputFlags } from '../output-flags.js';
 import { withRunControl } from '../run-control.js';
 import { addRunFlags, runFlagsOf } from '../run-flags.js';
+import { saveTrace } from '../save-trace.js';
 
 interface Flags extends OutputFlags {
   readonly dir?: string;
@@ -20,6 +21,7 @@ interface Flags extends OutputFlags {
   readonly scratch?: string[];
   readonly saveRecording?: string;
   readonly recording?: string;
+  readonly trace?: string;
 }
 
 export function define(command: Command): void {
@@ -44,6 +46,7 @@ export function define(command: Command): void {
         .argParser(nonEmpty)
         .conflicts(['dir', 'scratch', 'saveRecording']),
     )
+    .option('--trace <file>', 'also save the calls, crash states and findings for `afterimage view`', nonEmpty)
     .optionsGroup('What to check, and how:')
     .addOption(new Option('--model <name>', 'what a crash may lose, posix unless given').choices(FILE_MODELS));
   addRunFlags(command, ['strategy', 'pairs', 'maxStates', 'seed', 'bail', 'jobs', 'timeout']);
@@ -78,9 +81,10 @@ export async function run(command: Command): Promise<ExitCode> {
   const inputs = [flags.recording ?? command.args, checker ?? [], observe ?? []]
     .flat()
     .filter((file) => fs.existsSync(file));
-  if (saveRecording !== undefined) {
+  const saved = [saveRecording ?? [], flags.trace ?? []].flat();
+  if (saved.length > 0) {
     const others = [flags.output, ...Object.values(flags.report ?? {})].filter((file) => file !== '-');
-    requireOutputs([saveRecording, ...others.flatMap((file) => file ?? [])], [...inputs, flags.baseline || []].flat());
+    requireOutputs([...saved, ...others.flatMap((file) => file ?? [])], [...inputs, flags.baseline || []].flat());
   }
   const gate = await openGate(flags, inputs);
   const request = {
@@ -90,7 +94,7 @@ export async function run(command: Command): Promise<ExitCode> {
     observe,
     recordingFile: flags.recording ?? saveRecording,
   };
-  const { report } = await withRunControl(async (control, bar) => {
+  const checked = await withRunControl(async (control, bar) => {
     bar.draw(typeof source === 'string' ? 'reading' : 'tracing', 0, 0);
     const recording =
       typeof source === 'string'
@@ -99,5 +103,7 @@ export async function run(command: Command): Promise<ExitCode> {
     if (saveRecording !== undefined) writeFileAtomically(saveRecording, encodeRecording(recording));
     return checkRecording(recording, request, control, startedMs);
   });
-  return gate.emit([report]);
+  const exitCode = await gate.emit([checked.report]);
+  if (flags.trace !== undefined) await saveTrace(flags.trace, checked);
+  return exitCode;
 }

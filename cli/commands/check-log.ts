@@ -5,10 +5,11 @@ import { addExamples } from '../command.js';
 import type { ExitCode } from '../exit-codes.js';
 import { nonEmpty, repeated } from '../flag-values.js';
 import { openGate } from '../gate.js';
-import { requireOutputs, writeFileAtomically } from '../output-file.js';
+import { requireOutputs } from '../output-file.js';
 import { addOutputFlags, type OutputFlags } from '../output-flags.js';
 import { withRunControl } from '../run-control.js';
 import { addRunFlags, runFlagsOf } from '../run-flags.js';
+import { saveTrace } from '../save-trace.js';
 
 interface Flags extends OutputFlags {
   readonly checker: string;
@@ -60,10 +61,6 @@ export async function run(command: Command): Promise<ExitCode> {
     return checkLog(request, control);
   });
   const exitCode = await gate.emit([checked.report]);
-  if (trace !== undefined) {
-    const { traceOfLog } = await import('../../explorer/tools/inspect/log-trace.js');
-    const { encodeTrace } = await import('../../tracer/file/trace-file.js');
-    writeFileAtomically(trace, encodeTrace(traceOfLog(checked)));
-  }
+  if (trace !== undefined) await saveTrace(trace, checked);
   return exitCode;
 }

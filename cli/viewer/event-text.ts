@@ -20,6 +20,8 @@ export function tagText(tags: readonly SavedTag[]): string {
 }
 
 export function changeText(log: EventLog, store: number): string {
+  const call = log.callOf(store);
+  if (call) return call.change;
   const { oldValue, newValue } = log.changeOf(store);
   return `${oldValue} → ${newValue}`;
 }

@@ -5,7 +5,8 @@ import { type Report, SEVERITIES, type Severity } from '../../explorer/contract/
 import { readBytes } from '../../explorer/contract/text-file.js';
 import type { TraceControl } from '../../explorer/tools/inspect/trace-run.js';
 import { decodeTrace } from '../../tracer/file/trace-file.js';
-import { isRecording } from '../../tracer/files/command/recording-file.js';
+import { isRecording, isRecording } from '../../tracer/files/command/recording-file.js';
+import { readAt, withFile } from '../../tracer/real-files.js';
 import { addConfigFlags, planCheck } from '../config/plan.js';
 import { nonEmpty, wholeNumber } from '../flag-values.js';
 import { readReports } from '../report-file.js';
@@ -26,7 +27,7 @@ interface OpeningHooks {
 
 /** What `trace` and `view` open, and how. */
 export function addTraceSource(command: Command): void {
-  const what = "a target as for check, a saved trace or a JSON report (default: the config's target)";
+  const what = "a target as for check, a saved trace or recording, or a JSON report (default: the config's target)";
   command.argument('[target|file]', what, nonEmpty);
   addRunFlags(command);
   const options = [
@@ -71,23 +72,22 @@ async function openTarget(command: Command, hooks: OpeningHooks): Promise<Opened
 
 /** A log that is gone or has changed leaves the findings alone to be seen. */
 async function openLogReport(report: Report): Promise<OpenedTrace> {
-  const { reopenLog } = await import('../../explorer/tools/replay-log.js');
-  const { NO_TARGET, traceOfLog } = await import('../../explorer/tools/inspect/log-trace.js');
+  const { reopenLog, reopenRecording } = await import('../../explorer/tools/replay-log.js');
+  const { traceOfLog, whyNoTarget } = await import('../../explorer/tools/inspect/log-trace.js');
+  const target = { missing: whyNoTarget(report) };
   try {
-    return {
-      trace: traceOfLog({ report, opened: await reopenLog(report), samples: [] }),
-      target: { missing: NO_TARGET },
-    };
+    const opened = await (report.settings.command ? reopenRecording(report) : reopenLog(report));
+    return { trace: traceOfLog({ report, opened, samples: [] }), target };
   } catch (error) {
     if (!isInputError(error)) throw error;
     const { untracedReport } = await import('../../explorer/tools/inspect/trace-run.js');
-    return { trace: untracedReport(report, error.message), target: { missing: NO_TARGET } };
+    return { trace: untracedReport(report, error.message), target };
   }
 }
 
 async function openReport(report: Report, command: Command): Promise<OpenedTrace> {
   if (report.settings.command) return openCommand(command.args[0]);
-  if (report.settings.storeLog) return openLogReport(report);
+  if (report.settings.storeLog || report.settings.command) return openLogReport(report);
   const { default: findSetup } = await import('../../explorer/tools/inspect/find-setup.js');
   const { localExecutors } = await import('../../explorer/run/on-workers.js');
   const { traceReport, untracedReport } = await import('../../explorer/tools/inspect/trace-run.js');
@@ -112,6 +112,17 @@ function isSavedFile(name: string): boolean {
   return !/\.[cm]?[jt]sx?$/i.test(name) && fs.existsSync(name) && !fs.statSync(name).isDirectory();
 }
 
+/** By its start, as it may be too large to be read whole. */
+function holdsRecording(name: string): boolean {
+  const start = Buffer.alloc(32);
+  try {
+    withFile(name, (descriptor) => readAt(descriptor, 0, start));
+  } catch {
+    return false;
+  }
+  return isRecording(start);
+}
+
 export async function openTrace(command: Command, hooks: OpeningHooks): Promise<OpenedTrace> {
   const [name] = command.args;
   if (name === undefined || !isSavedFile(name)) return openTarget(command, hooks);
@@ -122,6 +133,10 @@ export async function openTrace(command: Command, hooks: OpeningHooks): Promise<
     );
   }
   hooks.checkInputs?.([name]);
+  if (holdsRecording(name)) {
+    const trace = await (await import('../../explorer/tools/inspect/recording-trace.js')).traceOfRecording(name);
+    return { trace, target: { missing: trace.noTarget ?? '' } };
+  }
   const bytes = readBytes(name);
   if (bytes.length === 0) throw new InputError(`${name} is empty, so it is neither a trace nor a report`);
   if (isRecording(bytes)) return openCommand(name);

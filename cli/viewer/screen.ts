@@ -53,7 +53,7 @@ export class Focus<Name extends string> {
   current: Name;
   isZoomed = false;
 
-  constructor(private readonly panes: Readonly<Record<Name, Movable>>) {
+  constructor(private readonly panes: Readonly<Partial<Record<Name, Movable>>>) {
     this.current = this.names[0];
   }
 
@@ -81,7 +81,7 @@ export class Focus<Name extends string> {
         run: turn,
       },
       { keys: ['z'], help: 'give the pane the whole screen, or undo that', hint: 'zoom', run: zoom },
-      ...movementBindings(this.panes[this.current]),
+      ...movementBindings(this.panes[this.current] as Movable),
     ];
   }
 }

@@ -24,10 +24,22 @@ const COLUMNS = [
   ['site', 22],
   ['tag', 0],
 ] as const;
+const FILE_COLUMNS = [
+  ['time', -7],
+  ['call', 18],
+  ['file', 32],
+  ['change', 28],
+  ['durable', -7],
+  ['site', 0],
+] as const;
 const LINES_PER_WRITE = 2000;
 
-function rowOf(cells: readonly (string | number)[]): string {
-  const texts = COLUMNS.map(([, width], index) => {
+function columnsOf(log: EventLog): readonly (readonly [name: string, width: number])[] {
+  return log.narrator ? FILE_COLUMNS : COLUMNS;
+}
+
+function rowOf(log: EventLog, cells: readonly (string | number)[]): string {
+  const texts = columnsOf(log).map(([, width], index) => {
     const text = printable(String(cells[index] ?? ''));
     return width < 0 ? text.padStart(-width) : text.padEnd(width);
   });
@@ -47,11 +59,15 @@ function eventRow(log: EventLog, event: number): string {
     ...(length[event] > 0 ? [hex(address[event]), length[event]] : ['', '']),
   ];
   const site = shortPlace(log.framesOf(event)[0]);
-  if (!isStore(kind[event])) return rowOf([...start, '', '', '', '', '', site]);
-  const { oldValue, newValue } = log.changeOf(event);
   const durable = log.persistTime[event] === NEVER ? 'never' : log.persistTime[event];
+  if (log.narrator) {
+    const { file = '', change = '' } = log.callOf(event) ?? {};
+    return rowOf(log, [event, log.nameOf(event), file, change, isStore(kind[event]) ? durable : '', site]);
+  }
+  if (!isStore(kind[event])) return rowOf(log, [...start, '', '', '', '', '', site]);
+  const { oldValue, newValue } = log.changeOf(event);
   const state = [durable, protectionText(log, event), site, tagText(log.tagsOf(event))];
-  return rowOf([...start, valueCell(oldValue), valueCell(newValue), log.labelOf(event), ...state]);
+  return rowOf(log, [...start, valueCell(oldValue), valueCell(newValue), log.labelOf(event), ...state]);
 }
 
 /** Every event of a trace, a row each. Lines that are not rows start with `#`. */
@@ -62,12 +78,16 @@ export function* tableLines({ report, recordings, sites, notes }: RunTrace): Gen
     yield* [
       '',
       `# workload ${printable(recordingName(recording))}${isOfFinding(recording, report) ? ', as a finding has it' : ''}`,
-      `#${rowOf(COLUMNS.map(([name]) => name)).slice(1)}`,
+      `#${rowOf(
+        log,
+        columnsOf(log).map(([name]) => name),
+      ).slice(1)}`,
     ];
     for (const [index, { text, outcome }] of log.operations.entries()) {
       yield printable(`# operation ${index}: ${text}${outcome === 'ok' ? '' : ` (${outcome})`}`);
       const { start, end } = log.spanOf(index);
       for (let event = start; event < end; event++) {
+        if (recording.switches?.includes(event)) yield `# thread ${log.threadOf(event)}`;
         yield eventRow(log, event);
         for (const violation of log.violationsAt(event)) yield `# violation at ${event}: ${printable(violation)}`;
       }

@@ -1,7 +1,9 @@
 // The one place where the explorer meets particular media.
 import type { Recording } from '../../tracer/file/contents.js';
 import { FilesMedium } from '../../tracer/files/medium.js';
+import { FileModel } from '../../tracer/files/model.js';
 import { FILE_MODELS, isFileModel } from '../../tracer/files/rules.js';
+import { traceOfSaved } from '../../tracer/files/saved.js';
 import type { LogRequest, PoolLog } from '../../tracer/log.js';
 import type { Medium } from '../../tracer/medium.js';
 import type { Model } from '../../tracer/model.js';
@@ -31,8 +33,9 @@ export function mediumOf(
 }
 
 /** The analysed model of a trace that was saved. */
-export function modelOfRecording({ columns, hardware }: Recording): Model {
-  return modelOfColumns(columns, hardware);
+export function modelOfRecording({ columns, hardware, files, switches = [] }: Recording): Model {
+  if (!files) return modelOfColumns(columns, hardware, switches);
+  return new FileModel(Object.assign(traceOfSaved(files), { switches: [...switches] }), files.model, files.seed);
 }
 
 export async function readLog(request: LogRequest, signal?: AbortSignal): Promise<PoolLog> {

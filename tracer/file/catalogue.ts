@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { OUTCOMES, PLAN_SOURCES, type RecordingFacts, type TraceContents } from './contents.js';
+import { savedFilesSchema } from './saved-files.js';
 
 /** A recording whose trees are indexes of `Catalogue.trees`, with the lengths of its columns. */
 export interface CatalogueEntry extends RecordingFacts<number> {
@@ -43,6 +44,8 @@ const entry = z.object({
   workload: text,
   recoveryOf: z.object({ operationIndex: count, returned: z.boolean(), crashes: z.array(crash).min(1) }).optional(),
   hardware: z.object({ eadr: z.boolean(), atomicWriteBytes: count.min(1) }),
+  files: savedFilesSchema.optional(),
+  switches: z.array(count).optional(),
   labels: z.array(text),
   tags: z.array(z.array(z.object({ mechanism: text, phase: text }))),
   violations: z.array(z.object({ event: count, earlier: count.optional(), message: text })),

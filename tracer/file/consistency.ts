@@ -1,4 +1,6 @@
 import { EventKind, isStore } from '../events.js';
+import { FileModel } from '../files/model.js';
+import { traceOfSaved } from '../files/saved.js';
 import { LINE_BYTES } from '../pm/persistency.js';
 import { cellCount } from '../trace.js';
 import { type EventColumns, Protection, type Recording } from './contents.js';
@@ -53,6 +55,21 @@ function timeProblem({ columns, operations, violations }: Recording): string | u
   return isStray ? 'a violation names an unknown event' : undefined;
 }
 
+function fileProblem({ files, columns: { kind } }: Recording): string | undefined {
+  if (!files) return undefined;
+  const trace = traceOfSaved(files);
+  const isSame = trace.count === kind.length && kind.every((one, event) => one === trace.kind[event]);
+  if (!isSame) return 'its calls do not match its events';
+  try {
+    const model = new FileModel(trace, files.model, files.seed);
+    const point = model.pointAt(trace.count);
+    model.narrator.draw({ point, kept: point.allKept() });
+    return undefined;
+  } catch {
+    return 'its calls do not fit its folder';
+  }
+}
+
 function flushedLines({ kind, length }: EventColumns): number {
   let bytes = 0;
   for (let event = 0; event < kind.length; event++) {
@@ -65,7 +82,11 @@ function flushedLines({ kind, length }: EventColumns): number {
 export function inconsistencyOf(recordings: readonly Recording[], siteCount: number): string | undefined {
   let lines = 0;
   for (const [index, recording] of recordings.entries()) {
-    const problem = eventProblem(recording) ?? pathProblem(recording.columns, siteCount) ?? timeProblem(recording);
+    const problem =
+      eventProblem(recording) ??
+      pathProblem(recording.columns, siteCount) ??
+      timeProblem(recording) ??
+      fileProblem(recording);
     if (problem) return `in recording ${index}, ${problem}`;
     lines += flushedLines(recording.columns);
   }

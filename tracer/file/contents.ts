@@ -1,5 +1,6 @@
 // What a trace file holds. All of it is plain data, so a worker can send it.
 import type { Hardware } from '../model.js';
+import type { SavedFiles } from './saved-files.js';
 
 export const NO_SITE = -1;
 
@@ -100,6 +101,10 @@ export interface RecordingFacts<State = Tree> {
   readonly workload: string;
   readonly recoveryOf?: RecoveryOrigin;
   readonly hardware: Hardware;
+  /** Set if the medium is files. */
+  readonly files?: SavedFiles;
+  /** Set if two operations overlap: see `Trace.switches`. */
+  readonly switches?: readonly number[];
   /** `struct.field`, or as much of it as is known. The first is empty. */
   readonly labels: readonly string[];
   /** The first is empty. */

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { gunzip, gzipSync } from 'node:zlib';
 import { InputError } from '../../annotations/input-error.js';
 
-const TRACE_VERSION = 1;
+const TRACE_VERSION = 2;
 
 /** As in PNG, the first byte is not text and the line ending shows a transfer that converted it. */
 const MAGIC = Buffer.from('\x89AFTERIMAGE\n', 'latin1');

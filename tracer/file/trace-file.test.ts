@@ -46,7 +46,7 @@ test('a file that is cut off anywhere says so', async () => {
 
 test.each([
   ['is not an Afterimage trace', Buffer.from('GIF89a, and more than a header of it')],
-  ['has version 2, and this release reads traces up to version 1', edited((bytes) => bytes.writeUInt32LE(2, 12))],
+  ['has version 3, and this release reads traces up to version 2', edited((bytes) => bytes.writeUInt32LE(3, 12))],
   ['do not match their checksum', edited((bytes) => bytes.writeUInt8(bytes.at(-6) ^ 1, bytes.length - 6))],
   ['header claims 4000000000 bytes', edited((bytes) => bytes.writeUInt32LE(4e9, 20))],
   ['its header gives', Buffer.concat([V1, Buffer.from('x')])],

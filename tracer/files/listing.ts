@@ -1,6 +1,6 @@
 import { type DiskView, ROOT_INODE } from './disk.js';
 
-const MAX_ENTRIES = 20;
+const MAX_ENTRIES = { list: 20, tree: 500 };
 const MAX_VISITED = 2000;
 const SHOWN_BYTES = 48;
 
@@ -46,9 +46,10 @@ export function* walk(view: DiskView): Generator<readonly [path: string, inode: 
 }
 
 /** A line for each of the first few entries. `wanted` are paths that are to be among them, if they exist. */
-export function listFolder(view: DiskView, wanted: readonly string[] = []): string[] {
+export function listFolder(view: DiskView, wanted: readonly string[] = [], form: 'list' | 'tree' = 'list'): string[] {
+  const limit = MAX_ENTRIES[form];
   const shown = new Map<string, number>();
-  for (const path of wanted.slice(0, MAX_ENTRIES)) {
+  for (const path of wanted.slice(0, limit)) {
     const step = (directory: number | undefined, name: string): number | undefined =>
       directory === undefined || view.kindOf(directory) !== 'directory' ? undefined : view.lookUp({ directory, name });
     const inode = path.split('/').reduce(step, ROOT_INODE);
@@ -56,10 +57,18 @@ export function listFolder(view: DiskView, wanted: readonly string[] = []): stri
   }
   let count = 0;
   for (const [path, inode] of walk(view)) {
-    if (shown.size < MAX_ENTRIES) shown.set(path, inode);
+    if (shown.size < limit) shown.set(path, inode);
     if (++count === MAX_VISITED) break;
   }
-  const lines = [...shown].sort(([a], [b]) => (a < b ? -1 : 1)).map(([path, inode]) => lineOf(view, path, inode));
+  const nameOf = (path: string): string => {
+    const parts = path.split('/');
+    const isUnderParent = form === 'tree' && shown.has(parts.slice(0, -1).join('/'));
+    return isUnderParent ? '  '.repeat(parts.length - 1) + parts.at(-1) : path;
+  };
+  // What a directory holds comes straight after it.
+  const keyOf = (path: string): string => path.replaceAll('/', '\0');
+  const sorted = [...shown].sort(([a], [b]) => (keyOf(a) < keyOf(b) ? -1 : 1));
+  const lines = sorted.map(([path, inode]) => lineOf(view, nameOf(path), inode));
   if (count > shown.size) lines.push(count === MAX_VISITED ? 'and many more' : `and ${count - shown.size} more`);
   return lines.length > 0 ? lines : ['(empty)'];
 }

@@ -1,6 +1,7 @@
 import type { Namer, OrderBlame, RuleHit } from '../blame.js';
 import type { CallPaths } from '../call-paths.js';
 import { isStore } from '../events.js';
+import type { SavedFiles } from '../file/saved-files.js';
 import { type Hardware, type Images, type Model, NEVER } from '../model.js';
 import type { Span, Trace } from '../trace.js';
 import { FileBlame } from './blame.js';
@@ -13,6 +14,7 @@ import { FileNarrator, labelOf } from './narrator.js';
 import { unitsOf } from './persistency.js';
 import { type Ground, recordingOf } from './recording.js';
 import { type FileModelName, RULES, type Rules } from './rules.js';
+import { saveRecording } from './saved.js';
 import { FileSignatures } from './signature.js';
 import type { FileTimeline } from './timeline.js';
 import type { Units } from './units.js';
@@ -28,7 +30,7 @@ export class FileModel implements Model {
   /** `seed` decides the garbage. */
   constructor(
     readonly trace: Trace,
-    name: FileModelName,
+    private readonly name: FileModelName,
     private readonly seed = 0,
   ) {
     this.rules = RULES[name];
@@ -168,6 +170,10 @@ export class FileModel implements Model {
 
   describe({ event }: RuleHit): string {
     return `${labelOf(recordingOf(this.trace).changes[event] as Change)} has nothing to write since the one before`;
+  }
+
+  saved(): SavedFiles {
+    return { model: this.name, seed: this.seed, ...saveRecording(recordingOf(this.trace)) };
   }
 
   blame(namer: Namer): OrderBlame {

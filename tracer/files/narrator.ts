@@ -1,5 +1,5 @@
 import { WHOLE } from '../crash-point.js';
-import type { Narrator, Story } from '../narrator.js';
+import type { Call, Narrator, Story } from '../narrator.js';
 import { type Change, isNaming } from './change.js';
 import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { damageOf } from './damage.js';
@@ -29,6 +29,16 @@ export function labelOf(change: Change): string {
   return `the ${NOUNS[change.type]} ${change.type === 'write' ? 'to' : 'of'} ${path}${destination}`;
 }
 
+function changeText(change: Change): string {
+  if (change.type === 'write')
+    return `${change.bytes.length} ${change.bytes.length === 1 ? 'byte' : 'bytes'} at ${change.offset}`;
+  if (change.type === 'truncate') return `size ${change.oldSize} → ${change.size}`;
+  if (change.type === 'chmod') return `mode ${change.mode.toString(8)}`;
+  if (!isNaming(change)) return change.type === 'failed-sync' ? 'fails' : '';
+  if (change.newPath) return `${change.type === 'exchange' ? '↔' : '→'} ${textOfName(change.newPath)}`;
+  return change.type === 'remove' ? 'removed' : `new ${change.type === 'link' ? 'name' : change.kind}`;
+}
+
 export class FileNarrator implements Narrator {
   constructor(
     private readonly changes: readonly (Change | undefined)[],
@@ -39,6 +49,13 @@ export class FileNarrator implements Narrator {
   labelOf(event: number): string {
     const change = this.changes[event];
     return change ? labelOf(change) : 'the return';
+  }
+
+  callOf(event: number): Call | undefined {
+    const change = this.changes[event];
+    if (!change) return undefined;
+    const bytes = change.type === 'write' ? change.bytes : undefined;
+    return { name: change.call || change.type, file: textOfName(change.path), change: changeText(change), bytes };
   }
 
   tell(plan: FilePlan, { lost, kept, next }: Story, placeOf: (event: number) => string): string {
@@ -59,11 +76,19 @@ export class FileNarrator implements Narrator {
   }
 
   list(plan: FilePlan): string[] {
+    return listFolder(this.images.viewOf(plan), this.pathsInFlight(plan));
+  }
+
+  draw(plan: FilePlan): string[] {
+    return listFolder(this.images.viewOf(plan), this.pathsInFlight(plan), 'tree');
+  }
+
+  private pathsInFlight(plan: FilePlan): string[] {
     const paths = plan.point.stores.toReversed().flatMap(({ event }) => {
       const change = this.changes[event] as Change;
       return isNaming(change) && change.newPath ? [change.newPath, change.path] : [change.path];
     });
-    return listFolder(this.images.viewOf(plan), [...new Set(paths)]);
+    return [...new Set(paths)];
   }
 
   modelsAllowing(plan: FilePlan): FileModelName[] {

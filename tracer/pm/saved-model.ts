@@ -6,7 +6,11 @@ import { PmModel } from './model.js';
 import { LINE_BYTES } from './persistency.js';
 
 /** The model of stored columns, on a device that holds all that they touch. */
-export function modelOfColumns({ kind, address, length, path, cells }: EventColumns, hardware: Hardware): PmModel {
+export function modelOfColumns(
+  { kind, address, length, path, cells }: EventColumns,
+  hardware: Hardware,
+  switches: readonly number[] = [],
+): PmModel {
   const values = new Int32Array(kind.length);
   let deviceSize = 0;
   let pieces = 0;
@@ -19,7 +23,17 @@ export function modelOfColumns({ kind, address, length, path, cells }: EventColu
     pieces += Math.ceil(end / LINE_BYTES) - Math.floor(address[event] / LINE_BYTES);
   }
   const cellBytes = new Uint8Array(cells.buffer, cells.byteOffset, cells.byteLength);
-  const columns = { count: kind.length, kind, address, length, path, values, cells, cellBytes };
+  const columns = {
+    count: kind.length,
+    kind,
+    address,
+    length,
+    path,
+    values,
+    cells,
+    cellBytes,
+    switches: [...switches],
+  };
   const model = new PmModel(Object.assign(new Trace(), columns), deviceSize, hardware);
   model.growPieces(pieces);
   return model.analyse();

@@ -51,13 +51,18 @@ export function planRow(choice: CrashChoice, { crash, source, verdict }: SavedPl
 export function flyingRow(log: EventLog, choice: CrashChoice, row: number, width: number): Line {
   const { store, lineAddress, lineCount } = choice.rows[row];
   const { event } = store;
+  const thread = log.threadOf(event);
+  const box = store.matters ? FATE_BOXES[choice.fateOf(store)] : (['[=]', 'dim'] as const);
+  const time = ` ${String(event).padStart(String(log.count).length)} ${thread ? `T${thread} ` : ''}`;
+  const call = log.callOf(event);
+  if (call) return [box, [time, 'dim'], [padded(`${call.name} ${call.file} ${call.change}`, width - 3 - time.length)]];
   const sharesLine = choice.rows[row - 1]?.lineAddress === lineAddress;
   const isRoomy = width >= 100;
   const lines = (sharesLine ? '  └' : hex(lineAddress)) + (lineCount > 1 ? `+${lineCount - 1}` : '');
   const start: Line = [
     [`${padded(lines, isRoomy ? 13 : 10)} `, 'dim'],
-    store.matters ? FATE_BOXES[choice.fateOf(store)] : ['[=]', 'dim'],
-    [` ${String(event).padStart(String(log.count).length)} `, 'dim'],
+    box,
+    [time, 'dim'],
     [`${protectionText(log, event)[0].toUpperCase()} `, PROTECTION_STYLES[log.columns.protection[event]]],
   ];
   const room = width - start.reduce((sum, [text]) => sum + text.length, 0);

@@ -2,9 +2,8 @@ import type { ReactElement } from 'react';
 import type { FlyingRow } from '../../../explorer/tools/inspect/crash-choice.js';
 import type { EventLog, Moment } from '../../../explorer/tools/inspect/event-log.js';
 import { WhatIf } from '../../../explorer/tools/inspect/what-if.js';
-import { INSTRUCTIONS } from '../../../tracer/events.js';
 import type { SavedCrash } from '../../../tracer/file/contents.js';
-import { counted } from '../../printable.js';
+import { counted, printable } from '../../printable.js';
 import { Cursor, Scroll } from '../cursor.js';
 import type { Size } from '../draw/canvas.js';
 import { Pane, type PaneContent, Split } from '../draw/pane.js';
@@ -26,7 +25,8 @@ export class CrashScreen implements Screen {
   private readonly plans = new Cursor(0, () => this.choosePlan());
   private readonly stores = new Cursor(0);
   private readonly states = new Scroll();
-  private readonly focus = new Focus({ plans: this.plans, stores: this.stores, states: this.states });
+  private readonly folder = new Scroll();
+  private readonly focus: Focus<'plans' | 'stores' | 'states' | 'folder'>;
 
   constructor(
     private readonly shell: Shell,
@@ -34,6 +34,8 @@ export class CrashScreen implements Screen {
     moment: Moment,
     crash?: SavedCrash,
   ) {
+    const { plans, stores, states, folder } = this;
+    this.focus = new Focus({ plans, stores, states, ...(log.narrator && { folder }) });
     this.whatIf = this.whatIfAt(moment, crash);
     if (this.plans.count === 0) this.focus.current = 'stores';
     void shell.target.find().then(() => shell.redraw());
@@ -92,7 +94,7 @@ export class CrashScreen implements Screen {
   private edit(change: (row: FlyingRow) => string): void {
     const { selected, whatIf, plans } = this;
     this.focus.current = 'stores';
-    this.shell.say(selected ? change(selected) : 'no store is in flight here');
+    this.shell.say(selected ? change(selected) : `no ${this.log.storeWord} is in flight here`);
     if (whatIf.planIndex >= 0) plans.reset(plans.count, whatIf.planIndex);
   }
 
@@ -100,10 +102,14 @@ export class CrashScreen implements Screen {
     const { choice } = this.whatIf;
     const toggle = ({ store }: FlyingRow): string => {
       const others = choice.toggle(store);
-      return others > 0 ? `${counted(others, 'other store')} changed too: a cache line persists in order` : '';
+      if (others === 0) return '';
+      return this.log.narrator
+        ? `${counted(others, 'other change')} went with it: the model persists them in order`
+        : `${counted(others, 'other store')} changed too: a cache line persists in order`;
     };
     const { seed } = this.shell.inspection.trace.report.settings;
-    const tear = ({ store }: FlyingRow): string => (choice.tear(store, seed) ? '' : 'this store cannot be torn');
+    const tear = ({ store }: FlyingRow): string =>
+      choice.tear(store, seed) ? '' : `this ${this.log.storeWord} cannot be torn`;
     const setAll = (key: number) => (): string => {
       choice.setAll(key === 0 ? 'kept' : 'lost');
       return '';
@@ -179,7 +185,7 @@ export class CrashScreen implements Screen {
     }
     if (!found) return [['looking for the target…', 'dim']];
     if ('missing' in found) return [[`own crashes are off: ${found.missing}`, 'yellow']];
-    return [['the target is at hand: Space toggles a store, Enter runs recovery', 'dim']];
+    return [[`the target is at hand: Space toggles a ${log.storeWord}, Enter runs recovery`, 'dim']];
   }
 
   private drawPlans({ width, height }: Size): PaneContent {
@@ -208,9 +214,10 @@ export class CrashScreen implements Screen {
     const { log, stores } = this;
     const { choice } = this.whatIf;
     const lines = stores.lines(height, this.focus.is('stores'), (row) => flyingRow(log, choice, row, width - 1));
+    const where = log.narrator ? '' : ` on ${counted(choice.lineCount, 'cache line')}`;
     return {
-      title: `In flight: ${counted(choice.rows.length, 'store')} on ${counted(choice.lineCount, 'cache line')}`,
-      lines: lines.length > 0 ? lines : note('Every store so far is durable.', width),
+      title: `In flight: ${counted(choice.rows.length, log.storeWord)}${where}`,
+      lines: lines.length > 0 ? lines : note(`Every ${log.storeWord} so far is durable.`, width),
       footer: stores.footer,
     };
   }
@@ -220,7 +227,7 @@ export class CrashScreen implements Screen {
     const { operationIndex, time } = this.whatIf.moment;
     const { text, end } = log.operations[operationIndex];
     if (time === end) return `Crash after ${text}`;
-    const event = `${INSTRUCTIONS[log.columns.kind[time]]} ${time}`;
+    const event = `${log.nameOf(time)} ${time}`;
     return `Crash before ${[event, shortPlace(log.framesOf(time)[0])].filter(Boolean).join(' at ')}, in ${text}`;
   }
 
@@ -236,6 +243,11 @@ export class CrashScreen implements Screen {
     return { title: this.momentText, lines: this.states.lines(height, lines), footer: this.states.footer };
   }
 
+  private drawFolder({ width, height }: Size): PaneContent {
+    const lines = (this.whatIf.choice.folder ?? []).flatMap((line) => wrapped([[` ${printable(line)}`]], width, 5));
+    return { title: 'The folder that it leaves', lines: this.folder.lines(height, lines), footer: this.folder.footer };
+  }
+
   render({ width, height }: Size): ReactElement {
     const { focus } = this;
     const plansWidth = focus.isZoomed ? undefined : Math.floor(width * (width >= WIDE ? 0.3 : 0.42));
@@ -243,6 +255,7 @@ export class CrashScreen implements Screen {
       plans: <Pane width={plansWidth} focused={focus.is('plans')} draw={(size) => this.drawPlans(size)} />,
       stores: <Pane focused={focus.is('stores')} draw={(size) => this.drawStores(size)} />,
       states: <Pane focused={focus.is('states')} draw={(size) => this.drawStates(size)} />,
+      folder: <Pane width={plansWidth} focused={focus.is('folder')} draw={(size) => this.drawFolder(size)} />,
     };
     if (focus.isZoomed) return panes[focus.current];
     return (
@@ -251,7 +264,14 @@ export class CrashScreen implements Screen {
           {panes.plans}
           {panes.stores}
         </Split>
-        {panes.states}
+        {this.log.narrator ? (
+          <Split height={height - Math.floor(height * 0.42)}>
+            {panes.states}
+            {panes.folder}
+          </Split>
+        ) : (
+          panes.states
+        )}
       </Split>
     );
   }

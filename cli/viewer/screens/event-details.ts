@@ -3,9 +3,11 @@ import type { EventLog } from '../../../explorer/tools/inspect/event-log.js';
 import type { FindingPlace } from '../../../explorer/tools/inspect/inspection.js';
 import { INSTRUCTIONS, isStore } from '../../../tracer/events.js';
 import { NEVER } from '../../../tracer/model.js';
+import type { Call } from '../../../tracer/narrator.js';
 import { counted } from '../../printable.js';
 import { type Line, type Span, wrapped } from '../draw/text.js';
-import { protectionText, tagText } from '../event-text.js';
+import { protectionText, shortPlace, tagText } from '../event-text.js';
+import { syncedText } from './file-rows.js';
 
 const NAME_COLUMNS = 11;
 const MAX_BYTES_SHOWN = 256;
@@ -25,13 +27,23 @@ function durableText(log: EventLog, store: number): string {
 export function eventSummary(log: EventLog, event: number): Line {
   const [violation] = log.violationsAt(event);
   if (violation) return [[`! ${violation}`, 'red']];
+  const call = log.callOf(event);
+  if (call) {
+    const facts = [
+      `${call.name} ${call.file}`,
+      call.change,
+      syncedText(log, event),
+      shortPlace(log.framesOf(event)[0]),
+    ];
+    return [[facts.filter(Boolean).join(', ')]];
+  }
   const kind = log.columns.kind[event];
   const parts = isStore(kind)
     ? [log.labelOf(event), protectionText(log, event), durableText(log, event), extentText(log, event)]
     : [
         INSTRUCTIONS[kind],
         extentText(log, event),
-        `${counted(log.inFlight[log.momentOf(event).time], 'store')} in flight`,
+        `${counted(log.inFlight[log.momentOf(event).time], log.storeWord)} in flight`,
       ];
   return [[parts.filter(Boolean).join(', ')]];
 }
@@ -41,7 +53,7 @@ export function crashSummary({ log, roles }: FindingPlace): Line {
   const damage = [...roles]
     .filter(([, role]) => role === 'lost' || role === 'torn')
     .map(([store, role]) => `${role === 'lost' ? 'loses' : 'tears'} #${store} ${log.labelOf(store)}`.trimEnd());
-  return [[`the finding's crash: it ${damage.join(', ') || 'loses no store that matters'}`, 'red']];
+  return [[`the finding's crash: it ${damage.join(', ') || `loses no ${log.storeWord} that matters`}`, 'red']];
 }
 
 function bytesText(bytes: Uint8Array): string {
@@ -66,14 +78,27 @@ function storeFacts(log: EventLog, store: number): (readonly [string, string])[]
   ];
 }
 
+function callFacts(log: EventLog, event: number, { change, bytes }: Call): (readonly [string, string])[] {
+  return [
+    ['change', change],
+    ['state', syncedText(log, event)],
+    ['bytes', bytes ? bytesText(bytes) : ''],
+  ];
+}
+
 /** All that is known of an event. */
 export function eventDetails(log: EventLog, event: number, width: number): Line[] {
   const kind = log.columns.kind[event];
   const { operationIndex, time } = log.momentOf(event);
+  const call = log.callOf(event);
   const facts = [
-    [INSTRUCTIONS[kind], extentText(log, event) || (log.model.isIdle(event) ? 'with nothing to wait for' : ' ')],
+    call
+      ? [call.name, call.file]
+      : [INSTRUCTIONS[kind], extentText(log, event) || (log.model.isIdle(event) ? 'with nothing to wait for' : ' ')],
     ['operation', `${operationIndex}, ${log.operations[operationIndex].text}`],
-    ...(isStore(kind) ? storeFacts(log, event) : [['in flight', counted(log.inFlight[time], 'store')]]),
+    ['thread', `${log.threadOf(event) ?? ''}`],
+    ...(call ? callFacts(log, event, call) : isStore(kind) ? storeFacts(log, event) : []),
+    ...(isStore(kind) ? [] : [['in flight', counted(log.inFlight[time], log.storeWord)]]),
   ];
   const lines: Line[] = [
     ...log.violationsAt(event).map((text): Span[] => [
@@ -82,7 +107,7 @@ export function eventDetails(log: EventLog, event: number, width: number): Line[
     ]),
     ...facts
       .filter(([, text]) => text !== '')
-      .map(([name, text]): Span[] => [[` ${name.padEnd(NAME_COLUMNS)}`, 'dim'], [text]]),
+      .map(([name, text]): Span[] => [[` ${`${name} `.padEnd(NAME_COLUMNS)}`, 'dim'], [text]]),
   ];
   return lines.flatMap((line) => wrapped(line, width, NAME_COLUMNS + 1));
 }

@@ -8,6 +8,7 @@ import { counted } from '../../printable.js';
 import { clipped, fitted, type Line, padded, type Span, type Style } from '../draw/text.js';
 import { changeText, protectionText, shortPlace, tagText } from '../event-text.js';
 import { type ColumnName, type ColumnWidths, columnWidths, headingOf } from './event-columns.js';
+import { callCells, callRow } from './file-rows.js';
 import { FlightBars, phaseStyle } from './flight-bars.js';
 
 /** The finding that the user came from. */
@@ -27,6 +28,7 @@ const ROLE_WORDS: Readonly<Record<LocationRole, string>> = {
   site: 'here',
 };
 const ROLE_COLUMNS = 6;
+const THREAD_HEADING = 'thr ';
 /** In fewer, the size of a wide store says more than a byte or two of it would. */
 const BYTES_CHANGE_COLUMNS = 26;
 
@@ -41,6 +43,12 @@ function tagCell(tags: readonly SavedTag[], width: number): string {
   const whole = [tagText(tags), tagText(tags.slice(0, 1)) + (tags.length > 1 ? ' +' : '')];
   const number = ` ${tags[0]?.phase.split(' ')[0]}`;
   return whole.find((text) => text.length <= width) ?? clipped(tags[0].mechanism, width - number.length) + number;
+}
+
+/** The second thread's stands further right, so that a switch shows without colour. */
+function threadMark(log: EventLog, event: number): string {
+  const thread = log.columns.kind[event] === EventKind.Return ? undefined : log.threadOf(event);
+  return thread === undefined ? '' : `${thread}`.padStart(2 * thread - 1);
 }
 
 /** Both ends of a change stay in sight. */
@@ -59,6 +67,7 @@ function changeCell(log: EventLog, store: number, width: number): string {
 export class EventRows {
   private readonly timeWidth: number;
   private readonly roleWidth: number;
+  private readonly threadHeading: string;
   private readonly room: number;
   private readonly widths: ColumnWidths;
   private readonly bars: FlightBars;
@@ -74,14 +83,18 @@ export class EventRows {
     const barWidth = Math.max(8, Math.min(height + 1, Math.floor(width / 5)));
     this.timeWidth = Math.max(3, String(log.count).length);
     this.roleWidth = roles?.size ? ROLE_COLUMNS : 0;
-    this.room = width - 2 - this.timeWidth - this.roleWidth - barWidth;
+    this.threadHeading = log.recording.switches ? THREAD_HEADING : '';
+    this.room = width - 2 - this.timeWidth - this.threadHeading.length - this.roleWidth - barWidth;
     this.widths = columnWidths(width, this.room);
     this.bars = new FlightBars(log, events, barWidth);
   }
 
   get heading(): Line {
-    const cells = this.widths.map(([name, width]) => `${padded(headingOf(name), width - 1)} `);
-    return [[`${'#'.padStart(this.timeWidth + 2)} ${' '.repeat(this.roleWidth)}${cells.join('')}in flight`, 'dim']];
+    const cells = this.log.narrator
+      ? callCells(['call', 'file', 'change', 'site'], this.room).map(([text]) => text)
+      : this.widths.map(([name, width]) => `${padded(headingOf(name), width - 1)} `);
+    const start = `${'#'.padStart(this.timeWidth + 2)} ${this.threadHeading}${' '.repeat(this.roleWidth)}`;
+    return [[`${start}${cells.join('')}in flight`, 'dim']];
   }
 
   private has(column: ColumnName): boolean {
@@ -106,6 +119,8 @@ export class EventRows {
 
   private storeRow(store: number): Line {
     const { log, mechanism } = this;
+    const call = log.callOf(store);
+    if (call) return [...callRow(log, store, call, this.room), ...this.bars.barOf(store, undefined)];
     const { kind, address, protection } = log.columns;
     const tags = log.tagsOf(store).toSorted((a, b) => +(b.mechanism === mechanism) - +(a.mechanism === mechanism));
     const prefix = kind[store] === EventKind.NonTemporalStore && !this.has('instruction') ? 'nt ' : '';
@@ -139,7 +154,9 @@ export class EventRows {
     const rule = isReturn ? '═' : '─';
     const what = isReturn
       ? `${clipped(text, this.room >> 1)} returns${outcome === 'ok' ? '' : ` ${outcome}`}`
-      : `${INSTRUCTIONS[kind]} ${shortPlace(log.framesOf(event)[0])}`;
+      : [log.nameOf(event), log.callOf(event)?.file, log.callOf(event)?.change, shortPlace(log.framesOf(event)[0])]
+          .filter(Boolean)
+          .join(' ');
     const plans = log.plansAt(moment);
     const failing = plans.filter(({ verdict }) => !passes(verdict)).length;
     const facts = [
@@ -166,6 +183,7 @@ export class EventRows {
     return [
       [log.isProblem(event) ? '!' : ' ', 'alert'],
       [`${String(event).padStart(this.timeWidth)} `, 'dim'],
+      [padded(threadMark(log, event), this.threadHeading.length), log.threadOf(event) === 2 ? 'magenta' : 'blue'],
       [padded(role ? ROLE_WORDS[role] : '', this.roleWidth), 'alert'],
       ...(isStore(kind) ? this.storeRow(event) : isRule ? this.ruleRow(event) : this.flushRow(event)),
     ];

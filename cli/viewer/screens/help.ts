@@ -21,6 +21,7 @@ const LEGENDS: Readonly<Record<Tab, readonly Entry[]>> = {
       'an ordering point. A column of the bars is a row of the list, so bars that share one are in flight together',
     ],
     ['P  U  B', 'protected by a mechanism; unprotected; in a mechanism that broke a rule'],
+    ['thr', 'the thread, where two operations overlap'],
     ['!', 'a rule is broken here, or a crash plan fails'],
     ['lost torn kept', "what the finding's crash does with a store"],
     ['first early', 'the store that must persist first, and the one that may overtake it'],

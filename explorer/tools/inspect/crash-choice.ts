@@ -21,7 +21,10 @@ export class CrashChoice {
   private kept: Kept;
   private tears = 0;
 
-  constructor(log: EventLog, moment: Moment) {
+  constructor(
+    private readonly log: EventLog,
+    moment: Moment,
+  ) {
     const point = crashPointAt(log.model, moment.time);
     this.point = point;
     this.kept = point.allKept();
@@ -41,6 +44,11 @@ export class CrashChoice {
 
   set crash(crash: SavedCrash) {
     this.kept = planAt(this.point, crash).kept;
+  }
+
+  /** The folder that the choice leaves, if the medium is files. */
+  get folder(): string[] | undefined {
+    return this.log.narrator?.draw({ point: this.point, kept: this.kept });
   }
 
   fateOf(store: FlyingStore): Fate {

@@ -1,5 +1,5 @@
 import { lowerBound } from '../../../checker/ranges.js';
-import { EventKind, isOrderingPoint, isStore } from '../../../tracer/events.js';
+import { EventKind, INSTRUCTIONS, isOrderingPoint, isStore } from '../../../tracer/events.js';
 import type {
   EventColumns,
   Recording,
@@ -10,6 +10,7 @@ import type {
   SavedTag,
 } from '../../../tracer/file/contents.js';
 import type { Model } from '../../../tracer/model.js';
+import type { Call, Narrator } from '../../../tracer/narrator.js';
 import type { Span } from '../../../tracer/trace.js';
 import { modelOfRecording } from '../../execution/media.js';
 import { formatChange } from '../../findings/values.js';
@@ -25,6 +26,8 @@ export class EventLog {
   readonly columns: EventColumns;
   readonly count: number;
   readonly model: Model;
+  /** Set if its events are calls on files. */
+  readonly narrator: Narrator | undefined;
   /** For each store, the events that send it on its way and make it durable, or NEVER. */
   readonly sendTime: Int32Array;
   readonly persistTime: Int32Array;
@@ -44,6 +47,7 @@ export class EventLog {
     this.operations = [...recording.operations];
     this.ends = recording.operations.map(({ end }) => end);
     this.model = modelOfRecording(recording);
+    this.narrator = this.model.narrator;
     this.sendTime = new Int32Array(this.count);
     this.persistTime = new Int32Array(this.count);
     this.inFlight = new Int32Array(this.count + 1);
@@ -83,6 +87,25 @@ export class EventLog {
 
   violationsAt(event: number): readonly string[] {
     return this.violations.get(event) ?? [];
+  }
+
+  callOf(event: number): Call | undefined {
+    return this.narrator?.callOf(event);
+  }
+
+  /** The instruction or the call. */
+  nameOf(event: number): string {
+    return this.callOf(event)?.name ?? INSTRUCTIONS[this.columns.kind[event]];
+  }
+
+  /** What people call its stores. */
+  get storeWord(): string {
+    return this.narrator ? 'change' : 'store';
+  }
+
+  /** From 1. None in a trace with one thread. */
+  threadOf(event: number): number | undefined {
+    return this.recording.switches && this.model.trace.threadOf(event) + 1;
   }
 
   labelOf(event: number): string {

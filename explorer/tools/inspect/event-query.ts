@@ -30,10 +30,11 @@ function pathMask(
 }
 
 /** The values that a part of a filter can take in a log. */
-export function filterChoices({ recording, columns, sites }: EventLog, field: FilterField): string[] {
+export function filterChoices({ recording, columns, sites, narrator }: EventLog, field: FilterField): string[] {
+  if (field === 'instruction' && narrator) return [];
   if (field === 'instruction') return INSTRUCTIONS.filter((_, kind) => columns.kind.includes(kind));
   const values = {
-    type: () => recording.labels.map(structOf),
+    type: () => (narrator ? recording.labels : recording.labels.map(structOf)),
     mechanism: () => recording.tags.flat().map(({ mechanism }) => mechanism),
     file: () => Array.from(columns.pathSite.subarray(1), (site) => sites[site].file),
   }[field]();
@@ -52,7 +53,10 @@ function filterEvents(log: EventLog, filter: EventFilter): Int32Array {
     INSTRUCTIONS,
     (name, own) => (instruction === undefined || name === instruction) && (!unprotectedOnly || isStore(own)),
   );
-  const labels = maskOf(recording.labels, (name) => type === undefined || structOf(name) === type);
+  const labels = maskOf(
+    recording.labels,
+    (name) => type === undefined || (log.narrator ? name : structOf(name)) === type,
+  );
   const tags = maskOf(
     recording.tags,
     (own) => mechanism === undefined || own.some((one) => one.mechanism === mechanism),
@@ -149,12 +153,13 @@ export function searchTest(log: EventLog, query: string): EventTest {
   if (/^0x[\da-f]{1,16}$/.test(text)) return numberTest(log, text.slice(2));
   const has = (name: string): boolean => name.toLowerCase().includes(text);
   const { kind, label, tag, path } = log.columns;
-  const kinds = maskOf(INSTRUCTIONS, has);
+  const kinds = maskOf(INSTRUCTIONS, (name) => !log.narrator && has(name));
   const labels = maskOf(log.recording.labels, has);
   const tags = maskOf(log.recording.tags, (own) => own.some(({ mechanism, phase }) => has(`${mechanism} ${phase}`)));
   const paths = pathMask(log, (site) => has(`${site.file}:${site.line}`) || has(site.function));
   const returns = new Set(log.operations.filter((operation) => has(operation.text)).map(({ end }) => end - 1));
   return (event) =>
     (kinds[kind[event]] | labels[label[event]] | tags[tag[event]] | paths[path[event]]) === 1 ||
-    (kind[event] === EventKind.Return && returns.has(event));
+    (kind[event] === EventKind.Return && returns.has(event)) ||
+    (log.narrator !== undefined && has(log.nameOf(event)));
 }

@@ -44,7 +44,9 @@ function rolesOf(log: EventLog, { locations }: Finding, candidates: readonly num
   const { kind, address } = log.columns;
   for (const location of locations) {
     const event = candidates.findLast((candidate) => {
-      if (roles.has(candidate) || address[candidate] !== (location.address ?? address[candidate])) return false;
+      if (roles.has(candidate)) return false;
+      if (log.narrator) return log.narrator.labelOf(candidate) === location.label;
+      if (address[candidate] !== (location.address ?? address[candidate])) return false;
       const [site] = log.framesOf(candidate);
       if (site?.line !== location.line || site.column !== location.column) return false;
       return !isStore(kind[candidate]) || log.changeOf(candidate).newValue === location.newValue;

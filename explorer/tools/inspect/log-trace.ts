@@ -1,14 +1,23 @@
 import type { SavedOperation, SavedPlan, Verdict as SavedVerdict } from '../../../tracer/file/contents.js';
 import type { PoolLog } from '../../../tracer/log.js';
-import type { Finding } from '../../contract/report.js';
+import type { Finding, Report } from '../../contract/report.js';
 import { planOf } from '../../plans/crash-state.js';
 import { crashKey, savedCrashOf } from '../../plans/saved-crash.js';
 import { recordingOf } from '../../run/jobs/viewing/recording.js';
 import { CSources } from '../../run/logs/c-sources.js';
 import type { CheckedLog } from '../../run/logs/log-check.js';
+import type { Listing } from '../../run/presenter.js';
 import { type RunTrace, runTraceOf } from './trace-contents.js';
 
-export const NO_TARGET = 'it was made from a store log';
+export function whyNoTarget({ settings }: Report): string {
+  return `it was made from a ${settings.command ? 'command' : 'store log'}`;
+}
+
+function listingOf({ report, opened: { log } }: CheckedLog<Log>, cwd: string): Listing {
+  const { source, storeLog } = report.settings;
+  if (!storeLog) return { root: cwd, sites: log.sites.map((site) => ({ ...site, file: '' })), files: [] };
+  return new CSources(log, { log: source, sources: storeLog.sources, cwd }).listing;
+}
 
 function failing({ check, message, found }: Pick<Finding, 'check' | 'message' | 'found'>): SavedVerdict {
   return { outcome: 'fails', check, message, found };
@@ -47,12 +56,10 @@ export function traceOfLog(checked: CheckedLog<PoolLog>, cwd: string = process.c
     return { text, outcome: 'ok', end: markers[index]?.time ?? trace.count, exploration };
   });
   const notes = { workloadName: opened.log.name, workload: '', paths, operations, durableUntil: trace.count };
-  const { source, storeLog } = report.settings;
-  const { listing } = new CSources(opened.log, { log: source, sources: storeLog?.sources, cwd });
   const shown = samples.length > 0 ? `the first ${samples.length} crash states and those` : 'only the crash states';
-  return runTraceOf(report, [recordingOf(opened.analysed, notes)], listing, {
+  return runTraceOf(report, [recordingOf(opened.analysed, notes)], listingOf(checked, cwd), {
     cwd,
-    noTarget: NO_TARGET,
+    noTarget: whyNoTarget(report),
     notes: samples.length < report.summary.crashStates ? [`it has ${shown} of the findings`] : [],
   });
 }

@@ -73,7 +73,8 @@ function recordWorkload(traced: TracedWorkload, request: RecordRequest, explored
       exploration: isExplored ? new PlanJudge(traced, traced.episodeOf(index)).explore(crashes) : undefined,
     };
   });
-  const durableUntil = run.last < 0 ? 0 : run.spanOf(run.lastDurable(run.last)).end;
+  // No declaration excuses a store in a trace with an overlap, so none is held to have been left unflushed.
+  const durableUntil = run.last < 0 || run.history ? 0 : run.spanOf(run.lastDurable(run.last)).end;
   return record(traced, traced.episodeOf(0), request, { operations, durableUntil });
 }
 
