@@ -5,7 +5,8 @@ import { type Report, SEVERITIES, type Severity } from '../../explorer/contract/
 import { readBytes } from '../../explorer/contract/text-file.js';
 import type { TraceControl } from '../../explorer/tools/inspect/trace-run.js';
 import { decodeTrace } from '../../tracer/file/trace-file.js';
-import { isRecording, isRecording } from '../../tracer/files/command/recording-file.js';
+import { isRecording } from '../../tracer/files/command/recording-file.js';
+import { rawOf } from '../../tracer/raw-paths.js';
 import { readAt, withFile } from '../../tracer/real-files.js';
 import { addConfigFlags, planCheck } from '../config/plan.js';
 import { nonEmpty, wholeNumber } from '../flag-values.js';
@@ -15,7 +16,6 @@ import { runName } from '../reporters/wording.js';
 import { withRunControl } from '../run-control.js';
 import { addRunFlags, runFlagsOf } from '../run-flags.js';
 import { validated } from '../schema-errors.js';
-import { openCommand } from './open-command.js';
 import type { OpenedTrace } from './opened-trace.js';
 
 interface OpeningHooks {
@@ -86,7 +86,6 @@ async function openLogReport(report: Report): Promise<OpenedTrace> {
 }
 
 async function openReport(report: Report, command: Command): Promise<OpenedTrace> {
-  if (report.settings.command) return openCommand(command.args[0]);
   if (report.settings.storeLog || report.settings.command) return openLogReport(report);
   const { default: findSetup } = await import('../../explorer/tools/inspect/find-setup.js');
   const { localExecutors } = await import('../../explorer/run/on-workers.js');
@@ -116,7 +115,7 @@ function isSavedFile(name: string): boolean {
 function holdsRecording(name: string): boolean {
   const start = Buffer.alloc(32);
   try {
-    withFile(name, (descriptor) => readAt(descriptor, 0, start));
+    withFile(rawOf(name), 'r', (descriptor) => readAt(descriptor, 0, start));
   } catch {
     return false;
   }
@@ -139,7 +138,6 @@ export async function openTrace(command: Command, hooks: OpeningHooks): Promise<
   }
   const bytes = readBytes(name);
   if (bytes.length === 0) throw new InputError(`${name} is empty, so it is neither a trace nor a report`);
-  if (isRecording(bytes)) return openCommand(name);
   // In UTF-8 or UTF-16, with or without a byte-order mark.
   const isJson = /^[\s\0\xef\xbb\xbf\xfe\xff]*\{/.test(bytes.toString('latin1', 0, 256));
   return isJson ? openReport(chosen(readReports(name), command, runName), command) : openSaved(bytes, name, hooks);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { InputError } from '../../../annotations/input-error.js';
-import type { PoolLog } from '../../../tracer/log.js';
+import type { Log } from '../../../tracer/log.js';
 import type { SourceFile } from '../../../tracer/site.js';
 import type { CheckLogRequest } from '../../contract/request.js';
 import { decodeText } from '../../contract/text-file.js';
@@ -59,7 +59,7 @@ export class CSources {
   private readonly cwd: string;
   private readonly logPath: string;
 
-  constructor(log: PoolLog, request: SourceRequest) {
+  constructor(log: Log, request: SourceRequest) {
     this.cwd = resolve(request.cwd ?? '.');
     this.logPath = resolve(this.cwd, request.log);
     const wanted = new Set(log.sites.filter(({ line }) => line > 0).map(({ file }) => file));

@@ -13,7 +13,6 @@ export default async function findSetup(report: Report): Promise<FoundSetup> {
     const request = requestOf(report);
     if (!/\.[cm]?[jt]sx?$/.test(sourcesOf(request).entry)) return { missing: `${source} is a store log, not a target` };
     const setup = await prepare(request);
-    if (setup.program.medium === 'files') return { missing: "the viewer does not support medium: 'files' yet" };
     if (setup.program.digest === sourceDigest) return { setup };
     return { missing: `${source} here is not the one that was checked: its source or Afterimage has changed` };
   } catch (error) {

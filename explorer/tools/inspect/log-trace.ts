@@ -1,5 +1,5 @@
 import type { SavedOperation, SavedPlan, Verdict as SavedVerdict } from '../../../tracer/file/contents.js';
-import type { PoolLog } from '../../../tracer/log.js';
+import type { Log } from '../../../tracer/log.js';
 import type { Finding, Report } from '../../contract/report.js';
 import { planOf } from '../../plans/crash-state.js';
 import { crashKey, savedCrashOf } from '../../plans/saved-crash.js';
@@ -24,7 +24,7 @@ function failing({ check, message, found }: Pick<Finding, 'check' | 'message' | 
 }
 
 /** The crashes to show, by the number of markers before them. */
-function plansByMarkerCount({ report, opened, samples }: CheckedLog<PoolLog>): Map<number, Map<string, SavedPlan>> {
+function plansByMarkerCount({ report, opened, samples }: CheckedLog<Log>): Map<number, Map<string, SavedPlan>> {
   const byCount = new Map<number, Map<string, SavedPlan>>();
   const add = (markerCount: number, plan: SavedPlan): void => {
     byCount.set(markerCount, (byCount.get(markerCount) ?? new Map()).set(crashKey(plan.crash), plan));
@@ -46,7 +46,7 @@ function plansByMarkerCount({ report, opened, samples }: CheckedLog<PoolLog>): M
 }
 
 /** A checked log as the viewer shows it. Its operations are the parts from one marker to the next. */
-export function traceOfLog(checked: CheckedLog<PoolLog>, cwd: string = process.cwd()): RunTrace {
+export function traceOfLog(checked: CheckedLog<Log>, cwd: string = process.cwd()): RunTrace {
   const { report, opened, samples } = checked;
   const { markers, trace, paths } = opened.log;
   const plans = plansByMarkerCount(checked);

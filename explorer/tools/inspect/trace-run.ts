@@ -88,10 +88,6 @@ export async function traceTarget(
   let setup: Setup | undefined;
   const watched: Executors = {
     makeExecutor: async (prepared) => {
-      if (prepared.program.medium === 'files')
-        throw new InputError(
-          "trace files and the viewer do not support medium: 'files' yet; use check, and replay --save-image",
-        );
       setup = prepared;
       return choice.watching(await executors.makeExecutor(prepared));
     },
