@@ -50,12 +50,15 @@ const reproduction = object({
   }).optional(),
 });
 
+const insertion = object({ file: z.string(), line: count, column: count, text: z.string() });
+
 const fix = z.discriminatedUnion('verified', [
   object({
     verified: z.literal(true),
     description: z.string(),
     diff: z.string(),
-    insertion: object({ file: z.string(), line: count, column: count, text: z.string() }),
+    insertion,
+    insertions: z.array(insertion).optional(),
   }),
   object({ verified: z.literal(false), description: z.string() }),
 ]);

@@ -24,6 +24,8 @@ export interface Call {
 export interface Narrator {
   /** Such as `the write to data.json`. */
   labelOf(event: number): string;
+  /** Whether an event changes a directory, and not a file. */
+  isOfName(event: number): boolean;
   /** None for a return. */
   callOf(event: number): Call | undefined;
   /** `placeOf` gives words such as `at store.ts:41`. */

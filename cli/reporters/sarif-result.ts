@@ -24,9 +24,11 @@ export function message(...lines: string[]): { text: string } {
 
 function fixesOf({ fix }: Finding, locate: Locate): Sarif.Fix[] | undefined {
   if (!fix?.verified) return undefined;
-  const { file, line, column, text } = fix.insertion;
-  const deletedRegion = { startLine: line, startColumn: column, endLine: line, endColumn: column };
-  const change = { artifactLocation: locate(file), replacements: [{ deletedRegion, insertedContent: { text } }] };
+  const replacements = (fix.insertions ?? [fix.insertion]).map(({ line, column, text }) => ({
+    deletedRegion: { startLine: line, startColumn: column, endLine: line, endColumn: column },
+    insertedContent: { text },
+  }));
+  const change = { artifactLocation: locate(fix.insertion.file), replacements };
   return [{ description: message(printable(fix.description)), artifactChanges: [change] }];
 }
 

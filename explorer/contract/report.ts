@@ -121,7 +121,14 @@ export interface Insertion {
 }
 
 export type Fix =
-  | { readonly verified: true; readonly description: string; readonly diff: string; readonly insertion: Insertion }
+  | {
+      readonly verified: true;
+      readonly description: string;
+      readonly diff: string;
+      readonly insertion: Insertion;
+      /** All of them, if it takes more than one, as a fix on files may. Places are those of the unchanged file. */
+      readonly insertions?: readonly Insertion[];
+    }
   | { readonly verified: false; readonly description: string };
 
 /** One thing that happened while two operations overlapped. */

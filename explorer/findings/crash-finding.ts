@@ -53,7 +53,13 @@ export class CrashFindings {
   }
 
   private missingOrderIn(cause: Cause, { point }: Plan): RawFinding['missingOrder'] {
-    if (cause.kind !== 'lost') return undefined;
+    if (cause.kind !== 'lost') {
+      // A file that is emptied and then filled can be written elsewhere. Memory has no such repair.
+      const opener = cause.kind === 'window' && this.analysed.model.narrator ? cause.opener : undefined;
+      if (opener === undefined) return undefined;
+      const order = missingOrderOf(this.writer, this.analysed.facts, opener, undefined, point.time);
+      return order && { ...order, need: 'atomicity' };
+    }
     const { stores } = cause;
     // No ordering point keeps the crash from tearing the store that it interrupts. That one has to wait for the others.
     const isInterrupted = stores.length > 1 && stores.at(-1) === point.time - 1;

@@ -1,9 +1,10 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import { isInputError } from '../../annotations/input-error.js';
-import { proposeRepairs, REPAIR_NAME, type Repair } from '../../instrument/edit/repairs.js';
+import { withInsertions } from '../../instrument/edit/insertions.js';
+import { proposeRepairs } from '../../instrument/edit/repairs/propose.js';
+import type { Repair } from '../../instrument/edit/repairs/repair.js';
 import { SourceTrees } from '../../instrument/edit/source-tree.js';
 import { instrumentTarget } from '../../instrument/instrument.js';
-import { offsetOf } from '../../instrument/place.js';
 import type { Fix } from '../contract/report.js';
 import { displayPath } from '../execution/guard.js';
 import type { Setup, Sources } from '../execution/setup.js';
@@ -31,20 +32,19 @@ export class Fixer {
   /** `cases` are the places where the finding was seen. */
   async fix(finding: RawFinding, cases: readonly Case[]): Promise<Fix | undefined> {
     if (!finding.missingOrder) return undefined;
-    const repairs = proposeRepairs(this.trees, finding.missingOrder).slice(0, MAX_ATTEMPTS);
+    const proposal = proposeRepairs(this.trees, finding.missingOrder);
+    const repairs = proposal.repairs.slice(0, MAX_ATTEMPTS);
     const before = new Set(repairs.length > 0 ? await this.examine(this.setup, cases) : []);
     for (const repair of before.has(finding.id) ? repairs : []) {
       const after = await this.examineWith(repair, cases);
       if (after?.every((id) => id !== finding.id && before.has(id))) return this.present(repair);
     }
-    const tried =
-      repairs.length > 0 ? `none of the ${repairs.length} that were tried` : 'there is no place for one that';
-    return { verified: false, description: `no single ${REPAIR_NAME} mends it: ${tried} makes it go away` };
+    return { verified: false, description: proposal.excuse(repairs.length) };
   }
 
-  private async examineWith({ insertion }: Repair, cases: readonly Case[]): Promise<readonly string[] | undefined> {
+  private async examineWith({ insertions }: Repair, cases: readonly Case[]): Promise<readonly string[] | undefined> {
     try {
-      const program = await instrumentTarget({ ...this.sources, insertions: [insertion] });
+      const program = await instrumentTarget({ ...this.sources, insertions });
       return await this.examine({ ...this.setup, program }, cases);
     } catch (error) {
       // The guess does not compile, or breaks the target.
@@ -53,16 +53,17 @@ export class Fixer {
     }
   }
 
-  private present({ description, insertion }: Repair): Fix {
+  private present({ description, insertions }: Repair): Fix {
+    const [insertion] = insertions;
     const { text } = this.trees.treeOf(insertion.file);
-    const offset = offsetOf(text, insertion.line, insertion.column) ?? 0;
     const file = displayPath(this.setup.program.root, insertion.file, this.cwd);
     const [from, to] = file.startsWith('/') ? [file, file] : [`a/${file}`, `b/${file}`];
-    const fixed = text.slice(0, offset) + insertion.text + text.slice(offset);
+    const fixed = withInsertions(insertion.file, text, insertions);
     const diff = createTwoFilesPatch(from, to, text, fixed, undefined, undefined, {
       context: 3,
       headerOptions: FILE_HEADERS_ONLY,
     });
-    return { verified: true, description, diff, insertion: { ...insertion, file } };
+    const shown = insertions.map((one) => ({ ...one, file }));
+    return { verified: true, description, diff, insertion: shown[0], ...(shown.length > 1 && { insertions: shown }) };
   }
 }

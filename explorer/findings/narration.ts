@@ -22,7 +22,7 @@ export function narrate(
   writer: FindingWriter,
   facts: TraceFacts,
   diagnosis: Diagnosis,
-): Pick<RawFinding, 'severity' | 'message' | 'models' | 'folder' | 'missingOrder'> {
+): Pick<RawFinding, 'severity' | 'message' | 'models' | 'folder'> {
   const { plan, failure } = diagnosis;
   const placeOf = (event: number): string => {
     const path = writer.sitesOf(facts, event);
@@ -40,7 +40,5 @@ export function narrate(
     message: story === '' ? failure.message : `${story}; ${failure.message}`,
     models,
     folder: narrator.list(plan),
-    // The repairs that can be proposed are flushes and fences.
-    missingOrder: undefined,
   };
 }

@@ -1,4 +1,4 @@
-import type { MissingOrder } from '../../instrument/edit/repairs.js';
+import type { MissingOrder } from '../../instrument/edit/repairs/repair.js';
 import { LEFT_IN_FLIGHT } from '../../tracer/blame.js';
 import type { Finding } from '../contract/report.js';
 import type { WorkloadRef } from '../execution/loaded-target.js';

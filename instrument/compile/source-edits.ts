@@ -1,11 +1,11 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { applyPatch, parsePatch, type StructuredPatch } from 'diff';
-import MagicString from 'magic-string';
 import { InputError } from '../../annotations/input-error.js';
 import type { BugPatch } from '../bug-note.js';
+import { withInsertions } from '../edit/insertions.js';
 import type { Inputs } from '../inputs.js';
-import { displayPath, displayPlace, offsetOf } from '../place.js';
+import { displayPath } from '../place.js';
 import type { Insertion } from '../program.js';
 
 const NO_FILE = '/dev/null';
@@ -46,14 +46,9 @@ export function applyBugPatch(patch: BugPatch, root: string, inputs: Inputs): st
 }
 
 export function applyInsertions(insertions: readonly Insertion[], root: string, inputs: Inputs): void {
-  const edited = new Map<string, MagicString>();
-  for (const { file: name, line, column, text } of insertions) {
+  for (const name of new Set(insertions.map(({ file }) => file))) {
     const file = locate(root, name);
-    const source = edited.get(file) ?? new MagicString(inputs.read(file) ?? '');
-    const offset = source.original === '' ? undefined : offsetOf(source.original, line, column);
-    if (offset === undefined)
-      throw new InputError(`cannot insert at ${displayPlace(file, line, column)}: no such place`);
-    edited.set(file, source.appendLeft(offset, text));
+    const own = insertions.filter((insertion) => insertion.file === name);
+    inputs.replace(file, withInsertions(file, inputs.read(file) ?? '', own));
   }
-  for (const [file, source] of edited) inputs.replace(file, source.toString());
 }

@@ -51,6 +51,11 @@ export class FileNarrator implements Narrator {
     return change ? labelOf(change) : 'the return';
   }
 
+  isOfName(event: number): boolean {
+    const change = this.changes[event];
+    return change !== undefined && isNaming(change);
+  }
+
   callOf(event: number): Call | undefined {
     const change = this.changes[event];
     if (!change) return undefined;

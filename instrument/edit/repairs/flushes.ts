@@ -1,31 +1,10 @@
-// Where and how one flush or fence could exclude a crash state. These are guesses: each is verified before it is shown.
+// Where and how one flush or fence could exclude a crash state.
 import { ts } from 'ts-morph';
-import type { Insertion } from '../program.js';
-import { insertionAt, oneLine, type Place, type SourceTrees, siblingsOf } from './source-tree.js';
-
-/** Call paths, innermost first. */
-export interface MissingOrder {
-  /** The store that has to be durable sooner. */
-  readonly store: readonly Place[];
-  /** Its flush, if that comes in time and only a fence is missing. */
-  readonly sent?: readonly Place[];
-  /** The store that must wait for it. None if it is the operation's return that must. */
-  readonly before?: readonly Place[];
-}
-
-/** What each repair is, for people. */
-export const REPAIR_NAME = 'flush or fence';
-
-export interface Repair {
-  readonly description: string;
-  readonly insertion: Insertion;
-}
+import { oneLine, type Place, type SourceTrees, siblingsOf } from '../source-tree.js';
+import type { MissingOrder, Proposal, Repair } from './repair.js';
+import { enclosingFunction, linesAfter } from './statements.js';
 
 const PM_METHOD = /^(flush|clflush|fence|persist|atomic|copy|fill(NonTemporal)?|write(U\d+|NonTemporal)?)$/;
-
-function enclosingFunction(nodes: readonly ts.Node[]): ts.Node | undefined {
-  return nodes.find((node) => ts.isFunctionLike(node));
-}
 
 /** The statement that holds a place and after which another can go, with the innermost one that holds it. */
 function statementsAt(trees: SourceTrees, place: Place): { listed: ts.Node; inner: ts.Node } | undefined {
@@ -34,16 +13,6 @@ function statementsAt(trees: SourceTrees, place: Place): { listed: ts.Node; inne
   const statements = nodes.slice(0, owner && nodes.indexOf(owner)).filter(ts.isStatement);
   const listed = statements.find(siblingsOf);
   return listed && !ts.isReturnStatement(listed) ? { listed, inner: statements[0] } : undefined;
-}
-
-/** As a line of its own after the statement, so that the diff is one added line. */
-function lineAfter(statement: ts.Node, code: string): Insertion {
-  const tree = statement.getSourceFile();
-  const lineStart = tree.text.lastIndexOf('\n', statement.getStart()) + 1;
-  const indent = /^[ \t]*/.exec(tree.text.slice(lineStart, statement.getStart()))?.[0] ?? '';
-  const restOfLine = /^[ \t]*(\/\/[^\r\n]*)?(?=\r?\n)/.exec(tree.text.slice(statement.end, statement.end + 400));
-  const lineBreak = tree.text.includes('\r\n') ? '\r\n' : '\n';
-  return insertionAt(tree, statement.end + (restOfLine?.[0].length ?? 0), `${lineBreak}${indent}${code}`);
 }
 
 /** An expression for the device that the code around a place already uses. */
@@ -85,7 +54,7 @@ function fenceRepairs(trees: SourceTrees, flush: readonly Place[], before: reado
     const hasHolder = holder.test(enclosingFunction(trees.nodesAt(place))?.getText() ?? '');
     const device = deviceAt(trees, place) ?? (hasHolder ? innermost : undefined);
     if (!statement || !device) return [];
-    return [{ description: 'add a fence after the flush', insertion: lineAfter(statement, `${device}.fence();`) }];
+    return [{ description: 'add a fence after the flush', insertions: [linesAfter(statement, `${device}.fence();`)] }];
   });
 }
 
@@ -132,14 +101,19 @@ function flushRepairs(trees: SourceTrees, store: Place): Repair[] {
   const last = header === '' ? (later[(runEnd < 0 ? later.length : runEnd) - 1] ?? listed) : listed;
   return ['flush', 'persist'].map((method) => ({
     description: method === 'flush' ? 'add a flush after the store' : 'add a flush and a fence after the store',
-    insertion: lineAfter(last, `${header}${flush.device}.${method}(${flush.range});`),
+    insertions: [linesAfter(last, `${header}${flush.device}.${method}(${flush.range});`)],
   }));
 }
 
-/** The likeliest first. */
-export function proposeRepairs(trees: SourceTrees, { store, sent, before }: MissingOrder): Repair[] {
-  return [
-    ...(sent ? fenceRepairs(trees, sent, before) : []),
-    ...(store.length > 0 ? flushRepairs(trees, store[0]) : []),
-  ];
+export function proposeFlushes(trees: SourceTrees, { store, sent, before }: MissingOrder): Proposal {
+  return {
+    repairs: [
+      ...(sent ? fenceRepairs(trees, sent, before) : []),
+      ...(store.length > 0 ? flushRepairs(trees, store[0]) : []),
+    ],
+    excuse(count) {
+      const tried = count > 0 ? `none of the ${count} that were tried` : 'there is no place for one that';
+      return `no single flush or fence mends it: ${tried} makes it go away`;
+    },
+  };
 }
