@@ -70,7 +70,7 @@ export function mutationText(report: MutationReport): string {
       survivors((one) => !one.tookEffect),
     ),
     ...section(
-      'survived, fences that may be removable:',
+      'survived, fences or syncs that may be removable:',
       survivors((one) => one.tookEffect && one.maybeRemovable),
     ),
     ...splitTable(report),

@@ -9,9 +9,16 @@ export function isDroppable(node: ts.Node): node is ts.ExpressionStatement {
 /** A statement is moved as a function of its own, in which these would mean something else. */
 function needsItsFunction(node: ts.Node): boolean {
   if (ts.isFunctionLike(node)) return false;
-  if (ts.isAwaitExpression(node) || ts.isYieldExpression(node) || node.kind === ts.SyntaxKind.AwaitKeyword) return true;
+  if (ts.isYieldExpression(node)) return true;
   if (ts.isVariableDeclarationList(node) && !(node.flags & ts.NodeFlags.BlockScoped)) return true;
   return ts.forEachChild(node, needsItsFunction) ?? false;
+}
+
+export function waits(node: ts.Node): boolean {
+  if (ts.isFunctionLike(node)) return false;
+  return (
+    ts.isAwaitExpression(node) || node.kind === ts.SyntaxKind.AwaitKeyword || (ts.forEachChild(node, waits) ?? false)
+  );
 }
 
 function onlyActs(node: ts.Node): boolean {

@@ -7,13 +7,13 @@ import { enclosingName, ownName } from '../pass/site-table.js';
 import { forEachNode, isFunction } from '../pass/syntax.js';
 import type { Splice } from '../program.js';
 import { COMPARISONS, RUN_BY } from '../run/mutant-switch.js';
-import { conditionOf, isDroppable, isMovable } from './mutable-syntax.js';
+import { conditionOf, isDroppable, isMovable, waits } from './mutable-syntax.js';
 import { oneLine, type Place, placeAt, SourceTrees, siblingsOf } from './source-tree.js';
 
 /** A mutant that is on while `MutantSwitch.active` is its `number`. */
 export interface SourceMutant extends Place {
   readonly number: number;
-  readonly kind: 'negate' | 'raise-bound' | 'lower-bound' | 'cut-loop' | 'drop-statement' | 'swap';
+  readonly kind: 'negate' | 'raise-bound' | 'lower-bound' | 'cut-loop' | 'drop-statement' | 'drop-await' | 'swap';
   readonly function: string;
   /** The sites in each statement that it drops or moves, those of the functions written in it aside. */
   readonly sites: readonly (readonly number[])[];
@@ -62,6 +62,7 @@ class SchemaBuilder implements MutantSchema {
     if (!ts.findAncestor(node.parent, isFunction)) return;
     this.addSwap(node);
     if (isDroppable(node)) this.wrap(node, `{ if (!${SWITCH}.isOn(${this.add('drop-statement', [node])})) { `, ' } }');
+    if (isDroppable(node) && ts.isAwaitExpression(node.expression)) this.addUnawaited(node, node.expression.expression);
     if (ts.isIterationStatement(node, false)) this.addCut(node);
     const condition = conditionOf(node);
     if (condition) this.wrap(condition, `${SWITCH}.test(${this.add('negate', [condition])}, (`, '))');
@@ -95,8 +96,13 @@ class SchemaBuilder implements MutantSchema {
     if (![statement, next].every((one) => this.sites.has(one) && isMovable(one))) return;
     const number = this.add('swap', [statement, next]);
     const moved = `$$moved${number}`;
-    this.wrap(statement, `const ${moved} = () => { `, ` }; if (!${SWITCH}.isOn(${number})) ${moved}();`);
-    this.wrap(next, '', `\nif (${SWITCH}.active === ${number}) ${moved}();`);
+    const [kind, call] = waits(statement) ? ['async ', `await ${moved}();`] : ['', `${moved}();`];
+    this.wrap(statement, `const ${moved} = ${kind}() => { `, ` }; if (!${SWITCH}.isOn(${number})) ${call}`);
+    this.wrap(next, '', `\nif (${SWITCH}.active === ${number}) ${call}`);
+  }
+
+  private addUnawaited(statement: ts.Node, promise: ts.Expression): void {
+    this.wrap(promise, `${SWITCH}.awaited(${this.add('drop-await', [statement], [oneLine(promise)])}, (`, '))');
   }
 
   private addCut(loop: ts.IterationStatement): void {

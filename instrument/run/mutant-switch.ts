@@ -94,6 +94,11 @@ export class MutantSwitch {
     return this.isOn(number) ? !condition : condition;
   }
 
+  /** What an `await` is to wait for. */
+  awaited(number: number, promise: unknown): unknown {
+    return this.isOn(number) ? undefined : promise;
+  }
+
   /** Whether to leave a loop that has run so many rounds. */
   cuts(number: number, rounds: number): boolean {
     return rounds < 2 && (this.watching || this.active === number) && this.note(number, rounds === 1);

@@ -1,4 +1,3 @@
-import { InputError } from '../../annotations/input-error.js';
 import type { CallPaths } from '../call-paths.js';
 import type { FolderEntry, Medium, MediumTraits, Snapshot, Tampering } from '../medium.js';
 import { NO_ADDRESS } from '../model.js';
@@ -21,8 +20,7 @@ export class FilesMedium implements Medium {
   ) {}
 
   createDevice(_size: number, paths: CallPaths, tampering?: Tampering): RecordingDisk {
-    if (tampering) throw new InputError('calls on files cannot be mutated yet');
-    return new RecordingDisk(new Tree(), paths);
+    return new RecordingDisk(new Tree(), paths, tampering && ((path) => paths.sitesOf(path)[0] === tampering.site));
   }
 
   record(disk: RecordingDisk, trace: Trace): void {

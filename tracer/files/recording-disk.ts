@@ -31,6 +31,8 @@ export class RecordingDisk implements Disk, Device {
   constructor(
     first: DiskView = new Tree(),
     private readonly paths: { readonly current: number } = { current: 0 },
+    /** For a mutant: whether a sync that is reached by a call path does nothing. */
+    private readonly dropsSyncAt?: (path: number) => boolean,
   ) {
     this.ground = () => settled(first);
     this.begin(this.trace);
@@ -180,6 +182,7 @@ export class RecordingDisk implements Disk, Device {
   }
 
   private addSync(type: Sync['type'], inode: number, scope: SyncScope, began: number, range?: Sync['range']): void {
+    if (this.dropsSyncAt?.(this.paths.current)) return;
     this.add({ type, call: this.call, inode, path: this.pathOf(inode), scope, began, range });
   }
 

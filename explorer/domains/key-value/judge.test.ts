@@ -8,7 +8,8 @@ const STEPS = ['mount', 'put 1', 'put 2', 'put 1', 'delete 2', 'get 1'];
 const stateOf = (text) => observe(storeAfter(text), workloadOf(text), INTEGER_KEYS);
 const stateAfter = (index) => stateOf(STEPS.slice(0, index + 1).join(';'));
 const operations = STEPS.map((step) => ({ kind: step.split(' ')[0] }));
-const verdict = (state, index, lastDurable) => judge(state, { operations, index, lastDurable, stateAfter });
+const verdict = (state, index, lastDurable) =>
+  judge(state, { operations, index, lastDurable, stateAfter, guarantee: {} });
 
 describe('an atomic and durable operation', () => {
   it('leaves the state before it or the one after', () => {

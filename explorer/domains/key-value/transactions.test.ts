@@ -29,7 +29,8 @@ describe('a crash in a transaction', () => {
   const workload = workloadOf('put 1..3', 'transaction put 1; delete 2; put 4; put 4', 'put 5');
   const operations = [{ kind: 'mount' }, ...workload.operations];
   const stateAfter = (index) => stateOf({ operations: workload.operations.slice(0, index) });
-  const verdict = (state, index = 4) => integers.judge(state, { operations, index, lastDurable: 3, stateAfter });
+  const verdict = (state, index = 4) =>
+    integers.judge(state, { operations, index, lastDurable: 3, stateAfter, guarantee: {} });
 
   it('may leave none of it or all', () => {
     expect([verdict(stateAfter(3)), verdict(stateAfter(4))]).toEqual(['before', 'after']);

@@ -1,6 +1,6 @@
 import type { Effects } from '../../../instrument/run/mutant-switch.js';
 import type { CallPaths } from '../../../tracer/call-paths.js';
-import { isStore } from '../../../tracer/events.js';
+import { EventKind, isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
 import type { Span } from '../../../tracer/trace.js';
 import { operationTime, recoveryTime } from '../../execution/clock.js';
@@ -16,6 +16,8 @@ export interface SiteUse {
   /** Whether it sent several pieces on their way at once, so that a mutant can leave one out. */
   readonly flushesWidely: boolean;
   readonly changesMemory: boolean;
+  /** Whether it is itself a call that syncs a file or a directory. */
+  readonly syncs: boolean;
   readonly writesLogEntries: boolean;
   readonly writesElsewhere: boolean;
 }
@@ -27,7 +29,7 @@ function isLogEntryStore({ tagged }: AnalysedTrace, store: number): boolean {
 
 export function profileOf(analysed: AnalysedTrace, { start, end }: Span, paths: CallPaths): SiteUse[] {
   const { trace } = analysed;
-  const { pieceBytes } = analysed.model;
+  const { pieceBytes, narrator } = analysed.model;
   const uses = new Map<number, { -readonly [Key in keyof SiteUse]: SiteUse[Key] }>();
   const seen = new Set<number>();
   for (let event = start; event < end; event++) {
@@ -40,12 +42,14 @@ export function profileOf(analysed: AnalysedTrace, { start, end }: Span, paths: 
       isStore(kind) && !isEntry && !analysed.tagged.tagsOf(event).some(({ logRole }) => logRole === 'reserve');
     // A store of what is there already hides most faults in its order, so one that changes memory is another route.
     const way = isStore(kind) && trace.changes(event) ? ~path : path;
-    for (const site of paths.sitesOf(path)) {
+    const isSync = narrator !== undefined && kind === EventKind.Fence;
+    for (const [depth, site] of paths.sitesOf(path).entries()) {
       const use = uses.get(site) ?? {
         site,
         route: 0,
         flushesWidely: false,
         changesMemory: false,
+        syncs: false,
         writesLogEntries: false,
         writesElsewhere: false,
       };
@@ -53,6 +57,7 @@ export function profileOf(analysed: AnalysedTrace, { start, end }: Span, paths: 
       if (!seen.has(way)) use.route = (use.route + mix(paths.hash[path], way < 0 ? 1 : 0)) | 0;
       use.flushesWidely ||= isRange && (trace.address[event] % pieceBytes) + trace.length[event] > pieceBytes;
       use.changesMemory ||= way < 0;
+      use.syncs ||= isSync && depth === 0;
       use.writesLogEntries ||= isEntry;
       use.writesElsewhere ||= isElsewhere;
     }

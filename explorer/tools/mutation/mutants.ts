@@ -33,6 +33,7 @@ const CHANGES: Readonly<Record<string, readonly MutantKind[]>> = {
 };
 
 function describeChange(site: Site, change: MutantKind): string {
+  if (change === 'drop-sync') return 'drop the sync';
   if (change === 'drop') return `drop the ${site.kind}`;
   if (change === 'shorten') return `leave the last line out of the ${site.kind}`;
   return `drop the ${change === 'drop-flush' ? 'flush' : 'fence'} of the persist`;
@@ -44,6 +45,7 @@ const DESCRIPTIONS: Readonly<Record<SourceMutant['kind'], (code: readonly string
   'lower-bound': ([code]) => `take 1 from the right side of \`${code}\``,
   'cut-loop': ([code]) => `end \`${code}\` after its first round`,
   'drop-statement': ([code]) => `drop \`${code}\``,
+  'drop-await': ([code]) => `drop the await of \`${code}\``,
   swap: ([first, second]) => `swap \`${first}\` and \`${second}\``,
 };
 
@@ -79,7 +81,9 @@ class MutantMaker {
     const counter = this.statements.get(index);
     const runners = uses.reduce((bits, use) => bits | (use.inRecovery ? RUN_BY.mount : RUN_BY.use), 0);
     // A flush that never spans two lines cannot be made shorter.
-    const changes = CHANGES[site.kind]?.filter((one) => one !== 'shorten' || uses.some((use) => use.flushesWidely));
+    const changes = this.syncs(index)
+      ? (['drop-sync'] as const)
+      : CHANGES[site.kind]?.filter((one) => one !== 'shorten' || uses.some((use) => use.flushesWidely));
     const operationsWith = (change: MutantKind, inSequel: boolean): Reach<Operation> =>
       clean.operationsUsing([index], (use) => use.inSequel === inSequel && (change !== 'shorten' || use.flushesWidely));
     return (changes ?? []).map((change) => ({
@@ -87,7 +91,7 @@ class MutantMaker {
       frame: frameOf(site),
       description: describeChange(site, change),
       mutation: { site: index, change },
-      dropsFence: change === 'drop-fence' || site.kind === 'fence',
+      dropsFence: change === 'drop-fence' || change === 'drop-sync' || site.kind === 'fence',
       counter,
       neighbours: [],
       isReached: uses.length > 0,
@@ -97,6 +101,10 @@ class MutantMaker {
     }));
   }
 
+  private syncs(site: number): boolean {
+    return this.clean.usesOf(site).some((use) => use.syncs);
+  }
+
   /** Whether all that a call ever stores is journal entries. */
   private isLogging(site: number): boolean {
     const uses = this.sites[site].kind === 'call' ? this.clean.usesOf(site) : [];
@@ -104,11 +112,13 @@ class MutantMaker {
   }
 
   private kindOf({ kind, sites }: SourceMutant): MutantKind | undefined {
-    const actsOnPm = (site: number): boolean => isDeviceSite(this.sites[site]) || this.clean.usesOf(site).length > 0;
-    if (kind === 'swap') return sites.every((own) => own.some(actsOnPm)) ? kind : undefined;
+    const acts = (site: number): boolean => isDeviceSite(this.sites[site]) || this.clean.usesOf(site).length > 0;
+    if (kind === 'swap' || kind === 'drop-await') return sites.every((own) => own.some(acts)) ? kind : undefined;
     if (kind !== 'drop-statement') return kind;
-    // A flush or a fence is dropped by a mutant of its site.
-    if (sites[0].some((site) => this.sites[site].kind in CHANGES)) return undefined;
+    // A flush, a fence or a sync is dropped by a mutant of its site.
+    const onlySyncs = (site: number): boolean =>
+      this.syncs(site) && !this.clean.usesOf(site).some((use) => use.changesMemory);
+    if (sites[0].some((site) => this.sites[site].kind in CHANGES || onlySyncs(site))) return undefined;
     return sites[0].some((site) => this.isLogging(site)) ? 'drop-log' : kind;
   }
 

@@ -1,6 +1,7 @@
 import { InputError } from '../../../annotations/input-error.js';
 import { buildMutantSchema } from '../../../instrument/edit/mutant-schema.js';
 import { instrumentTarget } from '../../../instrument/instrument.js';
+import { isInPackage } from '../../../tracer/site.js';
 import type { Report } from '../../contract/report.js';
 import type { CheckRequest, RunControl } from '../../contract/request.js';
 import { displayPath } from '../../execution/guard.js';
@@ -69,9 +70,12 @@ class MutationRun {
     const kinds = kindsNamed(request.kinds);
     control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
     const original = await prepare(request);
-    if (original.program.medium === 'files') throw new InputError("mutate does not support medium: 'files' yet");
-    const { files, sites, digest, root } = original.program;
-    const schema = buildMutantSchema(files, sites);
+    const { files, sites, digest, root, medium } = original.program;
+    // On files every package that reaches the disk is instrumented, though the target has named none.
+    const schema = buildMutantSchema(
+      medium === 'files' ? files.filter(({ path }) => !isInPackage({ file: path })) : files,
+      sites,
+    );
     requirePlaces([...sites, ...schema.mutants], only, { root, cwd });
     const setup = { ...original, program: await instrumentTarget({ ...sourcesOf(request), splices: schema.splices }) };
     const { baseline, workers } = await this.checkClean(setup);

@@ -2,7 +2,16 @@ import type { CheckName, Frame, RunSettings, Strategy } from '../../contract/rep
 
 export const MUTATION_REPORT_VERSION = 1;
 
-export const ORDERING_KINDS = ['drop', 'drop-flush', 'drop-fence', 'shorten', 'drop-log', 'swap'] as const;
+export const ORDERING_KINDS = [
+  'drop',
+  'drop-flush',
+  'drop-fence',
+  'shorten',
+  'drop-log',
+  'swap',
+  'drop-sync',
+  'drop-await',
+] as const;
 export const LOGIC_KINDS = ['negate', 'raise-bound', 'lower-bound', 'cut-loop', 'drop-statement'] as const;
 export type MutantKind = (typeof ORDERING_KINDS)[number] | (typeof LOGIC_KINDS)[number];
 export const MUTANT_KINDS: readonly MutantKind[] = [...ORDERING_KINDS, ...LOGIC_KINDS];
