@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { chooseChecker } from '../../explorer/execution/checkers/checker-choice.js';
 import { logFolder } from '../../explorer/run/logs/fixtures/check-records.js';
 import { flush, LIBPMEM, MEMCPY, persist, store, storeFrom } from '../../tracer/pm/store-log/fixtures/logs.js';
 import { ROOT } from '../fixtures/run-cli.js';
@@ -158,7 +159,12 @@ describe('a run of stores', () => {
       const { report } = await checkLog({ ...request, strategy });
       const [finding] = report.findings;
       expect(finding.reproduction.crashes[0].time).toBe(strategy === '2cp' ? 2 : 81);
-      const replay = await replayInLog(await reopenLog(report, request.cwd), finding, 'check.mjs', request);
+      const replay = await replayInLog(
+        await reopenLog(report, request.cwd),
+        finding,
+        chooseChecker('check.mjs', request.cwd),
+        request,
+      );
       expect(replay.reproduced).toBe(true);
     },
   );

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
-import { runCli, scratchFolder, startCli, writeFiles } from '../fixtures/run-cli.js';
+import { afterAll, describe, expect, test, vi } from 'vitest';
+import { runCli, scratchFolder, start, startCli, writeFiles } from '../fixtures/run-cli.js';
 import { lineOf, STARTER, STARTER_WITHOUT_FENCE, starterWith, WORKLOAD } from '../fixtures/starter.js';
 
 const folder = scratchFolder({}, afterAll);
@@ -95,24 +95,29 @@ test('workloads as people save them give the same report, and a README among the
   const clean = await run();
   writeFiles(cwd, { 'my "work" <loads>/one': Buffer.from(untidy, 'utf16le'), 'my "work" <loads>/README.md': 'Ours.' });
   expect(clean.findings.length).toBeGreaterThan(0);
-  expect(await run()).toEqual({ ...clean, notes: [...clean.notes, expect.stringContaining('README.md')] });
+  expect(await run()).toEqual({ ...clean, notes: [expect.stringContaining('README.md'), ...clean.notes] });
 });
 
 describe('an interrupted run', () => {
-  // The target says when a worker is in it, and then keeps that worker busy for good.
-  const source = `import { writeFileSync } from 'node:fs';\n${starterWith(
+  // The target opens a pipe when a worker is in it, and then keeps that worker busy for good.
+  const source = `import { readFileSync } from 'node:fs';\n${starterWith(
     '  mkdir(path: string): void {',
     `  mkdir(path: string): void {
-    writeFileSync('started', '');
+    readFileSync('started');
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);`,
   )}`;
 
   test.each(['SIGINT', 'SIGTERM'])('by %s exits 2, with a report marked incomplete and no baseline', async (signal) => {
     const cwd = project(source);
     const started = path.join(cwd, 'started');
+    await start('mkfifo', [started]).done;
     const flags = ['-w', 'workload', '--timeout', '250', '-o', 'r.json', '--baseline', 'b.json', '--update-baseline'];
     const { child, done } = startCli(['check', 'fs', '-j', '1', ...flags], { cwd });
-    await expect.poll(() => child.exitCode !== null || fs.existsSync(started), { timeout: 120_000 }).toBe(true);
+    // This throws until the pipe has a reader.
+    await vi.waitFor(
+      () => fs.closeSync(fs.openSync(started, fs.constants.O_WRONLY | fs.constants.O_NONBLOCK)),
+      120_000,
+    );
     child.kill(signal);
     expect(await done).toMatchObject({ code: 2, stderr: expect.stringContaining('was interrupted') });
     expect(JSON.parse(read(cwd, 'r.json')).summary).toMatchObject({ complete: false, interrupted: true });

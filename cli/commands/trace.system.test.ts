@@ -45,11 +45,17 @@ test("a report's crash within recovery is reached with one key", async () => {
 });
 
 test('a recovery that blocks is stopped by Esc or by the timeout, and the next one runs', async () => {
-  // Only a crash that keeps an entry's kind and loses its length blocks, and no plan of a sound log does that.
-  const blocks = 'if (Entry.at(pm, tail).kind !== 0 && Entry.at(pm, tail).length === 0) /(a+)+b/.test("a".repeat(64));';
+  // Only a crash that keeps an entry's kind and loses its length blocks, and only once the check is over.
+  const mark = join(scratchFolder(), 'checked');
+  const isTorn = 'Entry.at(pm, tail).kind !== 0 && Entry.at(pm, tail).length === 0';
+  const blocks = `if (${isTorn} && existsSync(${JSON.stringify(mark)})) /(a+)+b/.test("a".repeat(64));`;
   const target = starterWith('    for (let address = LOG_START;', `    ${blocks}\n    for (let address = LOG_START;`);
-  const cwd = scratchFolder({ 'target.ts': target, 'w.txt': 'mkdir /A 0777\n' });
+  const cwd = scratchFolder({
+    'target.ts': `import { existsSync } from 'node:fs';\n${target}`,
+    'w.txt': 'mkdir /A 0777\n',
+  });
   const session = await view(cwd, '-w', join(cwd, 'w.txt'), '-j', '1', '--timeout', '2');
+  appendFileSync(mark, '');
   await session.press('\r');
   await session.press('j\r/#3\r\rAg \r');
   await session.showing('running recovery');

@@ -41,16 +41,34 @@ describe('stores on files', () => {
   it.each([
     ['settings', { way: 'in-place' }, `bug recovery [${EVERY_MODEL}] if (way === 'in-place') fs.writeFileSync`, true],
     ['settings', { way: 'strict-lock' }, `bug recovery [${EVERY_MODEL}] fs.writeFileSync(lock`, true],
-    ['log', { fault: 'keeps-tail' }, `bug write [${EVERY_MODEL}] else await file.appendFile(sealed`, true],
-    ['log', { fault: 'trusts-tail' }, `bug recovery [${POWER_CUTS}] else await file.appendFile(sealed`, false],
-    ['backup', { faulty: true }, `bug stat [${POWER_CUTS}] fs.copyFileSync`, false],
+    ['log', { fault: 'keeps-tail' }, `bug durability [${EVERY_MODEL}] if (fault !== 'ignores-count')`, true],
     ['settings', { way: 'file-synced' }, `bug durability [${POWER_CUTS}] fs.renameSync`, false],
-    ['settings', { way: 'name-trusted' }, 'warning durability [posix] fs.renameSync', false],
     ['file-per-key', { promise: 'durable' }, `bug durability [${POWER_CUTS}] fs.renameSync`, false],
     ['file-per-key', { promise: 'whole' }, 'bug stat [btrfs posix] fs.renameSync', false],
   ])('finds one fault in %s with %o', async (name, options, finding, needsOnlyKill) => {
     expect(await findingsOf(name, options)).toEqual(containing(finding));
     expect(await findingsOf(name, options, { model: 'kill' })).toEqual(needsOnlyKill ? containing(finding) : []);
+  });
+
+  it.each([
+    [
+      'log',
+      { fault: 'trusts-tail' },
+      ['else await file.appendFile', "if (fault !== 'ignores-count')", 'await file.truncate'].map(
+        (line) => `bug recovery [${POWER_CUTS}] ${line}`,
+      ),
+    ],
+    [
+      'backup',
+      { faulty: true },
+      [`bug stat [${POWER_CUTS}] fs.copyFileSync`, 'bug stat [btrfs posix] fs.copyFileSync'],
+    ],
+    ['settings', { way: 'name-trusted' }, ['warning durability [posix] fs.renameSync', 'performance redundant-sync']],
+  ])('names each call that a power cut can harm in %s with %o', async (name, options, findings) => {
+    expect(await findingsOf(name, options)).toEqual(containing(...findings));
+    expect(
+      (await findingsOf(name, options, { model: 'kill' })).filter((one) => !one.startsWith('performance')),
+    ).toEqual([]);
   });
 
   it('keeps damage apart from what is undone, tells it in calls, and replays it', async () => {

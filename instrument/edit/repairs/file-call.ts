@@ -2,15 +2,25 @@
 import { ts } from 'ts-morph';
 import type { Insertion } from '../../program.js';
 import { insertionAt, oneLine, type Place, type SourceTrees, siblingsOf } from '../source-tree.js';
+import { importsOf } from './imports.js';
 import { after, before, linesAfter } from './statements.js';
 
 type Form = 'sync' | 'awaited' | 'promise' | 'callback';
+
+function isOfCallbackModule({ expression }: ts.CallExpression): boolean {
+  const imports = expression.getSourceFile().statements.flatMap(importsOf);
+  const owner = ts.isPropertyAccessExpression(expression) ? expression.expression.getText() : undefined;
+  return imports.some(
+    ({ module, whole, named }) =>
+      /^(graceful-)?fs$/.test(module) && (owner ? owner === whole : [...named.values()].includes(expression.getText())),
+  );
+}
 
 function formOf(call: ts.CallExpression): Form {
   if (/Sync$/.test(call.expression.getText())) return 'sync';
   if (ts.isAwaitExpression(call.parent)) return 'awaited';
   const last = call.arguments.at(-1);
-  return (last && ts.isFunctionLike(last)) || ts.isExpressionStatement(call.parent) ? 'callback' : 'promise';
+  return (last && ts.isFunctionLike(last)) || isOfCallbackModule(call) ? 'callback' : 'promise';
 }
 
 export class FileCall {
