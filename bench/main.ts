@@ -8,6 +8,7 @@ import { bugPairs, findingCounts } from './bug-pairs.js';
 import { bugs } from './bugs.js';
 import { checkCommand } from './check-command.js';
 import { faults } from './faults/faults.js';
+import { files } from './files.js';
 import { mutants } from './mutants.js';
 import { overhead } from './overhead.js';
 import { speed } from './speed.js';
@@ -37,6 +38,7 @@ const SECTIONS = new Map<string, Section>([
   ['strategies', { page: BENCHMARKS, measure: strategies }],
   ['targets', { page: BENCHMARKS, measure: targets }],
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
+  ['files', { page: 'docs/files.md', measure: files }],
   ['check-command', { page: 'docs/check-command.md', measure: checkCommand }],
   ['viewer', { page: BENCHMARKS, measure: viewer }],
   ['picture', { page: 'docs/viewer.md', measure: viewerPicture }],

@@ -20,7 +20,7 @@ function project() {
   const modules = path.join(folder, 'node_modules');
   fs.chmodSync(path.join(modules, '.bin/afterimage'), 0o755);
   fs.symlinkSync(ROOT, path.join(modules, 'afterimage'));
-  for (const name of ['vitest', '.bin/vitest'])
+  for (const name of ['vitest', '.bin/vitest', 'classic-level'])
     fs.symlinkSync(path.join(ROOT, 'node_modules', name), path.join(modules, name));
   return folder;
 }

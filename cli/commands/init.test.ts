@@ -43,3 +43,14 @@ test('the starter also runs plain, with no detector', () => {
   const after = starter.mount(pm);
   expect(after.read(after.open('/a', flags), 0, 10)).toEqual(Uint8Array.of(0, 0, 7, 8));
 });
+
+test.each([
+  [[], 'defineSystem'],
+  [['--domain', 'key-value'], 'defineKeyValueStore'],
+])('init --medium files %j writes a store on node:fs', async (flags, definer) => {
+  const cwd = scratchFolder();
+  expect(await runCli(['init', 'store', '--medium', 'files', ...flags], { cwd })).toMatchObject({ code: 0 });
+  expect(readFileSync(path.join(cwd, 'store/target.ts'), 'utf8')).toMatch(
+    new RegExp(`${definer}\\(.*medium: 'files'`, 's'),
+  );
+});

@@ -63,6 +63,10 @@ export interface FailedCrash {
 
 function isMerelyUndone(state: unknown, { run, model, plan, context, look }: FailedCrash): boolean {
   const { domain } = run.machine.target;
+  if (context.overlap) {
+    const unreturned = { ...context, overlap: { ...context.overlap, ends: [undefined, undefined] as const } };
+    if (typeof domain.judge(state, unreturned) !== 'object') return true;
+  }
   let lastDurable = earliestUndoneTo(run, model, plan);
   while (lastDurable < context.lastDurable && context.stateAfter(lastDurable) === undefined) lastDurable++;
   if (lastDurable >= context.lastDurable) return false;

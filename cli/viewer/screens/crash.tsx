@@ -265,7 +265,7 @@ export class CrashScreen implements Screen {
           {panes.stores}
         </Split>
         {this.log.narrator ? (
-          <Split height={height - Math.floor(height * 0.42)}>
+          <Split>
             {panes.states}
             {panes.folder}
           </Split>

@@ -129,3 +129,18 @@ describe('async operations', () => {
     expect([finding.check, codeAt(finding.locations[0])]).toEqual([check, expect.stringMatching(line)]);
   });
 });
+
+describe('a store on files whose writers share a sync', () => {
+  test('loses a write if one joins a sync that began before it, and only with two threads', async () => {
+    const finding = await expectOnly('group-commit', { faulty: true });
+    expect([finding.check, codeAt(finding.locations[0])]).toEqual([
+      'durability',
+      expect.stringContaining('file.write'),
+    ]);
+    await expectClean('group-commit', { faulty: true }, { workloads: ['bounded:seq2'] });
+  });
+
+  test('passes if it waits for the next', async () => {
+    await expectClean('group-commit', {}, { workloads: ['bounded:seq2', ...OVERLAPS] });
+  });
+});

@@ -1,11 +1,12 @@
 // Which operations are run at the same time as a given one.
+import { isDeepStrictEqual } from 'node:util';
 import { isStore } from '../../../../tracer/events.js';
 import type { Span } from '../../../../tracer/trace.js';
 import { type Operation, UNSUPPORTED, type Workload } from '../../../contract/domain.js';
 import { canOverlap, endingIn, overlapOf } from '../../../contract/overlap.js';
 import { observeLiveStates } from '../../../execution/live-states.js';
 import type { LoadedTarget } from '../../../execution/loaded-target.js';
-import { liveOrders } from '../../../execution/overlap/orders.js';
+import { type LiveOrder, liveOrders } from '../../../execution/overlap/orders.js';
 import { WorkloadRun } from '../../../execution/workload-run.js';
 import { eventsBetween, pathSetOf } from './survey.js';
 
@@ -13,7 +14,7 @@ import { eventsBetween, pathSetOf } from './survey.js';
 const MAX_STRANGERS = 3;
 
 interface Relation {
-  /** The same for partners that go the same way and meet the same stores. */
+  /** The same for partners that go the same way, meet the same stores and have the same effects. */
   readonly key: string;
   /** Whether they touch the same lines or files, or give other results in the other order. */
   readonly conflicts: boolean;
@@ -25,6 +26,14 @@ function sharedStores(run: WorkloadRun, first: Span, second: Span): number[] {
     eventsBetween(start, end).filter((event) => isStore(model.trace.kind[event]));
   const others = storesOf(second);
   return storesOf(first).filter((store) => others.some((other) => model.meets(store, other)));
+}
+
+/** Which of the two change the state, in each order. A partner that only repeats the first has nothing of its own to lose. */
+function effectsIn(orders: readonly LiveOrder[]): boolean[] {
+  return orders.flatMap((order) => {
+    const { index, stateAfter } = order.contextOf(2, 2);
+    return [index - 1, index].map((after) => !isDeepStrictEqual(stateAfter(after - 1), stateAfter(after)));
+  });
 }
 
 /** `workload` ends in the overlap. Undefined if the target lacks the partner. */
@@ -49,7 +58,10 @@ function relationOf(
     const shared = sharedStores(run, first, second);
     const outcomes = orders.flatMap(({ runs }) => runs.map(({ outcome }) => outcome));
     const paths = [pathSetOf(run, eventsBetween(second.start, second.end)), pathSetOf(run, shared)];
-    return { key: `${pair[1].kind} ${outcomes} ${paths} ${commutes}`, conflicts: shared.length > 0 || !commutes };
+    return {
+      key: `${pair[1].kind} ${outcomes} ${paths} ${commutes} ${effectsIn(orders)}`,
+      conflicts: shared.length > 0 || !commutes,
+    };
   });
 }
 
