@@ -27,6 +27,8 @@ export type Cause =
   /** The image was bad before the operation began. */
   | { readonly kind: 'inherited' };
 
+const MAX_TESTS_OF_A_PILE = 32;
+
 /** The first of `count` positions at which `fails`, given that the last does. Looks near the end first. */
 function firstFailing(count: number, fails: (position: number) => boolean): number {
   let bad = count - 1;
@@ -104,19 +106,34 @@ export class Diagnostician {
 
   private fewestLost(plan: Plan, fails: (plan: Plan) => boolean): Plan {
     const { point } = plan;
+    const { model, trace } = this.analysed;
+    const lost = lostStoresOf(plan);
+    // Calls on files that are never synced pile up, and then there are too many to try one by one.
+    const isPile = model.narrator !== undefined && lost.length > MAX_TESTS_OF_A_PILE / 2;
+    let testsLeft = Number.POSITIVE_INFINITY;
     let best = plan;
-    const tryKeeping = (stores: readonly FlyingStore[]): void => {
+    const tryKeeping = (stores: readonly FlyingStore[], splits = true): void => {
+      if (testsLeft-- <= 0) return;
       const candidate = {
         point,
         kept: stores.reduce<Uint8Array>((kept, store) => point.keep(kept, store), best.kept.slice()),
       };
       if (lostStoresOf(candidate).length > 0 && fails(candidate)) best = candidate;
-      else if (stores.length > 1) {
+      else if (splits && stores.length > 1) {
         tryKeeping(stores.slice(0, stores.length >>> 1));
         tryKeeping(stores.slice(stores.length >>> 1));
       }
     };
-    tryKeeping(lostStoresOf(plan));
+    if (isPile) {
+      const callOf = ({ event }: FlyingStore): string => `${trace.path[event]} ${trace.address[event]}`;
+      for (const call of new Set(lost.map(callOf)))
+        tryKeeping(
+          lost.filter((store) => callOf(store) === call),
+          false,
+        );
+      testsLeft = MAX_TESTS_OF_A_PILE;
+    }
+    tryKeeping(lostStoresOf(best));
     return best;
   }
 
