@@ -2,6 +2,8 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const SYSTEM = '**/*.system.test.ts';
+/** Other options, strategies and seeds for the bundled targets, and each of their bugs under the default check. */
+const THOROUGH = '**/*.thorough.test.ts';
 const CONFORMANCE = '**/*.conformance.test.ts';
 /** These mock modules and point the cache elsewhere, so each file needs a process of its own. */
 const INSTRUMENTER = 'instrument/**/*.test.ts';
@@ -22,7 +24,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['**/*.test.{ts,tsx}'],
-          exclude: [...NOT_TESTS, SYSTEM, CONFORMANCE, INSTRUMENTER],
+          exclude: [...NOT_TESTS, SYSTEM, THOROUGH, CONFORMANCE, INSTRUMENTER],
           ...SHARED_MODULES,
         },
       },
@@ -30,6 +32,10 @@ export default defineConfig({
       {
         extends: true,
         test: { name: 'system', include: [SYSTEM], exclude: NOT_TESTS, testTimeout: 600_000, ...SHARED_MODULES },
+      },
+      {
+        extends: true,
+        test: { name: 'thorough', include: [THOROUGH], exclude: NOT_TESTS, testTimeout: 1_800_000, ...SHARED_MODULES },
       },
       {
         extends: true,

@@ -1,21 +1,5 @@
-import { expect, test } from 'vitest';
-import { expectClean, testBugs, testBugsByDefault } from '../fixtures/bug-tests.js';
-import { testWholeRuns } from '../fixtures/tree-runs.js';
-import { BPFS_BUGS, MERGE } from './fixtures/bugs.js';
+import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
+import { BPFS_BUGS } from './fixtures/bugs.js';
 
-testWholeRuns('bpfs');
+testDefaultRun('bpfs');
 testBugs('bpfs', BPFS_BUGS);
-testBugsByDefault('bpfs', BPFS_BUGS);
-
-test('with durableAt=sync every crash leaves a prefix of the calls', async () => {
-  await expectClean({
-    target: 'bpfs',
-    options: { durableAt: 'sync' },
-    workloads: ['ace:seq1', 'extended:syncs', 'extended:renames'],
-  });
-});
-
-test('merging free records for a long name changes nothing that a crash can show', async () => {
-  const { coverage } = await expectClean({ target: 'bpfs', workloads: MERGE, strategy: '2cp' });
-  expect(coverage.unreached.filter((site) => site.file.endsWith('namespace.ts'))).toEqual([]);
-});

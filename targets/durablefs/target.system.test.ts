@@ -1,7 +1,5 @@
-import { testBugs, testBugsByDefault } from '../fixtures/bug-tests.js';
-import { testWholeRuns } from '../fixtures/tree-runs.js';
+import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
 import { DURABLEFS_BUGS } from './fixtures/bugs.js';
 
-testWholeRuns('durablefs');
+testDefaultRun('durablefs');
 testBugs('durablefs', DURABLEFS_BUGS);
-testBugsByDefault('durablefs', DURABLEFS_BUGS);

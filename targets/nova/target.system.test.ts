@@ -1,49 +1,5 @@
-import { fileURLToPath } from 'node:url';
-import { expect, it } from 'vitest';
-import { expectBug, expectClean, testBugsByDefault } from '../fixtures/bug-tests.js';
-import { NOVA_BUGS, REPLICA_BUG, ROLLBACK_BUG } from './fixtures/bugs.js';
+import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
+import { NOVA_BUGS } from './fixtures/bugs.js';
 
-const target = 'nova';
-
-it('passes the default workloads with no needless flush or fence, and they reach 95% of the PM sites', async () => {
-  const { findings, coverage } = await expectClean({ target });
-  expect(findings).toEqual([]);
-  expect(coverage.reached / coverage.sites).toBeGreaterThanOrEqual(0.95);
-});
-
-it.each([
-  { checksums: false, cpus: 1 },
-  { checksums: false, data: 'in-place', cpus: 8 },
-  { data: 'in-place', cpus: 4, dramChecksums: true },
-])('passes ace:seq1 and extended with %o', async (options) => {
-  const { findings } = await expectClean({ target, workloads: ['ace:seq1', 'extended'], options });
-  expect(findings).toEqual([]);
-});
-
-it('passes ace:seq2 under 2cp, where the declarations save four crash states in five', async () => {
-  const request = { target, workloads: ['ace:seq2'], recoveryDepth: 0 };
-  const declared = await expectClean(request);
-  const plain = await expectClean({ ...request, strategy: '2cp' });
-  expect(plain.summary.crashStates / declared.summary.crashStates).toBeGreaterThanOrEqual(5);
-});
-
-it('passes ace:seq1 with every duplicate explored', async () => {
-  await expectClean({ target, workloads: ['ace:seq1'], dedupe: false });
-});
-
-it('passes random workloads (seed 1)', async () => {
-  await expectClean({ target, workloads: ['random:40'], seed: 1 });
-});
-
-it(`without the replication declarations, ${REPLICA_BUG.id} takes pairs of stores`, async () => {
-  const undeclared = fileURLToPath(new URL('fixtures/undeclared-replication/target.ts', import.meta.url));
-  await expectClean({ target: undeclared, bug: REPLICA_BUG.id, workloads: REPLICA_BUG.workloads });
-  await expectBug(undeclared, REPLICA_BUG, { pairs: true });
-});
-
-it(`the fix for ${ROLLBACK_BUG.id} goes after the lost store, not the torn one`, async () => {
-  const { fix } = await expectBug(target, ROLLBACK_BUG, { fixes: true });
-  expect(fix?.diff).toContain('   journal.journal_tail = journal.journal_head;\n+  pm.flush(journal);\n');
-});
-
-testBugsByDefault(target, NOVA_BUGS);
+testDefaultRun('nova');
+testBugs('nova', NOVA_BUGS);

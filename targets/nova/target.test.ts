@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { expectBug, expectClean, testBugs } from '../fixtures/bug-tests.js';
-import { NOVA_BUGS, REPLICA_BUG } from './fixtures/bugs.js';
+import { expectBug, expectClean } from '../fixtures/bug-tests.js';
+import { REPLICA_BUG } from './fixtures/bugs.js';
 
 it.each([{}, { checksums: false, data: 'in-place', cpus: 1 }])(
   'passes ace:seq1 with %o and wastes no flush or fence',
@@ -9,8 +9,6 @@ it.each([{}, { checksums: false, data: 'in-place', cpus: 1 }])(
     expect(report.findings).toEqual([]);
   },
 );
-
-testBugs('nova', NOVA_BUGS);
 
 it('proves the broken order of replication with a crash state that damages both copies', async () => {
   const finding = await expectBug('nova', REPLICA_BUG);

@@ -1,14 +1,5 @@
-import { fileURLToPath } from 'node:url';
-import { expect, test } from 'vitest';
-import { expectClean, testBugsByDefault } from '../fixtures/bug-tests.js';
+import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
 import { PMFS_BUGS } from './fixtures/bugs.js';
-import { testWholeRuns } from './fixtures/whole-runs.js';
 
-testWholeRuns('pmfs');
-testBugsByDefault('pmfs', PMFS_BUGS);
-
-test('the generations start again safely, in recovery and at a wrap', async () => {
-  const target = fileURLToPath(new URL('fixtures/last-generation.ts', import.meta.url));
-  const { coverage } = await expectClean({ target, workloads: ['ace:seq1', 'extended:journal-wrap'] });
-  expect(coverage.unreached.filter((site) => site.file.endsWith('journal.ts'))).toEqual([]);
-});
+testDefaultRun('pmfs');
+testBugs('pmfs', PMFS_BUGS);

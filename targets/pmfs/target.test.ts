@@ -1,12 +1,10 @@
 import { expect, test } from 'vitest';
-import { expectBug, expectClean, testBugs } from '../fixtures/bug-tests.js';
-import { OVERWRITE, PMFS_BUGS, RECOVERY_BUG } from './fixtures/bugs.js';
+import { expectBug, expectClean } from '../fixtures/bug-tests.js';
+import { OVERWRITE, RECOVERY_BUG } from './fixtures/bugs.js';
 
 test('ace:seq1 finds nothing, not even a needless flush or fence', async () => {
   expect((await expectClean({ target: 'pmfs', workloads: ['ace:seq1'] })).findings).toEqual([]);
 });
-
-testBugs('pmfs', PMFS_BUGS);
 
 test(`${RECOVERY_BUG.id} is missed with no crashes in recovery`, async () => {
   await expectClean({ target: 'pmfs', bug: RECOVERY_BUG.id, workloads: RECOVERY_BUG.workloads, recoveryDepth: 0 });

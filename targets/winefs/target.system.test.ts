@@ -1,19 +1,5 @@
-import { test } from 'vitest';
-import { expectClean, testBugs, testBugsByDefault } from '../fixtures/bug-tests.js';
-import { testWholeRuns } from '../pmfs/fixtures/whole-runs.js';
+import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
 import { WINEFS_BUGS } from './fixtures/bugs.js';
 
-const FAMILIES = ['many-files', 'remounts', 'full-device', 'fallocates'].map((family) => `extended:${family}`);
-
-testWholeRuns('winefs');
+testDefaultRun('winefs');
 testBugs('winefs', WINEFS_BUGS);
-testBugsByDefault('winefs', WINEFS_BUGS);
-
-test('relaxed mode passes on one CPU', async () => {
-  await expectClean({ target: 'winefs', workloads: ['ace:seq1', 'extended'], options: { mode: 'relaxed', cpus: 1 } });
-});
-
-test('three CPUs and larger extents and chunks pass', async () => {
-  const options = { cpus: 3, extentKiB: 16, chunkKiB: 8 };
-  await expectClean({ target: 'winefs', workloads: ['ace:seq1', ...FAMILIES], options });
-});

@@ -1,0 +1,6 @@
+import { testBugsByDefault } from '../fixtures/bug-tests.js';
+import { testFurtherRuns } from '../fixtures/key-value-tests.js';
+import { LISTDB_BUGS, TWO_MERGES } from './fixtures/bugs.js';
+
+testFurtherRuns('listdb', TWO_MERGES);
+testBugsByDefault('listdb', LISTDB_BUGS);
