@@ -5,4 +5,5 @@ export { publish } from '../annotations/publish.js';
 export { rebuilt } from '../annotations/rebuilt.js';
 export { redoLog } from '../annotations/redo-log.js';
 export { replication } from '../annotations/replication.js';
+export { syncThenPublish } from '../annotations/sync-then-publish.js';
 export { undoJournal } from '../annotations/undo-journal.js';

@@ -7,6 +7,7 @@ import { checkPublishes } from './publish.js';
 import { checkRebuilt } from './rebuilt.js';
 import { checkRedoLog } from './redo-log.js';
 import { checkReplication } from './replication.js';
+import { checkSyncThenPublish } from './sync-then-publish.js';
 import type { TraceFacts } from './trace-facts.js';
 import { checkUndoJournal } from './undo-journal.js';
 
@@ -43,6 +44,7 @@ const CHECKS: ReadonlyMap<string, KindCheck> = new Map([
   ['persist-before', together(checkPersistBefore)],
   ['redo-log', eachAlone(checkRedoLog)],
   ['rebuilt', eachAlone(checkRebuilt)],
+  ['sync-then-publish', eachAlone(checkSyncThenPublish)],
 ]);
 
 export function isMechanism(value: unknown): value is Mechanism {

@@ -20,7 +20,7 @@ export interface FunctionSpan {
 export type ModuleState = 'data' | 'reflective' | 'restorable' | 'opaque';
 
 /** What a program is instrumented for: writes to memory, or calls of `node:fs`. */
-export type MediumName = 'pm' | 'files';
+export type MediumName = 'pm' | 'files' | 'pm+files';
 
 /** Code whose runs are counted. */
 export interface Branch extends Pick<Site, 'file' | 'line' | 'column' | 'function'> {

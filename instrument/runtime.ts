@@ -13,6 +13,7 @@ import { displayPath, displayPlace } from './place.js';
 import type { Program } from './program.js';
 import { VirtualTime } from './run/async/time.js';
 import { DeviceMemory } from './run/device-memory.js';
+import { holePuncher } from './run/fs/punch-hole.js';
 import { type Machine, System } from './run/fs/system.js';
 import { LateRequire } from './run/late-require.js';
 import { StateWatcher } from './run/module-state.js';
@@ -114,7 +115,7 @@ export class Runtime {
       refuse,
       print: (bytes) => (globals.process as NodeJS.Process).stdout.write(bytes),
     };
-    const system = program.medium === 'files' ? new System(machine) : undefined;
+    const system = program.medium === 'pm' ? undefined : new System(machine);
     this.system = system;
     const surroundings = createSurroundings({
       debug,
@@ -129,9 +130,10 @@ export class Runtime {
       traced: program.plain ? (native) => native : tracing.traced,
     });
     const addon = (file: string): unknown => (system ? system.refuseAddon(file) : createRequire(file)(file));
-    this.late = new LateRequire(api, surroundings, refuse, addon);
+    const ownApi = system ? { ...api, punchHole: holePuncher(system) } : api;
+    this.late = new LateRequire(ownApi, surroundings, refuse, addon);
     const { globals, modules } = surroundings;
-    const shared = [api, ...Object.values(api), ...Object.values(globals), ...modules.values()];
+    const shared = [ownApi, ...Object.values(ownApi), ...Object.values(globals), ...modules.values()];
     this.state = new StateWatcher(program.moduleState, shared);
     this.heap = new ModuleHeap(program.moduleState === 'restorable');
     const inRoot = (file: string): string => path.resolve(program.root, file);
@@ -290,9 +292,9 @@ export class Runtime {
   }
 
   private requireMedium(target: { medium?: unknown } | undefined): void {
-    if (!target || (target.medium === 'files') === (this.program.medium === 'files')) return;
+    if (!target || (target.medium ?? 'pm') === (this.program.medium ?? 'pm')) return;
     const rule =
-      "medium: 'files' must be written just so, in a file that imports afterimage, and only for such a target";
+      "medium: 'files' or 'pm+files' must be written just so, in a file that imports afterimage, and only for such a target";
     throw new InputError(`${displayPath(this.program.root)}: ${rule}`);
   }
 

@@ -71,6 +71,8 @@ export interface Medium {
   attach(device: Device, runtime: object): void;
   /** What `format` and `mount` are given. */
   handleOf(device: Device): unknown;
+  /** What they get beside that. */
+  readonly environment?: object;
   modelOf(trace: Trace, device: Device): Model;
   /** For a trace whose stores are all on the device. */
   timelineOf(trace: Trace, device: Device): Timeline;

@@ -2,7 +2,7 @@ import type { Namer, OrderBlame, RuleHit } from './blame.js';
 import type { CallPaths } from './call-paths.js';
 import type { CrashPoint, Plan } from './crash-point.js';
 import type { SavedFiles } from './file/saved-files.js';
-import type { Narrator } from './narrator.js';
+import type { Call, Narrator } from './narrator.js';
 import type { Span, Trace } from './trace.js';
 
 export const NEVER = 0x7fffffff;
@@ -51,6 +51,8 @@ export interface Model {
   readonly pieceBytes: number;
   readonly narrator?: Narrator;
   analyse(): this;
+  /** Set for an event on a file. */
+  callOf?(event: number): Call | undefined;
 
   /** The event that sent the last of a store on its way, so that it lacks only an ordering point, or NEVER. */
   sendTimeOf(store: number): number;

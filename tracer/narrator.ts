@@ -10,10 +10,16 @@ export interface Story {
   readonly next?: number;
 }
 
-/** An event, in parts for a table. */
+/** An event on a file. */
 export interface Call {
   /** As its author knows it, such as `writeFile`. */
   readonly name: string;
+  /** Such as `the write to data.json`. */
+  readonly label: string;
+  /** Such as `write`, `create` or `rename`. */
+  readonly type: string;
+  /** Whether it changes a file or a directory, or syncs one. */
+  readonly effect: 'contents' | 'name' | 'sync';
   readonly file: string;
   /** Such as `12 bytes at 0`. */
   readonly change: string;
@@ -24,10 +30,6 @@ export interface Call {
 export interface Narrator {
   /** Such as `the write to data.json`. */
   labelOf(event: number): string;
-  /** Whether an event changes a directory, and not a file. */
-  isOfName(event: number): boolean;
-  /** None for a return. */
-  callOf(event: number): Call | undefined;
   /** `placeOf` gives words such as `at store.ts:41`. */
   tell(plan: Plan, story: Story, placeOf: (event: number) => string): string;
   /** A few lines on what an image holds. */

@@ -1,7 +1,9 @@
 import { grown } from './columns.js';
-import { type EventKind, isStore, NO_FIELD } from './events.js';
+import { EventKind, isStore, NO_FIELD } from './events.js';
 
 const INITIAL_EVENTS = 1024;
+/** The `base` of a store that changes no memory, but something on another medium. */
+const ELSEWHERE = -1;
 
 /** The events of one operation: from `start` up to `end`, which is just past its return. */
 export interface Span {
@@ -91,6 +93,12 @@ export class Trace {
     return event;
   }
 
+  appendStoreElsewhere(path: number): void {
+    const event = this.append(EventKind.Store, path, 0, 0);
+    this.base[event] = ELSEWHERE;
+    this.values[event] = this.cellsUsed;
+  }
+
   /** Makes room for `count` more cells and says where they start. */
   reserveCells(count: number): number {
     const start = this.cellsUsed;
@@ -148,7 +156,7 @@ export class Trace {
     const start = this.values[store];
     const count = cellCount(this.address[store], this.length[store]);
     for (let cell = start; cell < start + count; cell++) if (cells[cell] !== cells[cell + count]) return true;
-    return false;
+    return count === 0 && this.base[store] === ELSEWHERE;
   }
 }
 

@@ -112,21 +112,36 @@ export interface FilesDefinition<System, Operation, Guarantee, Options>
   mount(directory: string, environment: Environment<Options>): System;
 }
 
+/** What a target on both media gets beside its device. */
+export interface MixedEnvironment<Options = OptionValues> extends Environment<Options> {
+  /** The folder for its files. */
+  readonly directory: string;
+}
+
+export interface MixedDefinition<System, Operation, Guarantee, Options>
+  extends Omit<PmDefinition<System, Operation, Guarantee, Options>, 'medium' | 'format' | 'mount'> {
+  readonly medium: 'pm+files';
+  format(pm: Pm, environment: MixedEnvironment<Options>): void;
+  mount(pm: Pm, environment: MixedEnvironment<Options>): System;
+}
+
 export type TargetDefinition<System, Operation, Guarantee, Options> =
-  PmDefinition<System, Operation, Guarantee, Options> | FilesDefinition<System, Operation, Guarantee, Options>;
+  | PmDefinition<System, Operation, Guarantee, Options>
+  | MixedDefinition<System, Operation, Guarantee, Options>
+  | FilesDefinition<System, Operation, Guarantee, Options>;
 
 /** What a target's file exports by default, with the types of its domain erased. */
 export interface Target extends Omit<PmDefinition<MountedSystem, unknown, unknown, OptionValues>, 'medium' | 'model'> {
-  readonly medium?: 'pm' | 'files';
+  readonly medium?: 'pm' | 'files' | 'pm+files';
   readonly model?: string;
   readonly domain: string;
 }
 
-const PM_ONLY = ['deviceSize', 'smallDeviceSize', 'atomicWriteBytes', 'mechanisms', 'exemptions', 'owns'];
+const PM_ONLY = ['deviceSize', 'smallDeviceSize', 'atomicWriteBytes', 'exemptions', 'owns'];
 
 export function requireSupported(definition: object): void {
   const { medium = 'pm', threads } = Object(definition);
-  if (medium !== 'pm' && medium !== 'files') throw new InputError("medium must be 'pm' or 'files'");
+  if (!['pm', 'files', 'pm+files'].includes(medium)) throw new InputError("medium must be 'pm', 'files' or 'pm+files'");
   const stranger = medium === 'files' && PM_ONLY.find((key) => Object(definition)[key] !== undefined);
   if (stranger) throw new InputError(`${stranger} is for persistent memory, and has no meaning with medium: 'files'`);
   if (![undefined, 1, 2].includes(threads)) throw new InputError('threads must be 1 or 2');

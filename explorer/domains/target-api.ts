@@ -24,7 +24,7 @@ export { type Struct, struct, union, type View } from '../../annotations/struct.
 export type { AnyView, FieldType } from '../../annotations/view.js';
 export * from '../../checker/declarations.js';
 export { createDevice } from '../../tracer/pm/device.js';
-export type { Async, Environment, Target } from '../contract/target.js';
+export type { Async, Environment, MixedEnvironment, Target } from '../contract/target.js';
 export {
   type DirectoryEntry,
   defineFileSystem,
@@ -46,5 +46,6 @@ export {
   type KeyValueWrite,
   type TransactionalStore,
 } from './key-value/contract.js';
+export { punchHole } from './punch-hole.js';
 export type { SystemGuarantee } from './system/contract.js';
 export { defineSystem } from './system/define.js';

@@ -79,14 +79,14 @@ export class ConfiguredTarget {
     this.model = setup.model ?? (target.model as ModelName | undefined) ?? defaultModelOf(target);
     this.medium = mediumOf(target, this.model, setup.seed, require);
     const { isSized } = this.medium.traits;
-    require(!isSized || !setup.faults?.length, 'faults are injected in calls on files, and the medium is pm');
+    require(!isSized || !setup.faults?.length, "faults are injected only with medium: 'files'");
     this.domain = isSized ? domain : withFaultLines(domain);
     this.fuel = target.fuel ?? DEFAULT_FUEL;
     require(Number.isInteger(this.fuel) && this.fuel > 0 && this.fuel <= MAX_FUEL, `fuel must be 1 to ${MAX_FUEL}`);
     this.deviceSize = isSized ? this.configure(target.deviceSize) : 0;
     this.smallDeviceSize = this.configure(target.smallDeviceSize ?? this.deviceSize);
     this.workloads = withOverlaps(target.workloads ?? domain.defaultWorkloads, domain);
-    this.crashesInFormat = target.crashesInFormat ?? isSized;
+    this.crashesInFormat = target.crashesInFormat ?? (target.medium ?? 'pm') === 'pm';
     require(typeof this.crashesInFormat === 'boolean', 'crashesInFormat must be true or false');
     this.mechanisms = this.configure(target.mechanisms ?? []);
     require(Array.isArray(this.mechanisms), 'mechanisms must be a list');

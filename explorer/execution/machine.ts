@@ -59,6 +59,7 @@ export class Machine {
     // What a mutant does is noted as it runs.
     this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && !mutation && !setup.profiles);
     this.environment = Object.freeze({
+      ...medium.environment,
       options: target.options,
       now: () => this.now,
       logError: (message: string) => runtime.logError(String(message)),

@@ -66,13 +66,13 @@ export class FindingWriter {
       column,
       function: name,
     }));
-    const { narrator } = facts.model;
-    if (narrator) {
+    const label = facts.model.callOf?.(event)?.label ?? facts.model.narrator?.labelOf(event);
+    if (label) {
       const own = Math.max(
         0,
         frames.findIndex((frame) => !isInPackage(frame)),
       );
-      const words = { label: narrator.labelOf(event), within: own > 0 ? frames.slice(0, own) : undefined };
+      const words = { label, within: own > 0 ? frames.slice(0, own) : undefined };
       return locateFrames(frames.slice(own), role).map((location) => ({ ...location, ...words }));
     }
     const range = trace.length[event] > 0 && facts.rangeOf(event);

@@ -12,8 +12,8 @@ export function missingOrderOf(
 ): RawFinding['missingOrder'] {
   const pathOf = (event: number) =>
     writer.sitesOf(facts, event).map(({ file, line, column }) => ({ file, line, column }));
-  const { narrator } = facts.model;
-  if (narrator) return { store: pathOf(store), need: narrator.isOfName(store) ? 'name' : 'contents' };
+  const call = facts.model.callOf?.(store);
+  if (call) return { store: pathOf(store), need: call.effect === 'name' ? 'name' : 'contents' };
   const sent = facts.model.sendTimeOf(store);
   return {
     store: pathOf(store),

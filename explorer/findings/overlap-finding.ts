@@ -102,7 +102,7 @@ export function asOverlapFinding({ loaded, workload, run, analysed }: TracedWork
   if (!overlap || !crash) return finding;
   const lost = crash.lost.slice(0, MAX_STORES_SHOWN).map(({ event, keptWords }): TimedStep => {
     const [location] = writerOf(loaded).locate(analysed.facts, event, 'lost');
-    const verb = analysed.model.narrator ? 'makes' : 'writes';
+    const verb = analysed.model.callOf?.(event) ? 'makes' : 'writes';
     const text = `${verb} ${location?.label ? `${location.label}, which` : 'what'} the crash ${keptWords ? 'tears' : 'loses'}`;
     const thread = analysed.trace.threadOf(event) as Thread;
     return { thread: thread + 1, text, place: frameOf(location), time: event, rank: 5 };

@@ -42,7 +42,7 @@ export async function buildProgram(
 
   // A first bundle tells which files run, so that sites are numbered in an order that does not depend on timing.
   const standIn = (file: string): string | undefined =>
-    medium === 'files' && !target.ownFiles.some(({ fileName }) => fileName === file)
+    medium !== 'pm' && !target.ownFiles.some(({ fileName }) => fileName === file)
       ? addonStandIn(file, inputs)
       : undefined;
   const load = (file: string): string | undefined =>
@@ -58,7 +58,7 @@ export async function buildProgram(
   for (const owner of bundled.map(packageOf)) if (owner) inputs.read(path.join(owner.folder, 'package.json'));
 
   const scripts = bundled.filter((file) => /\.[cm]?[jt]sx?$/.test(file));
-  const fileUsers = medium === 'files' ? filesOfFileUsers(first, inputs) : new Set();
+  const fileUsers = medium === 'pm' ? new Set() : filesOfFileUsers(first, inputs);
   const units = scripts
     .filter((file) => standIn(file) === undefined)
     .filter((file) => isOwnFile(file, entry) || fileUsers.has(file) || packages.includes(packageOf(file)?.name ?? ''))
@@ -85,5 +85,5 @@ export async function buildProgram(
   const files = units.map((unit) => ({ path: unit.path, text: unit.source.text }));
   const digest = hashOf(code, JSON.stringify([files, plain]));
   const program = { digest, root, sites, branches, files, functions, packages, moduleState, plain, code, sourceMap };
-  return { ...program, medium, mayWait: medium === 'files' || mayWait(code) };
+  return { ...program, medium, mayWait: medium !== 'pm' || mayWait(code) };
 }

@@ -34,7 +34,9 @@ export interface RewriteOptions {
 function effectsIn({ source, checker }: Unit, types: Types, medium: MediumName): Effect[] {
   const effects: Effect[] = [];
   forEachNode(source, (node) => {
-    const effect = medium === 'files' ? fileEffectOf(node, types, checker !== undefined) : effectOf(node, types);
+    const effect =
+      (medium === 'files' ? undefined : effectOf(node, types)) ??
+      (medium === 'pm' ? undefined : fileEffectOf(node, types, checker !== undefined));
     if (effect) effects.push(effect);
   });
   return effects;
@@ -46,7 +48,7 @@ function watchState({ source, checker }: Unit, types: Types, edits: Edits): Modu
 
 /** Adds the hooks to a program's files. */
 export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewritten {
-  const viewTypes = options.medium === 'pm' ? findViewTypes(units) : [];
+  const viewTypes = options.medium === 'files' ? [] : findViewTypes(units);
   const files = units.map((unit) => {
     const types = new Types(unit.checker, viewTypes);
     return { unit, types, effects: options.plain ? [] : effectsIn(unit, types, options.medium) };

@@ -27,7 +27,7 @@ export function createProcessStarters(refuse: Refuse, medium: MediumName): [name
         const what = typeof program === 'string' || program instanceof URL ? ` of ${JSON.stringify(program)}` : '';
         return refuse(
           `the target starts a process or a thread (${module}.${name}${what}), which may write to files and would ` +
-            `outlive a crash${ENDINGS[medium]}`,
+            `outlive a crash${ENDINGS[medium === 'pm' ? 'pm' : 'files']}`,
         );
       };
     const starters = Object.fromEntries(functions.map((name) => [name, refusing(name)]));

@@ -32,19 +32,30 @@ function restoreAllocators(volume: Volume<InodeFile>, superblock: Superblock): v
   discardSaved(volume, saved);
 }
 
-export function mount(pm: Pm, clock: Clock): FileSystem {
+/** How file data is written. ADL and ZCL bring their own. */
+export interface WritePath {
+  /** What it keeps for itself at the device's end. */
+  readonly reservedBlocks: number;
+  /** Called once the journal has been rolled back, and before any block is freed. */
+  open(volume: Volume): FileWriter;
+}
+
+const IN_PLACE: WritePath = { reservedBlocks: 0, open: (volume) => new FileWriter(volume) };
+
+export function mount(pm: Pm, clock: Clock, writePath: WritePath = IN_PLACE): FileSystem {
   const superblock = readSuperblock(pm, SPARE_SUPERBLOCK_ADDRESS);
   const journal = new Journal(pm, superblock.s_journal_offset);
   const tableInode = Inode.at(pm, superblock.s_inode_table_offset);
-  const blocks = new BlockAllocator(FIRST_BLOCK, Math.floor(pm.size / BLOCK_BYTES));
+  const blocks = new BlockAllocator(FIRST_BLOCK, Math.floor(pm.size / BLOCK_BYTES) - writePath.reservedBlocks);
   const transactions = new Transactions([journal], blocks);
   const inodes = new InodeFile(pm, tableInode, transactions);
   const truncateList = new TruncateList(tableInode, inodes);
   const volume = { pm, clock, transactions, blocks, inodes, directories: new Directories(), truncateList };
 
   recoverJournal(journal);
+  const writer = writePath.open(volume);
   restoreAllocators(volume, superblock);
   replayTruncateList(volume);
   stampMountTime(superblock, clock.now());
-  return new Vfs(new Operations(volume, new FileWriter(volume), () => saveAllocators(volume)));
+  return new Vfs(new Operations(volume, writer, () => saveAllocators(volume)));
 }

@@ -58,7 +58,11 @@ function timeProblem({ columns, operations, violations }: Recording): string | u
 function fileProblem({ files, columns: { kind } }: Recording): string | undefined {
   if (!files) return undefined;
   const trace = traceOfSaved(files);
-  const isSame = trace.count === kind.length && kind.every((one, event) => one === trace.kind[event]);
+  const fits = (own: number, event: number): boolean =>
+    files.besideMemory
+      ? !files.changes[event] || isStore(own) === isStore(trace.kind[event])
+      : own === trace.kind[event];
+  const isSame = trace.count === kind.length && kind.every(fits);
   if (!isSame) return 'its calls do not match its events';
   try {
     const model = new FileModel(trace, files.model, files.seed);

@@ -20,6 +20,8 @@ export interface SavedInode {
 export interface SavedFiles {
   readonly model: FileModelName;
   readonly seed: number;
+  /** Set if the events that have no change here are those of persistent memory. */
+  readonly besideMemory?: boolean;
   /** The first tree: all that the changes touch, and as much of the rest as a listing shows. */
   readonly inodeLimit: number;
   readonly inodes: readonly SavedInode[];
@@ -69,6 +71,7 @@ function writtenBytes(changes: readonly (z.infer<typeof change> | null)[]): numb
 export const savedFilesSchema: z.ZodType<SavedFiles> = z.object({
   model: z.enum(FILE_MODELS),
   seed: z.number(),
+  besideMemory: z.boolean().optional(),
   inodeLimit: number,
   inodes: z.array(z.object({ inode: number, kind, mode: number, size: number, names: number, head: z.string() })),
   entries: z.array(z.tuple([number, z.string(), number])),

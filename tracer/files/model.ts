@@ -3,6 +3,7 @@ import type { CallPaths } from '../call-paths.js';
 import { isStore } from '../events.js';
 import type { SavedFiles } from '../file/saved-files.js';
 import { type Hardware, type Images, type Model, NEVER } from '../model.js';
+import type { Call } from '../narrator.js';
 import type { Span, Trace } from '../trace.js';
 import { FileBlame } from './blame.js';
 import { type Change, isNaming, keyOfSlot } from './change.js';
@@ -10,9 +11,9 @@ import { contentHashOf } from './content-hash.js';
 import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { CrashImages } from './images.js';
 import { InFlight } from './in-flight.js';
-import { FileNarrator, labelOf } from './narrator.js';
+import { callOf, FileNarrator, labelOf } from './narrator.js';
 import { unitsOf } from './persistency.js';
-import { type Ground, recordingOf } from './recording.js';
+import { type Ground, recordingOf, settled } from './recording.js';
 import { type FileModelName, RULES, type Rules } from './rules.js';
 import { saveRecording } from './saved.js';
 import { FileSignatures } from './signature.js';
@@ -56,6 +57,15 @@ export class FileModel implements Model {
   get narrator(): FileNarrator {
     const { changes } = recordingOf(this.trace);
     return new FileNarrator(changes, this.images, (model, time) => this.flightUnder(RULES[model]).at(time));
+  }
+
+  hasChangeAt(event: number): boolean {
+    return recordingOf(this.trace).changes[event] !== undefined;
+  }
+
+  callOf(event: number): Call | undefined {
+    const change = recordingOf(this.trace).changes[event];
+    return change && callOf(change);
   }
 
   /** Nothing is sent without being waited for. */
@@ -117,7 +127,8 @@ export class FileModel implements Model {
     return this.flightUnder(this.rules).at(time);
   }
 
-  imagesOn({ disk }: FileTimeline): Images {
+  /** In a `settled` image nothing is left in flight, as after a power cut, even where a kill could leave the same. */
+  imagesOn({ disk }: FileTimeline, how?: 'settled'): Images {
     return {
       hashOf: (plan: FilePlan) => this.images.hashOf(plan),
       contentHashOf: (plan: FilePlan) => contentHashOf(this.images.viewOf(plan)),
@@ -125,7 +136,7 @@ export class FileModel implements Model {
         const { ground } = disk;
         let image: Ground | undefined;
         disk.ground = () => {
-          image ??= this.images.groundOf(plan);
+          image ??= how ? settled(this.images.viewOf(plan)) : this.images.groundOf(plan);
           return image;
         };
         try {

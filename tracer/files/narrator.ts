@@ -1,6 +1,6 @@
 import { WHOLE } from '../crash-point.js';
 import type { Call, Narrator, Story } from '../narrator.js';
-import { type Change, isNaming } from './change.js';
+import { type Change, isNaming, isSync } from './change.js';
 import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { damageOf } from './damage.js';
 import type { CrashImages } from './images.js';
@@ -39,6 +39,18 @@ function changeText(change: Change): string {
   return change.type === 'remove' ? 'removed' : `new ${change.type === 'link' ? 'name' : change.kind}`;
 }
 
+export function callOf(change: Change): Call {
+  return {
+    name: change.call || change.type,
+    label: labelOf(change),
+    type: change.type,
+    effect: isSync(change) ? 'sync' : isNaming(change) ? 'name' : 'contents',
+    file: textOfName(change.path),
+    change: changeText(change),
+    bytes: change.type === 'write' ? change.bytes : undefined,
+  };
+}
+
 export class FileNarrator implements Narrator {
   constructor(
     private readonly changes: readonly (Change | undefined)[],
@@ -51,33 +63,21 @@ export class FileNarrator implements Narrator {
     return change ? labelOf(change) : 'the return';
   }
 
-  isOfName(event: number): boolean {
-    const change = this.changes[event];
-    return change !== undefined && isNaming(change);
-  }
-
-  callOf(event: number): Call | undefined {
-    const change = this.changes[event];
-    if (!change) return undefined;
-    const bytes = change.type === 'write' ? change.bytes : undefined;
-    return { name: change.call || change.type, file: textOfName(change.path), change: changeText(change), bytes };
-  }
-
   tell(plan: FilePlan, { lost, kept, next }: Story, placeOf: (event: number) => string): string {
-    const callOf = (event: number): string =>
+    const phraseOf = (event: number): string =>
       `the ${NOUNS[(this.changes[event] as Change).type]} ${placeOf(event)}`.trimEnd();
     const view = this.images.viewOf(plan);
     if (lost.length === 0) {
       if (kept === undefined) return '';
-      const moment = next === undefined ? `after ${callOf(kept)}` : `between ${callOf(kept)} and ${callOf(next)}`;
+      const moment = next === undefined ? `after ${phraseOf(kept)}` : `between ${phraseOf(kept)} and ${phraseOf(next)}`;
       return `${damageOf(view, plan, kept, false)}: the crash came ${moment}`;
     }
     const [first] = lost;
     const damage = damageOf(view, plan, first, true);
-    if (kept !== undefined) return `${damage}: ${callOf(kept)} persisted before ${callOf(first)}`;
+    if (kept !== undefined) return `${damage}: ${phraseOf(kept)} persisted before ${phraseOf(first)}`;
     const store = plan.point.storeOf(first);
     const isTorn = store && plan.point.fate(plan.kept, store) === 'torn';
-    return `${damage}: ${callOf(first)} ${isTorn ? 'persisted only in part' : 'was not synced'}`;
+    return `${damage}: ${phraseOf(first)} ${isTorn ? 'persisted only in part' : 'was not synced'}`;
   }
 
   list(plan: FilePlan): string[] {

@@ -1,4 +1,4 @@
-import type { Device } from '../medium.js';
+import type { Device, Gate } from '../medium.js';
 import { Trace } from '../trace.js';
 import { type Change, type Naming, pathOfSlot, type Sync } from './change.js';
 import { type Disk, type DiskView, type InodeKind, ROOT_INODE, type Slot, type SyncScope } from './disk.js';
@@ -17,6 +17,8 @@ export class RecordingDisk implements Disk, Device {
   injector: Device['injector'];
   /** What the next trace starts from. A function, as most of the states that are passed through are never looked at. */
   ground: () => Ground;
+  gate?: Gate;
+  beforeChange: ((change: Change) => void) | undefined;
   private tree!: Tree;
   private recording!: Recording;
   private call = '';
@@ -227,6 +229,7 @@ export class RecordingDisk implements Disk, Device {
   private add(change: Change): void {
     if (--this.changesLeft < 0) this.refuse(`changed files more than ${MAX_CHANGES_PER_CALL} times`);
     if (this.bytesLeft < 0) this.refuse(`wrote more than ${MAX_WRITTEN_BYTES_PER_CALL / 2 ** 20} MiB`);
+    this.beforeChange?.(change);
     this.recording.add(change, this.paths.current);
   }
 

@@ -116,7 +116,7 @@ export class Persistency {
 
   private addPieces(event: number, cached: boolean): void {
     const firstLine = this.trace.address[event] >>> 6;
-    const lastLine = (this.trace.end(event) - 1) >>> 6;
+    const lastLine = (this.trace.end(event) - 1) >> 6;
     const needed = this.pieceCount + lastLine - firstLine + 1;
     if (needed > this.store.length) this.growPieces(needed);
     const { latest } = this;
@@ -147,7 +147,7 @@ export class Persistency {
     // The other thread's flush does not make this one needless.
     const isShared = this.pendingElsewhere !== undefined;
     const awaited = atOnce || isShared ? persistTime : flushTime;
-    const lastLine = (this.trace.end(event) - 1) >>> 6;
+    const lastLine = (this.trace.end(event) - 1) >> 6;
     let useful = false;
     for (let line = this.trace.address[event] >>> 6; line <= lastLine; line++) {
       let piece = latest[2 * line + 1] - 1;

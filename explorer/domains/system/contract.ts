@@ -1,5 +1,5 @@
 import type { Pm } from '../../../annotations/pm.js';
-import type { Configurable, Environment, OptionValues, PmDefinition } from '../../contract/target.js';
+import type { Configurable, Environment, MixedEnvironment, OptionValues, PmDefinition } from '../../contract/target.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
 
@@ -58,6 +58,7 @@ interface Reference<State, Calls, Options> {
   };
 }
 
+type Surroundings<Medium, Options> = Medium extends 'pm+files' ? MixedEnvironment<Options> : Environment<Options>;
 type Device<Medium> = Medium extends 'files' ? string : Pm;
 
 export interface SystemDefinition<System, State, Calls, Options, Medium = 'pm'>
@@ -65,16 +66,16 @@ export interface SystemDefinition<System, State, Calls, Options, Medium = 'pm'>
     PmDefinition<unknown, unknown, unknown, Options>,
     'medium' | 'model' | 'deviceSize' | 'smallDeviceSize' | 'guarantee' | 'format' | 'mount'
   > {
-  /** What the system keeps its data on: `pm`, the default, or `files`. */
+  /** What the system keeps its data on: `pm`, the default, `files`, or `pm+files`. */
   readonly medium?: Medium;
   /** The persistency model to check under when `--model` is not given. Default: `x86`, or `posix` on files. */
   readonly model?: Medium extends 'files' ? 'posix' | 'ext4' | 'xfs' | 'btrfs' | 'kill' : 'x86' | 'eadr';
   /** Bytes, a multiple of 64. Needed on `pm`. */
   readonly deviceSize?: Configurable<Options, number>;
   /** Makes an empty system on a device of zeros, or in an empty directory. Default: that is one already. */
-  format?(device: Device<Medium>, environment: Environment<Options>): unknown;
+  format?(device: Device<Medium>, environment: Surroundings<Medium, Options>): unknown;
   /** Opens the system, recovering it first if need be. The other functions get what it returns. */
-  mount(device: Device<Medium>, environment: Environment<Options>): System;
+  mount(device: Device<Medium>, environment: Surroundings<Medium, Options>): System;
   /** A clean shutdown. Everything must be durable when it returns. */
   unmount?(system: NoInfer<Awaited<System>>): unknown;
   readonly operations: { readonly [Name in keyof Calls]: SystemOperation<NoInfer<Awaited<System>>, Calls[Name]> };

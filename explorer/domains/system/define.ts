@@ -9,7 +9,7 @@ export function defineSystem<
   State,
   Calls,
   Options extends OptionValues = Record<never, never>,
-  Medium extends 'pm' | 'files' = 'pm',
+  Medium extends 'pm' | 'files' | 'pm+files' = 'pm',
 >(definition: SystemDefinition<System, State, Calls, Options, Medium>): Target {
   validateDefinition(definition);
   return defineTarget('system', asTargetDefinition(definition as unknown as AnyDefinition));

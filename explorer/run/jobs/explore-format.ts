@@ -31,9 +31,11 @@ function notCrashed(reason: string): FormatExploration {
 /** Each image of a crashed format must be refused, as a blank device is, or be a sound and empty system. */
 export function exploreFormat(loaded: LoadedTarget): FormatExploration {
   if (!loaded.target.crashesInFormat) {
-    const { isSized } = loaded.target.medium.traits;
+    const { traits, environment } = loaded.target.medium;
     return notCrashed(
-      isSized ? 'the target says that no crash can meet it' : 'the files that it makes count as durable',
+      traits.isSized && !environment
+        ? 'the target says that no crash can meet it'
+        : 'the files that it makes count as durable',
     );
   }
   const traced = new TracedWorkload(loaded, { name: 'format', operations: [] }, [0]);

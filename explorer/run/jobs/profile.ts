@@ -1,6 +1,6 @@
 import type { Effects } from '../../../instrument/run/mutant-switch.js';
 import type { CallPaths } from '../../../tracer/call-paths.js';
-import { EventKind, isStore } from '../../../tracer/events.js';
+import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
 import type { Span } from '../../../tracer/trace.js';
 import { operationTime, recoveryTime } from '../../execution/clock.js';
@@ -29,7 +29,7 @@ function isLogEntryStore({ tagged }: AnalysedTrace, store: number): boolean {
 
 export function profileOf(analysed: AnalysedTrace, { start, end }: Span, paths: CallPaths): SiteUse[] {
   const { trace } = analysed;
-  const { pieceBytes, narrator } = analysed.model;
+  const { pieceBytes } = analysed.model;
   const uses = new Map<number, { -readonly [Key in keyof SiteUse]: SiteUse[Key] }>();
   const seen = new Set<number>();
   for (let event = start; event < end; event++) {
@@ -42,7 +42,7 @@ export function profileOf(analysed: AnalysedTrace, { start, end }: Span, paths: 
       isStore(kind) && !isEntry && !analysed.tagged.tagsOf(event).some(({ logRole }) => logRole === 'reserve');
     // A store of what is there already hides most faults in its order, so one that changes memory is another route.
     const way = isStore(kind) && trace.changes(event) ? ~path : path;
-    const isSync = narrator !== undefined && kind === EventKind.Fence;
+    const isSync = !isStore(kind) && analysed.model.callOf?.(event)?.effect === 'sync';
     for (const [depth, site] of paths.sitesOf(path).entries()) {
       const use = uses.get(site) ?? {
         site,

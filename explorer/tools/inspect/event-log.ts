@@ -90,7 +90,7 @@ export class EventLog {
   }
 
   callOf(event: number): Call | undefined {
-    return this.narrator?.callOf(event);
+    return this.model.callOf?.(event);
   }
 
   /** The instruction or the call. */

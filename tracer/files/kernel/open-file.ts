@@ -13,6 +13,7 @@ export interface OpenFile {
   read(target: Uint8Array, position?: number): number;
   write(bytes: Uint8Array, position?: number): number;
   truncate(size: number): void;
+  punch(offset: number, length: number): void;
   /** To be given to `sync`, which covers only what had returned by then. */
   now(): number;
   sync(scope: SyncScope, began: number): void;
@@ -75,6 +76,12 @@ export class VirtualFile implements OpenFile {
     if (!isForWriting(this.flags)) fail('EINVAL');
     if (size !== volume.disk.sizeOf(inode)) volume.changing.truncate(inode, size);
     volume.noteWritten(inode);
+  }
+
+  punch(offset: number, length: number): void {
+    if (!isForWriting(this.flags)) fail('EBADF');
+    this.volume.changing.allocate(this.inode, offset, length, { zeroes: true, grows: false });
+    this.volume.noteWritten(this.inode);
   }
 
   now(): number {
@@ -141,6 +148,10 @@ export class ReadOnlyFile implements OpenFile {
 
   truncate(): void {
     fail('EINVAL');
+  }
+
+  punch(): void {
+    fail('EBADF');
   }
 
   now(): number {

@@ -69,7 +69,6 @@ function violationsOf(analysed: AnalysedTrace, durableUntil: number): SavedViola
 export function recordingOf(analysed: AnalysedTrace, { paths, durableUntil = 0, ...notes }: RecordingNotes): Recording {
   const { trace, tagged, facts } = analysed;
   const { count } = trace;
-  const { narrator } = analysed.model;
   const labels = new Interner<string>();
   const tags = new Interner<SavedTag[]>();
   labels.numberOf('', '');
@@ -79,7 +78,7 @@ export function recordingOf(analysed: AnalysedTrace, { paths, durableUntil = 0, 
   const protection = new Uint8Array(count);
   for (let event = 0; event < count; event++) {
     if (!isStore(trace.kind[event])) continue;
-    const name = narrator?.callOf(event)?.file ?? facts.types.labelOf(event) ?? '';
+    const name = analysed.model.callOf?.(event)?.file ?? facts.types.labelOf(event) ?? '';
     label[event] = labels.numberOf(name, name);
     const own = tagged.tagsOf(event).map(({ instance, phase }) => ({ mechanism: instance.mechanism.name, phase }));
     const distinct = new Map(own.map((one) => [`${one.mechanism}\0${one.phase}`, one]));

@@ -1,0 +1,76 @@
+import type { Pm } from 'afterimage';
+import type { CellHeap } from '../shared/cell-heap.js';
+import { BUCKET_COUNT, IndexEntry, Location, type Root } from './layout.js';
+
+export type Place = Pick<Location, 'file' | 'offset' | 'size'>;
+
+/** From each key in a file to its location object. Every change is one store. */
+export class LocationIndex {
+  private readonly pm: Pm;
+
+  constructor(
+    private readonly root: Root,
+    private readonly heap: CellHeap,
+  ) {
+    this.pm = root.$pm;
+    for (const entry of this.entries()) {
+      heap.claim(entry.$address, IndexEntry.size);
+      heap.claim(entry.location, Location.size);
+    }
+  }
+
+  private chainOf(bucket: number): IndexEntry[] {
+    const chain: IndexEntry[] = [];
+    for (let address = this.root.buckets.get(bucket); address !== 0; address = IndexEntry.at(this.pm, address).next)
+      chain.push(IndexEntry.at(this.pm, address));
+    return chain;
+  }
+
+  private entries(): IndexEntry[] {
+    return Array.from({ length: BUCKET_COUNT }, (_, bucket) => this.chainOf(bucket)).flat();
+  }
+
+  all(): [number, Location][] {
+    return this.entries().map(({ key, location }) => [key, Location.at(this.pm, location)]);
+  }
+
+  find(key: number): Location | undefined {
+    const entry = this.chainOf(key % BUCKET_COUNT).find((one) => one.key === key);
+    return entry && Location.at(this.pm, entry.location);
+  }
+
+  repoint(key: number, { file, offset, size }: Place): void {
+    const { pm, heap, root } = this;
+    const location = Location.at(pm, heap.take(Location.size));
+    location.file = file;
+    location.offset = offset;
+    location.size = size;
+    pm.persist(location);
+    const known = this.chainOf(key % BUCKET_COUNT).find((one) => one.key === key);
+    const entry = known ?? IndexEntry.at(pm, heap.take(IndexEntry.size));
+    if (known) heap.free(known.location, Location.size);
+    else {
+      entry.next = root.buckets.get(key % BUCKET_COUNT);
+      entry.key = key;
+    }
+    entry.location = location.$address;
+    pm.persist(entry);
+    if (known) return;
+    root.buckets.set(key % BUCKET_COUNT, entry.$address);
+    pm.persist(root.buckets.addressOf(key % BUCKET_COUNT), 8);
+  }
+
+  remove(key: number): void {
+    const chain = this.chainOf(key % BUCKET_COUNT);
+    const position = chain.findIndex((one) => one.key === key);
+    if (position < 0) return;
+    const link =
+      position > 0
+        ? chain[position - 1].$address + IndexEntry.offsetOf('next')
+        : this.root.buckets.addressOf(key % BUCKET_COUNT);
+    this.pm.writeU64(link, chain[position].next);
+    this.pm.persist(link, 8);
+    this.heap.free(chain[position].location, Location.size);
+    this.heap.free(chain[position].$address, IndexEntry.size);
+  }
+}
