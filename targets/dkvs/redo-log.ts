@@ -1,18 +1,18 @@
 import { flushLinesOf } from '../shared/word-draft.js';
-import { type Header, LogRecord, RecordType, recordAt, recordsOf } from './layout.js';
+import { type Header, LOG_RECORDS, LogRecord, RecordType, recordAt, recordsOf } from './layout.js';
 
-export type Fields = Pick<LogRecord, 'type' | 'address' | 'value'>;
+const FIELDS = ['type', 'address', 'value'] as const;
+export type Fields = Pick<LogRecord, (typeof FIELDS)[number]>;
 
 /** Its first fence also completes the flushes of the values. */
 export function append(header: Header, records: readonly Fields[]): void {
   const pm = header.$pm;
-  const bytes = Buffer.allocUnsafe(LogRecord.size);
-  for (const [index, { type, address, value }] of records.entries()) {
-    bytes.fill(0).writeUInt32LE(type, LogRecord.offsetOf('type'));
-    bytes.writeUInt32LE(address, LogRecord.offsetOf('address'));
-    bytes.writeUInt32LE(value, LogRecord.offsetOf('value'));
-    pm.writeNonTemporal(recordAt(header, header.end + index).$address, bytes);
-  }
+  const bytes = Buffer.alloc(records.length * LogRecord.size);
+  for (const [index, record] of records.entries())
+    for (const field of FIELDS) bytes.writeUInt32LE(record[field], index * LogRecord.size + LogRecord.offsetOf(field));
+  const beforeWrap = (LOG_RECORDS - (header.end % LOG_RECORDS)) * LogRecord.size;
+  pm.writeNonTemporal(recordAt(header, header.end).$address, bytes.subarray(0, beforeWrap));
+  if (bytes.length > beforeWrap) pm.writeNonTemporal(recordAt(header, 0).$address, bytes.subarray(beforeWrap));
   pm.fence();
   header.end += records.length;
   pm.persist(header, 'end');

@@ -1,5 +1,5 @@
 import { kindOfMode } from '../shared/modes.js';
-import { entriesOf } from './directories.js';
+import { Directory } from './directories.js';
 import { blocksIn, type Inodes } from './inodes.js';
 import { DIRECT_POINTERS, ROOT_INO } from './layout.js';
 
@@ -17,6 +17,6 @@ export function audit(inodes: Inodes): void {
       owned.add(block);
     }
     if (kindOfMode(inode.mode) === 'directory')
-      for (const entry of entriesOf(inodes, ino)) reached.add(entry.ino || ROOT_INO);
+      for (const entry of new Directory(inodes, ino).entries.values()) reached.add(entry.ino);
   }
 }

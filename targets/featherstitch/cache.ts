@@ -42,14 +42,18 @@ export class Cache {
   patch(block: number, offset: number, data: Uint8Array, befores: Befores = []): Patch {
     const bytes = this.read(block);
     const older = this.pending.get(block) ?? [];
-    const overlapped = older.filter(
-      (one) => one.offset < offset + data.length && offset < one.offset + one.undo.length,
-    );
+    const end = offset + data.length;
+    // One that covers the range waits for all that came before it there.
+    const cover = older.findLastIndex((one) => one.offset <= offset && end <= one.offset + one.undo.length);
+    const overlapped = older
+      .slice(Math.max(cover, 0))
+      .filter((one) => one.offset < end && offset < one.offset + one.undo.length);
     const waited = [...befores, ...overlapped, this.gate].filter((one): one is Patch => one?.isDurable === false);
     const undo = Buffer.from(bytes.subarray(offset, offset + data.length));
     const patch = { block, offset, undo, befores: waited, isDurable: false };
     bytes.set(data, offset);
-    this.pending.set(block, [...older, patch]);
+    older.push(patch);
+    this.pending.set(block, older);
     return patch;
   }
 

@@ -5,7 +5,7 @@ export const INODE_COUNT = 1024;
 export const INODE_BYTES = 64;
 export const ROOT_INO = 1;
 
-export const JOURNAL_CAPACITY = 2048;
+export const JOURNAL_CAPACITY = 1024;
 /** It holds the number of blocks in the committed transaction, or 0 once that is complete. */
 export const COMMIT_BLOCK = 0;
 /** These list the homes of the copies. */
@@ -18,7 +18,7 @@ export const INODE_TABLE: number = BLOCK_BITMAP + BLOCK_COUNT / 8 / BLOCK_BYTES;
 export const FIRST_DATA_BLOCK: number = INODE_TABLE + (INODE_COUNT * INODE_BYTES) / BLOCK_BYTES;
 
 export const DIRECT_POINTERS = 24;
-export const INDIRECT_POINTERS = 4;
+export const INDIRECT_POINTERS = 1;
 export const POINTERS_PER_BLOCK: number = BLOCK_BYTES / 2;
 export const MAX_FILE_BYTES: number = (DIRECT_POINTERS + INDIRECT_POINTERS * POINTERS_PER_BLOCK) * BLOCK_BYTES;
 
@@ -36,9 +36,9 @@ export interface Inode {
 }
 
 export function decodeInode(bytes: Buffer): Inode {
-  const pointers = Array.from({ length: DIRECT_POINTERS + INDIRECT_POINTERS }, (_, slot) =>
-    bytes.readUInt16LE(8 + 2 * slot),
-  );
+  const pointers: number[] = [];
+  for (let slot = 0; slot < DIRECT_POINTERS + INDIRECT_POINTERS; slot++)
+    pointers.push(bytes.readUInt16LE(8 + 2 * slot));
   return { mode: bytes.readUInt16LE(0), links: bytes.readUInt16LE(2), size: bytes.readUInt32LE(4), pointers };
 }
 

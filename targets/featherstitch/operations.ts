@@ -5,7 +5,7 @@ import { kindOfMode, modeOf, permissionsOf } from '../shared/modes.js';
 import { decodeName, encodeName } from '../shared/names.js';
 import { audit } from './audit.js';
 import type { Befores, Cache, Patch } from './cache.js';
-import { entriesOf, findEntry, requireShortName, setEntry } from './directories.js';
+import { Directory, requireShortName } from './directories.js';
 import { Inodes } from './inodes.js';
 import type { Journal } from './journal.js';
 import { BLOCK_BYTES, decodeInode, INODE_BYTES, JOURNAL_CAPACITY, MAX_FILE_BYTES, ROOT_INO } from './layout.js';
@@ -26,7 +26,7 @@ export class Operations implements InodeOperations {
   /** The changes to names that are not durable yet, and those of them that are renames. */
   private namings: Patch[] = [];
   private moves: Patch[] = [];
-  private readonly lastOfName = new Map<string, Patch[]>();
+  private readonly directories = new Map<number, Directory>();
 
   constructor(
     private readonly cache: Cache,
@@ -35,8 +35,14 @@ export class Operations implements InodeOperations {
     this.inodes = new Inodes(cache);
   }
 
+  private directoryOf(ino: number): Directory {
+    const directory = this.directories.get(ino) ?? new Directory(this.inodes, ino);
+    this.directories.set(ino, directory);
+    return directory;
+  }
+
   lookup(directory: number, name: string): number {
-    return findEntry(this.inodes, directory, name)?.ino ?? 0;
+    return this.directoryOf(directory).entries.get(name)?.ino ?? 0;
   }
 
   kindOf(ino: number): FileKind {
@@ -50,7 +56,7 @@ export class Operations implements InodeOperations {
   }
 
   readdir(directory: number): DirectoryEntry[] {
-    return entriesOf(this.inodes, directory).flatMap(({ name, ino }) => (ino === 0 ? [] : [{ name, ino }]));
+    return Array.from(this.directoryOf(directory).entries, ([name, { ino }]) => ({ name, ino }));
   }
 
   read(ino: number, offset: number, length: number): Uint8Array {
@@ -66,11 +72,8 @@ export class Operations implements InodeOperations {
     return offset;
   }
 
-  /** A name that is made again waits for its removal, or a directory could hold it twice. */
   private name(directory: number, name: string, ino: number, befores: Befores): Patch[] {
-    const key = `${directory}/${name}`;
-    const patches = setEntry(this.inodes, directory, name, ino, [...befores, ...(this.lastOfName.get(key) ?? [])]);
-    this.lastOfName.set(key, patches);
+    const patches = this.directoryOf(directory).set(name, ino, befores);
     this.namings = [...this.namings.filter(isPending), ...patches];
     return patches;
   }
@@ -122,7 +125,9 @@ export class Operations implements InodeOperations {
 
   /** A directory that a crash has left with two names keeps the other. */
   evict(ino: number): void {
-    if (this.inodes.get(ino).links === 0) this.inodes.numbers.free(ino, [this.inodes.truncate(ino, 0)]);
+    if (this.inodes.get(ino).links > 0) return;
+    this.directories.delete(ino);
+    this.inodes.numbers.free(ino, [this.inodes.truncate(ino, 0)]);
   }
 
   write(ino: number, offset: number, data: Uint8Array, append: boolean): void {

@@ -1,9 +1,9 @@
 import type { Pm } from 'afterimage';
 import type { CellHeap } from '../shared/cell-heap.js';
 import { WordDraft } from '../shared/word-draft.js';
-import { formatUndoLog, type WordUndoLog } from '../shared/word-undo-log.js';
 import { FIRST_BUCKETS, FOREVER, History, heapStartOf, isId, LOG_ADDRESS, Root, sizeOf, Version } from './layout.js';
 import type { Table } from './table.js';
+import { formatUndoLog, type WordUndoLog } from './undo-log.js';
 
 export function format(pm: Pm): void {
   formatUndoLog(pm, LOG_ADDRESS, heapStartOf(pm) - LOG_ADDRESS);

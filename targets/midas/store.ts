@@ -1,10 +1,10 @@
 import { Errno, type KeyValueWrite, Mutex, type Pm, type TransactionalStore } from 'afterimage';
 import { CellHeap } from '../shared/cell-heap.js';
 import { WordDraft } from '../shared/word-draft.js';
-import { WordUndoLog } from '../shared/word-undo-log.js';
 import { FOREVER, History, heapStartOf, isId, LOG_ADDRESS, Version } from './layout.js';
 import { recover } from './recovery.js';
 import { Table } from './table.js';
+import { WordUndoLog } from './undo-log.js';
 
 const END = Version.offsetOf('end');
 const WORDS_PER_WRITE = 3;

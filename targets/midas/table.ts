@@ -2,8 +2,8 @@
 import type { Pm, View } from 'afterimage';
 import type { CellHeap } from '../shared/cell-heap.js';
 import { WordDraft } from '../shared/word-draft.js';
-import type { WordUndoLog } from '../shared/word-undo-log.js';
 import { History, Root } from './layout.js';
+import type { WordUndoLog } from './undo-log.js';
 
 const MAX_LOAD = 0.75;
 const NEXT = History.offsetOf('next');

@@ -1,9 +1,9 @@
 // Midas: versions with commit stamps, for transactions of several keys.
 // This is our TypeScript version of the published design, not its author's code.
 import { defineKeyValueStore } from 'afterimage';
-import { wordUndoJournal } from '../shared/word-undo-log.js';
 import { format } from './recovery.js';
 import { Midas } from './store.js';
+import { wordUndoJournal } from './undo-log.js';
 
 export default defineKeyValueStore({
   name: 'midas',

@@ -39,7 +39,8 @@ export const fullDevice: Family = {
   name: 'full-device',
   smallDevice: true,
   generate(workload, { smallDeviceSize }) {
-    if (smallDeviceSize > MAX_FILLED_BYTES) return;
+    // Files have no size to fill.
+    if (smallDeviceSize === 0 || smallDeviceSize > MAX_FILLED_BYTES) return;
     for (const [label, step] of Object.entries(WHEN_FULL)) {
       const script = workload(label);
       script.trying(() => step(fill(smallTree(script), smallDeviceSize)));

@@ -1,5 +1,5 @@
 import { type Mechanism, type Pm, struct, u64, undoJournal, type View } from 'afterimage';
-import { flushLinesOf, type WordDraft } from './word-draft.js';
+import { flushLinesOf, type WordDraft } from '../shared/word-draft.js';
 
 /** `head` and `tail` are offsets into the ring, which follows. The entries between them are to be undone. */
 export const UndoRing = struct('undo_ring', { head: u64, tail: u64, size: u64 }, { size: 64 });
