@@ -9,6 +9,7 @@ import type { OutputFlags } from './output-flags.js';
 import { printError } from './print-error.js';
 import { counted, printable } from './printable.js';
 import { type Format, formatOfFile, loadReporter } from './reporters/formats.js';
+import type { RenderContext } from './reporters/reporter.js';
 import { verdictLine, verdictOf } from './reporters/wording.js';
 
 /** The end of every command that gives reports: the baseline, the outputs and the exit code. */
@@ -59,13 +60,13 @@ async function openBaseline(file: string, update: boolean, failOn: Severity): Pr
 async function writeOutputs(
   outputs: readonly Output[],
   reports: readonly Report[],
-  failOn: Severity,
+  { failOn, verbose }: Pick<RenderContext, 'failOn' | 'verbose'>,
 ): Promise<boolean> {
   const jsonFile = outputs.find(({ format, file }) => format === 'json' && file !== undefined)?.file;
   let allWritten = true;
   for (const { format, file } of outputs) {
     const colours = file === undefined ? coloursFor(process.stdout) : NO_COLOURS;
-    const text = (await loadReporter(format))(reports, { failOn, colours, cwd: process.cwd(), jsonFile });
+    const text = (await loadReporter(format))(reports, { failOn, verbose, colours, cwd: process.cwd(), jsonFile });
     try {
       if (file === undefined) process.stdout.write(text);
       else writeFileAtomically(file, text);
@@ -98,7 +99,7 @@ export async function openGate(flags: OutputFlags, inputs: readonly string[] = [
     request: { failOn, accepted: baseline?.accepted, updatesBaseline: updateBaseline },
     async emit(checked) {
       const reports = baseline?.apply(checked) ?? checked;
-      const allWritten = await writeOutputs(outputs, reports, failOn);
+      const allWritten = await writeOutputs(outputs, reports, { failOn, verbose: flags.verbose });
       if (files.length === outputs.length) {
         for (const report of reports) process.stderr.write(`${printable(verdictLine(report, failOn))}\n`);
       }

@@ -12,6 +12,7 @@ export interface OutputFlags {
   readonly output?: string;
   /** Files to write as well. */
   readonly report?: OutputFiles;
+  readonly verbose?: boolean;
   readonly failOn?: Severity;
   /** False sets a config's baseline aside. */
   readonly baseline?: string | false;
@@ -32,6 +33,7 @@ export function addOutputFlags(command: Command): void {
     new Option('--format <format>', "text unless given, or what the output file's name implies").choices(FORMATS),
     new Option('-o, --output <file>', 'write the report here, and not to standard output').argParser(nonEmpty),
     new Option('--report <format=file>', 'write this report as well; repeatable').argParser(collectReport),
+    new Option('--verbose', 'give all that is known of each finding, such as its call paths'),
     new Option('--fail-on <severity>', 'the least severity that fails the run, warning unless given').choices(
       SEVERITIES,
     ),

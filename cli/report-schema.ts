@@ -24,6 +24,7 @@ const location = frame.extend({
   label: optionalText,
   address: z.number().optional(),
   size: count.optional(),
+  isFirstCrash: z.boolean().optional(),
   oldValue: optionalText,
   newValue: optionalText,
   within: z.array(frame).optional(),

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { InputError, isInputError } from '../../annotations/input-error.js';
 import type { Report } from '../../explorer/contract/report.js';
 import type { CheckRequest, RunControl } from '../../explorer/contract/request.js';
@@ -19,6 +19,13 @@ export function define(command: Command): void {
     nonEmpty,
   );
   addRunFlags(command);
+  command.addOption(
+    new Option('--watch', 'check again whenever a source file is saved').conflicts([
+      'shard',
+      'queue',
+      'updateBaseline',
+    ]),
+  );
   command
     .optionsGroup('Across machines:')
     .option('--shard <i/n>', 'do the i-th of n parts of the run; merge adds their JSON reports up', shardOf)
@@ -61,6 +68,7 @@ export async function run(command: Command): Promise<ExitCode> {
   const gate = await openGate(plan.output, plan.inputs);
   const { shard, queue } = command.opts<Pick<CheckRequest, 'shard' | 'queue'>>();
   const requests = plan.requests.map((request) => ({ ...request, ...gate.request, shard, queue }));
+  if (command.opts().watch) return (await import('../watch.js')).watch(requests, gate, plan.inputs);
   const [reports, refusals] = await withRunControl((control) => checkEach(requests, control));
   if (refusals.length === 0) return gate.emit(reports);
   if (reports.length > 0) await gate.emit(reports.map((report) => markedIncomplete(report, refusals)));

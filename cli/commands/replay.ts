@@ -12,7 +12,7 @@ import { nonEmpty } from '../flag-values.js';
 import { requireOutputs, writeFileAtomically } from '../output-file.js';
 import { counted, printable, printableJson, shellWord } from '../printable.js';
 import { readReports } from '../report-file.js';
-import { findingText } from '../reporters/text-finding.js';
+import { verboseFindingText } from '../reporters/text-finding-verbose.js';
 import { withRunControl } from '../run-control.js';
 import { saveFolder } from '../save-folder.js';
 
@@ -65,7 +65,7 @@ function replayText(replay: Replay, colours: Colours): string {
   const outcome = `${outcomeLines(replay, colours).join('\n')}\n`;
   if (!reproduced) return outcome;
   const context = { failOn: finding.severity, colours, cwd: process.cwd(), replayable: false };
-  return `${findingText({ ...finding, ...observed }, context)}\n\n${outcome}`;
+  return `${verboseFindingText({ ...finding, ...observed }, context)}\n\n${outcome}`;
 }
 
 function exitCodeOf({ reproduced, observed, sourceChanged }: Replay): ExitCode {
@@ -154,7 +154,8 @@ export async function run(command: Command): Promise<ExitCode> {
   if (report.settings.command) return replayCommand(report, finding, flags);
   if (flags.observe !== undefined) throw new InputError(`--observe is for commands, and ${file} is no report of one`);
   const { source, storeLog } = report.settings;
-  if (saveImage !== undefined) requireOutputs([saveImage], [file, source, storeLog?.image ?? []].flat());
+  if (saveImage !== undefined && !finding.folder)
+    requireOutputs([saveImage], [file, source, storeLog?.image ?? []].flat());
   if (storeLog) return replayLog(report, finding, flags);
   if (flags.checker !== undefined)
     throw new InputError(`--checker is for store logs, and ${file} is a target's report`);

@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Finding, Report, Severity } from '../../explorer/contract/report.js';
 import { NO_COLOURS } from '../colours.js';
 import { printable } from '../printable.js';
+import { lineToChange } from './line-to-change.js';
 import type { RenderContext } from './reporter.js';
 import { pathWithin, repositoryRoot } from './repository.js';
 import { findingText } from './text-finding.js';
@@ -21,7 +22,7 @@ function command(level: string, properties: Properties, text: string): string {
 }
 
 function annotation(finding: Finding, report: Report, context: RenderContext, root: string): string {
-  const [location] = finding.locations;
+  const location = lineToChange(finding);
   const file = location && path.resolve(context.cwd, location.file);
   const properties = {
     file: file && (pathWithin(root, file) ?? file),

@@ -2,7 +2,7 @@ import { type Finding, fails, type Report } from '../../explorer/contract/report
 import { NO_COLOURS } from '../colours.js';
 import { printable } from '../printable.js';
 import type { RenderContext } from './reporter.js';
-import { findingText } from './text-finding.js';
+import { verboseFindingText } from './text-finding-verbose.js';
 import { summaryText } from './text-summary.js';
 import { distinctRunNames } from './wording.js';
 
@@ -43,7 +43,7 @@ function findingCase(finding: Finding, context: RenderContext): TestCase {
     reason: finding.accepted
       ? { message: `accepted by the baseline: ${finding.message}` }
       : { message: finding.message, type: finding.severity },
-    text: findingText(finding, context),
+    text: verboseFindingText(finding, context),
   };
 }
 

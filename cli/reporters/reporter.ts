@@ -8,6 +8,8 @@ export interface RenderContext {
   readonly cwd: string;
   /** Where this run also saves its JSON report, which `replay` needs. */
   readonly jsonFile?: string;
+  /** Whether findings come with their call paths, and the summary with what was not reached. */
+  readonly verbose?: boolean;
   /** False leaves out the advice on `replay`, for a reader who is not at the command line. */
   readonly replayable?: boolean;
 }

@@ -1,4 +1,4 @@
-import type { CheckName, Finding, Severity } from '../../explorer/contract/report.js';
+import type { CheckName, Severity } from '../../explorer/contract/report.js';
 
 export interface Rule {
   readonly title: string;
@@ -88,19 +88,3 @@ export const RULES: Readonly<Record<CheckName, Rule>> = {
     usualSeverity: 'performance',
   },
 };
-
-const DAMAGE_HINT =
-  'Write a temporary file, fsync it, rename it over the old one and fsync the directory. In a log, check each record and cut off a bad tail when opening.';
-
-const FILE_HINTS: Partial<Record<CheckName, string>> = {
-  recovery: DAMAGE_HINT,
-  stat: DAMAGE_HINT,
-  checker: DAMAGE_HINT,
-  write: 'Look for what opening skips and leaves in place, such as half a record, a temporary file or a lock.',
-  durability:
-    'Before returning, fsync the file, and its directory too if a name changed. If a crash may undo the last operations, declare guarantee: () => ({ durable: false }), with perKey: true if each key may go back on its own.',
-};
-
-export function hintOf({ check, models }: Finding): string {
-  return (models && FILE_HINTS[check]) || RULES[check].hint;
-}

@@ -2,8 +2,9 @@ import type * as Sarif from 'sarif';
 import { CHECKS, type Finding, type Location, type Report, type Severity } from '../../explorer/contract/report.js';
 import { NO_COLOURS } from '../colours.js';
 import { printable } from '../printable.js';
+import { lineToChange } from './line-to-change.js';
 import { type Locate, locationOf, primaryFrame } from './sarif-location.js';
-import { expectedAndFound, workloadLines } from './text-finding.js';
+import { expectedAndFound, workloadLines } from './text-finding-verbose.js';
 import { locationTitle, modelsText, roleName } from './wording.js';
 
 export const LEVELS: Readonly<Record<Severity, Sarif.Result.level>> = {
@@ -49,7 +50,7 @@ export function resultOf(finding: Finding, report: Report, locate: Locate): Sari
   });
   // Code scanning drops a result without a place.
   const wholeTarget = { file: report.settings.source, line: 1, column: 1, function: '' };
-  const primary = primaryFrame(locations, locate) ?? wholeTarget;
+  const primary = (finding.fix?.verified ? lineToChange(finding) : primaryFrame(locations, locate)) ?? wholeTarget;
   const own = locations.find((location) => location === primary);
   const related = locations.filter((location) => location !== own).slice(0, MAX_LOCATIONS - 1);
   const { text } = message(

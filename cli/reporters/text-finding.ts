@@ -1,156 +1,137 @@
-import type { Finding, Fix, Location, Reproduction } from '../../explorer/contract/report.js';
+// A finding in about twenty lines: what broke, the line to change, the fix, and the least evidence that explains it.
+import type { Finding, Location, Reproduction } from '../../explorer/contract/report.js';
 import type { Colours } from '../colours.js';
-import { counted, printable, printableLines, shellWord } from '../printable.js';
+import { printable, printableLines, shellWord } from '../printable.js';
+import { hintOf } from './hints.js';
+import { lineToChange } from './line-to-change.js';
 import type { RenderContext } from './reporter.js';
-import { hintOf } from './rules.js';
-import { briefLocationLine, frameText, locationLines } from './text-location.js';
-import { threadHint, timelineLines } from './text-timeline.js';
+import {
+  expectedAndFound,
+  headline,
+  paintedDiff,
+  quoted,
+  statementsOf,
+  verboseFindingText,
+} from './text-finding-verbose.js';
+import { codeFrame, frameText, heading } from './text-location.js';
+import { timelineLines } from './text-timeline.js';
 import { modelsText, placeOf } from './wording.js';
 
-const MAX_FRAMES_FOR_A_ROLE = 2;
-const MAX_BRIEF_LOCATIONS = 8;
-const MAX_WORKLOAD_LINES = 24;
+const MAX_EVIDENCE = 4;
+const MAX_CALLS = 5;
+const MAX_FOLDER_ENTRIES = 3;
 
-function headline({ severity, check, message }: Finding, colours: Colours): string {
-  const paint = { bug: colours.red, warning: colours.yellow, performance: colours.cyan }[severity];
-  return `${colours.bold(paint(`${severity}[${check}]`))}: ${colours.bold(printable(message))}`;
+function placeLines(finding: Finding, colours: Colours): string[] {
+  const frame = lineToChange(finding);
+  if (!frame) return [];
+  const place = `${colours.blue('-->')} ${frameText(frame)}`;
+  // A fix shows the code itself.
+  if (finding.fix?.verified || !('role' in frame)) return [place];
+  const text = frame.code?.lines[frame.line - frame.code.firstLine];
+  const code =
+    text === undefined
+      ? []
+      : codeFrame({ ...frame, code: { firstLine: frame.line, lines: [text] } }, colours, colours.red);
+  const [caller] = frame.callers;
+  return [caller ? `${place}${colours.dim(`, called from ${frameText(caller)}`)}` : place, ...code];
 }
 
-/** Text of several lines gets a gutter, so that no line of it can pass for one of the report's own. */
-function quoted(lines: readonly string[], colours: Colours): string[] {
-  return lines.map((line) => `  ${colours.blue('|')} ${line}`.trimEnd());
-}
-
-function labelled(label: string, text: string | undefined, colours: Colours): string[] {
-  if (text === undefined) return [];
-  const lines = printableLines(text);
-  if (lines.length === 1) return [`${colours.bold(`${label}:`.padEnd('expected:'.length))} ${lines[0]}`];
-  return [colours.bold(`${label}:`), ...quoted(lines, colours)];
-}
-
-export function expectedAndFound({ expected, found }: Pick<Finding, 'expected' | 'found'>, colours: Colours): string[] {
-  return [...labelled('expected', expected, colours), ...labelled('found', found, colours)];
-}
-
-/** With one line of code on either side. */
-function narrowed(location: Location): Location {
-  const { code, line } = location;
-  if (!code) return location;
-  const firstLine = Math.max(code.firstLine, line - 1);
-  return {
-    ...location,
-    code: { firstLine, lines: code.lines.slice(firstLine - code.firstLine, line + 2 - code.firstLine) },
-  };
-}
-
-/** The first few of each role get a code frame, though no line of code gets two. */
-function locationBlocks(locations: readonly Location[], colours: Colours): string[][] {
-  const framed: Location[] = [];
-  const brief: string[] = [];
-  for (const location of locations) {
-    const peers = framed.filter(({ role }) => role === location.role);
-    const repeats = peers.some((peer) => placeOf(peer) === placeOf(location));
-    if (peers.length < MAX_FRAMES_FOR_A_ROLE && !repeats) framed.push(location);
-    else brief.push(briefLocationLine(location, colours));
-  }
-  const hidden = brief.splice(MAX_BRIEF_LOCATIONS).length;
-  if (hidden > 0) brief.push(`and ${hidden} more in the JSON report`);
-  return [
-    ...framed.map((location, index) =>
-      locationLines(index === 0 ? location : narrowed(location), colours, framed[index - 1]),
-    ),
-    brief,
-  ];
-}
-
-function crashMoment({ crashes, returned, operationText, sequel }: Reproduction): string {
-  if (crashes.length === 0) return `with no crash, at: ${operationText}`;
-  const again = crashes.length > 1 && !sequel ? ` and ${counted(crashes.length - 1, 'more', 'more')} in recovery,` : '';
-  return `with a crash${again} ${returned ? 'after' : 'during'}: ${operationText}`;
-}
-
-/** A j-lang file opens with sections that define its names, which say nothing to a reader. */
-function statementsOf(workload: string): string[] {
-  const lines = printableLines(workload).filter((line) => line.trim() !== '');
-  const setup = lines.findIndex((line) => /^# (setup|run)$/.test(line));
-  return setup < 0 ? lines : lines.slice(setup).filter((line) => !/^# (setup|run)$/.test(line));
-}
-
-function quotedWorkload(workload: string, colours: Colours): string[] {
-  const statements = statementsOf(workload);
-  const hidden = statements.length - MAX_WORKLOAD_LINES;
-  if (hidden > 1) statements.splice(MAX_WORKLOAD_LINES / 2, hidden, `... ${hidden} more lines in the JSON report`);
-  return quoted(statements, colours);
-}
-
-function sequelLines({ sequel }: Reproduction, colours: Colours): string[] {
-  if (!sequel) return [];
-  const moment = `with a second crash ${sequel.returned ? 'after' : 'during'}: ${sequel.operationText}`;
-  return [`${colours.bold('after recovery')}, ${printable(moment)}`, ...quotedWorkload(sequel.workload, colours)];
-}
-
-export function workloadLines(reproduction: Reproduction | undefined, colours: Colours): string[] {
-  if (!reproduction) return [];
-  if (reproduction.inFormat) return [`${colours.bold('workload')}: none, with a crash during: format`];
-  return [
-    `${colours.bold('workload')}: ${printable(`${reproduction.workloadName}, ${crashMoment(reproduction)}`)}`,
-    ...quotedWorkload(reproduction.workload, colours),
-    ...sequelLines(reproduction, colours),
-  ];
-}
-
-function fixLines(fix: Fix | undefined, colours: Colours): string[] {
-  if (!fix) return [];
-  if (!fix.verified) return [`${colours.bold('no verified fix')}: ${printable(fix.description)}`];
-  const paint = (line: string): string =>
-    line.startsWith('+') ? colours.green(line) : line.startsWith('-') ? colours.red(line) : line;
+/** The changed lines. One that is only added has the line before it, to say where. */
+function fixLines({ fix }: Finding, colours: Colours): string[] {
+  if (!fix?.verified) return [];
+  const diff = printableLines(fix.diff).slice(2);
+  const isAddition = (index: number): boolean => /^\+\s/.test(diff[index] ?? '') && diff[index] !== '+';
+  const shown = diff.filter((line, index) =>
+    /^[+-]/.test(line) ? line.length > 1 : line.startsWith(' ') && isAddition(index + 1),
+  );
   return [
     `${colours.bold(colours.green('verified fix'))}: ${printable(fix.description)}`,
-    ...quoted(printableLines(fix.diff).map(paint), colours),
+    ...paintedDiff(shown, colours),
   ];
 }
 
-function replayCommand({ id }: Finding, jsonFile: string | undefined): string {
-  if (jsonFile !== undefined) return `afterimage replay ${shellWord(jsonFile)} ${shellWord(id)}`;
-  return `save a report with --report json=report.json, then: afterimage replay report.json ${shellWord(id)}`;
+function evidenceLines({ locations }: Finding, colours: Colours): string[] {
+  const distinct = new Map(locations.map((location) => [`${location.role} ${placeOf(location)}`, location]));
+  const telling = [...distinct.values()].filter(
+    ({ role, isFirstCrash }) => !isFirstCrash && role !== 'site' && role !== 'crash',
+  );
+  const losses = telling.filter(({ role }) => role === 'lost' || role === 'torn');
+  const shown = telling.filter((location) => !losses.slice(2).includes(location)).slice(0, MAX_EVIDENCE);
+  const next =
+    losses.length === 0
+      ? locations.filter(({ role, label, isFirstCrash }) => role === 'crash' && label && !isFirstCrash)
+      : [];
+  return [...shown, ...next].map(
+    (location) => `${heading(location, colours)} ${colours.dim(`(${printable(placeOf(location))})`)}`,
+  );
 }
 
-function footer(finding: Finding, { colours, jsonFile, replayable = true }: RenderContext): string[] {
-  const entries = [['id', `${finding.id} (in ${finding.operation}, seen ${counted(finding.count, 'time')})`]];
-  if (replayable && finding.reproduction) {
-    const flags = finding.folder
-      ? ' --save-image crashed'
-      : finding.check === 'checker'
-        ? ' --save-image crash.img'
-        : '';
-    entries.push(['replay', replayCommand(finding, jsonFile) + flags]);
-  }
-  if (!finding.fix?.verified) entries.push(['hint', threadHint(finding) ?? hintOf(finding)]);
-  return entries.map(([label, text]) => `${colours.bold(label)}: ${printable(text)}`);
+function callsOf(workload: string): string {
+  const calls = statementsOf(workload).filter((line) => !line.startsWith('#'));
+  if (calls.length > MAX_CALLS) calls.splice(1, calls.length - MAX_CALLS + 1, `(${calls.length - MAX_CALLS + 1} more)`);
+  return calls.join('; ');
 }
 
-/** All that is known of a finding. */
+function crashLines(at: Reproduction | undefined, locations: readonly Location[], colours: Colours): string[] {
+  if (!at) return [];
+  const row = (label: string, text: string): string => `${colours.bold(`${label}:`)} ${text}`;
+  if (at.inFormat) return [row('crash', 'during format')];
+  const before = (isFirst: boolean): string => {
+    const place = locations.find(({ role, isFirstCrash = false }) => role === 'crash' && isFirstCrash === isFirst);
+    return place?.line ? `, before ${printable(placeOf(place))}` : '';
+  };
+  const moment = ({ returned, operationText }: Pick<Reproduction, 'returned' | 'operationText'>): string =>
+    `${returned ? 'after' : 'during'} ${printable(operationText)}`;
+  const calls = callsOf(at.workload);
+  const workload = calls === '' ? [] : [row('workload', calls)];
+  if (at.crashes.length === 0) return [...workload, row('no crash', `it goes wrong at ${printable(at.operationText)}`)];
+  if (at.crashes.length === 1) return [...workload, row('crash', moment(at) + before(false))];
+  return [
+    ...workload,
+    row('first crash', moment(at) + before(true)),
+    ...(at.sequel ? [row('after recovery', callsOf(at.sequel.workload))] : []),
+    row('second crash', (at.sequel ? moment(at.sequel) : 'during recovery') + before(false)),
+  ];
+}
+
+function folderLines({ folder }: Finding, colours: Colours): string[] {
+  if (!folder) return [];
+  const entries = folder.slice(0, MAX_FOLDER_ENTRIES).map(printable);
+  const label = colours.bold('folder after the crash:');
+  if (folder.length === 1) return [`${label} ${entries[0]}`];
+  return [label, ...quoted(folder.length > entries.length ? [...entries, '...'] : entries, colours)];
+}
+
+function lastLines(finding: Finding, { colours, jsonFile, replayable = true }: RenderContext): string[] {
+  const hint = hintOf(finding);
+  const canReplay = replayable && finding.reproduction && jsonFile !== undefined;
+  const replay = canReplay
+    ? `; to see it again: afterimage replay ${shellWord(jsonFile)} ${shellWord(finding.id)}`
+    : '';
+  return [...(hint ? [`${colours.bold('hint')}: ${hint}`] : []), colours.dim(printable(`id: ${finding.id}${replay}`))];
+}
+
 export function findingText(finding: Finding, context: RenderContext): string {
+  if (context.verbose) return verboseFindingText(finding, context);
   const { colours } = context;
-  const { invariant } = finding;
-  const blocks = [
-    [...expectedAndFound(finding, colours), ...labelled('models', modelsText(finding), colours)],
-    finding.folder
-      ? [colours.bold('the folder after the crash:'), ...quoted(finding.folder.map(printable), colours)]
-      : [],
-    ...locationBlocks(finding.locations, colours),
-    invariant
-      ? [
-          `${colours.bold('broken invariant')}: ${printable(`${invariant.mechanism}, ${invariant.rule}: ${invariant.message}`)}`,
-        ]
-      : [],
-    timelineLines(finding.timeline, colours),
-    workloadLines(finding.reproduction, colours),
-    fixLines(finding.fix, colours),
-    footer(finding, context),
+  const { invariant, fix } = finding;
+  const models = modelsText(finding);
+  const isInPackage = fix?.verified === false && fix.description.includes(' is in the package ');
+  const lines = [
+    ...placeLines(finding, colours),
+    ...fixLines(finding, colours),
+    ...(isInPackage ? [`${colours.bold('no fix')}: ${printable(fix.description)}`] : []),
+    ...expectedAndFound(finding, colours),
+    ...(finding.timeline ? timelineLines(finding.timeline, colours) : evidenceLines(finding, colours)),
+    ...(invariant
+      ? [`${colours.bold('broken invariant')}: ${printable(`${invariant.mechanism}: ${invariant.message}`)}`]
+      : []),
+    ...folderLines(finding, colours),
+    ...crashLines(finding.reproduction, finding.locations, colours),
+    ...(models ? [`${colours.bold('models')}: ${printable(models)}`] : []),
+    ...lastLines(finding, context),
   ];
-  const body = blocks.filter((block) => block.length > 0).map((block) => block.map((line) => `  ${line}`).join('\n'));
-  return `${headline(finding, colours)}\n${body.join('\n\n')}`;
+  return [headline(finding, colours), ...lines.map((line) => `  ${line}`)].join('\n');
 }
 
 /** Two lines, for a finding that does not fail the run. */

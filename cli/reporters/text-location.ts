@@ -10,7 +10,7 @@ function codeText(line: string): string {
   return printable(line.replace(/\r$/, '').replaceAll('\t', '  '));
 }
 
-function codeFrame({ code, line, column }: Location, colours: Colours, paint: Paint): string[] {
+export function codeFrame({ code, line, column }: Location, colours: Colours, paint: Paint): string[] {
   if (!code) return [];
   const digits = String(code.firstLine + code.lines.length - 1).length;
   const gutter = (label: string): string => colours.blue(`${label.padStart(digits)} |`);
@@ -39,7 +39,7 @@ function paintOf({ role }: Location, colours: Colours): Paint {
   return role === 'crash' || role === 'later' ? colours.yellow : colours.red;
 }
 
-function heading(location: Location, colours: Colours): string {
+export function heading(location: Location, colours: Colours): string {
   const detail = printable(storeDetail(location));
   return colours.bold(paintOf(location, colours)(roleName(location))) + (detail && `: ${detail}`);
 }

@@ -52,7 +52,7 @@ function unreachedRows(places: readonly string[]): Row[] {
 }
 
 function coverageRows({ coverage: { sites, reached, unreached }, summary, settings }: Report): Row[] {
-  if (summary.storeLog || isFileModel(settings.model)) return [];
+  if (summary.storeLog || (isFileModel(settings.model) && sites === 0)) return [];
   if (sites === 0)
     return [['coverage', "not measured, as no PM site is typed; give pm the type import('afterimage').Pm"]];
   const percent = Math.floor((reached / sites) * 100);
@@ -71,8 +71,12 @@ function recoveryRows({ recovery }: Coverage): Row[] {
 }
 
 /** What was tested and what was not, and last the verdict. */
-export function summaryText(report: Report, { colours, failOn }: RenderContext): string {
-  const rows = [...effortRows(report), ...coverageRows(report), ...recoveryRows(report.coverage), ...caveats(report)];
+export function summaryText(report: Report, { colours, failOn, verbose }: RenderContext): string {
+  // Under a finding, what was not reached is not yet the point.
+  const isWhole = verbose || verdictOf(report, failOn) !== 'failed';
+  const reach = [...coverageRows(report), ...recoveryRows(report.coverage)];
+  const rows = [...[...effortRows(report), ...reach].filter(([label]) => isWhole || label !== ''), ...caveats(report)];
+  if (!isWhole) rows.push(['more', '--verbose adds the call paths, the whole workload and how to replay it']);
   const paint = { passed: colours.green, failed: colours.red, interrupted: colours.yellow }[verdictOf(report, failOn)];
   return [
     ...rows.map(([label, text]) => colours.dim(label.padEnd(LABEL_COLUMNS)) + printable(text)),

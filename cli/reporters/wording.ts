@@ -22,7 +22,8 @@ const ROLE_NAMES: Readonly<Record<LocationRole, string>> = {
 
 export function roleName(location: Location): string {
   // A call on a file is named by its label, and has no address.
-  const isCall = location.label !== undefined && location.address === undefined;
+  const isCall = location.label !== undefined && (location.address === undefined || location.label.startsWith('the '));
+  if (location.isFirstCrash) return 'first crash before';
   return isCall ? ROLE_NAMES[location.role].replace(' store', '') : ROLE_NAMES[location.role];
 }
 

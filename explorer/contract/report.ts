@@ -66,6 +66,8 @@ export interface Location extends Frame {
   readonly callers: readonly Frame[];
   /** The lines around it, as they were checked. */
   readonly code?: { readonly firstLine: number; readonly lines: readonly string[] };
+  /** Set for the `crash` that came before a recovery, in a finding that takes two. */
+  readonly isFirstCrash?: boolean;
 }
 
 /** A store that a crash did not keep whole. */

@@ -44,6 +44,7 @@ export class CrashVerdicts {
     private readonly analysed: AnalysedTrace,
     span: Span,
     test: PlanTest,
+    private readonly isRecovery = false,
   ) {
     this.test = (plan, returned) => {
       const key = this.keyOf(plan, returned);
@@ -51,7 +52,7 @@ export class CrashVerdicts {
       return this.results.get(key);
     };
     this.diagnostician = new Diagnostician(analysed, span, this.test);
-    this.search = new FaultSearch(analysed, span, this.test);
+    this.search = new FaultSearch(analysed, span, this.test, isRecovery);
   }
 
   /** `position` counts the states tested so far, this one included. */
@@ -98,10 +99,22 @@ export class CrashVerdicts {
   findings(crashFindings: CrashFindings): RawFinding[] {
     const { narrator } = this.analysed.model;
     return [...this.diagnosed.values()].map(({ diagnosis, former, states, statesUntilFound, count }) => ({
-      ...crashFindings.bug(narrator ? likeliest(narrator, diagnosis, this.test, states) : diagnosis, [...former]),
+      ...crashFindings.bug(this.placed(narrator ? likeliest(narrator, diagnosis, this.test, states) : diagnosis), [
+        ...former,
+      ]),
       statesUntilFound,
       count: Math.max(count, 1),
     }));
+  }
+
+  /** Once a recovery has made the image bad with no store lost, what fails after that store follows from it. */
+  private placed(diagnosis: Diagnosis): Diagnosis {
+    if (!this.isRecovery) return diagnosis;
+    let [first, time] = [diagnosis, diagnosis.plan.point.time];
+    for (const { diagnosis: other } of this.diagnosed.values()) {
+      if (other.cause.kind === 'window' && other.plan.point.time < time) [first, time] = [other, other.plan.point.time];
+    }
+    return first === diagnosis ? diagnosis : { ...diagnosis, behind: first };
   }
 
   private keyOf(plan: Plan, returned: boolean): string {

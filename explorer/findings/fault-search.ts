@@ -35,6 +35,8 @@ export class FaultSearch {
     private readonly analysed: AnalysedTrace,
     private readonly span: Span,
     private readonly test: PlanTest,
+    /** A recovery that has given up its means of repair shows other damage at each step, all of one fault. */
+    private readonly isRecovery: boolean,
   ) {}
 
   /** The fault of a failing state, and then any that the damage of that one covers up. */
@@ -42,6 +44,7 @@ export class FaultSearch {
     const first = this.diagnoseWith(this.test, plan, returned, failure);
     const { kind } = first.cause;
     if (kind === 'lost') return this.withinWindow(first);
+    if (this.isRecovery && kind === 'window') return [first];
     // The words of an exception, such as the sum that an audit found, tell more damage from the same damage.
     const comparesWords = kind === 'inherited' && failure.frames !== undefined && !failure.isRunaway;
     const isKnown = (other: Failure): boolean =>
@@ -85,7 +88,7 @@ export class FaultSearch {
       analysed.prefixPlan(stores === 0 ? span.start : changes[stores - 1] + 1);
     const failureAfter = (stores: number): Failure | undefined => {
       const result = test(planAfter(stores), false);
-      return result && isSameFamily(result, failure) ? result : undefined;
+      return result && (this.isRecovery || isSameFamily(result, failure)) ? result : undefined;
     };
     const time = returned ? plan.point.time : diagnostician.afterLastKept(plan);
     const made = changes.filter((store) => store < time).length;

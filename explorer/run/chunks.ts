@@ -85,6 +85,8 @@ function groupsOf(name: string, domain: Domain, description: Description, cwd: s
   }
   const path = resolve(cwd, name);
   if (!existsSync(path)) {
+    if (/^overlap\b/.test(name) && !description.hasThreads)
+      throw new InputError(`the workload "${name}" needs threads: 2 in the target`);
     const known = [...domain.suiteNames, 'random:N'];
     throw new InputError(`unknown workload "${name}", which is no file or folder either; ${suggest(name, known)}`);
   }

@@ -12,7 +12,8 @@ type Counts = { -readonly [Key in keyof Summary as Summary[Key] extends number |
 /** A warning is often the first sign of a bug that a later operation shows, so a run goes on this far past one. */
 const STATES_PAST_A_WARNING = 5000;
 const BAILED = 'it stopped at the first finding that fails it (--bail)';
-const NO_OVERLAP = 'no two operations overlapped, though the target has threads: 2; the workload `overlap` makes them';
+const NO_OVERLAP =
+  'no two operations overlapped, though the target has threads: 2; that takes the workload `overlap`, and operations that store or wait';
 const COUNT_OF = {
   recovery: 'recoveryStates',
   sequel: 'sequelStates',

@@ -1,9 +1,10 @@
+import { serialize } from 'node:v8';
 import { Piscina } from 'piscina';
 import { InputError } from '../../annotations/input-error.js';
 import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
 import type { Setup } from '../execution/setup.js';
 import type { Executor, JobKind, Jobs } from './jobs/job.js';
-import type { WorkerData, WorkerJob, WorkerReply } from './worker.js';
+import type { SetupChange, WorkerData, WorkerJob, WorkerReply } from './worker.js';
 
 /** Watched from outside, as typed arrays are not on the heap and a large allocation at its limit aborts the process. */
 const CALL_MEMORY_MIB = 1024;
@@ -16,9 +17,11 @@ export class Pool implements Executor {
   private readonly heartbeats: Heartbeat[];
   private readonly watchdog: NodeJS.Timeout;
   private fatal: InputError | undefined;
+  /** Set once the threads are to run another program than they were started with. */
+  private change: SetupChange | undefined;
 
   constructor(
-    setup: Setup,
+    private setup: Setup,
     readonly parallelism: number,
     timeoutSeconds: number,
   ) {
@@ -41,6 +44,21 @@ export class Pool implements Executor {
     });
     this.piscina.on('error', (error) => this.fail(this.explain(error)));
     this.watchdog = this.watch(timeoutSeconds);
+  }
+
+  get isUsable(): boolean {
+    return this.fatal === undefined;
+  }
+
+  /** In shared memory, so that it costs nothing to send with every job. */
+  changeSetup(setup: Setup): void {
+    const [before, now] = [this.setup, setup].map((one) => JSON.stringify({ ...one, program: one.program.digest }));
+    if (before === now) return;
+    const serialised = serialize(setup);
+    const bytes = new Uint8Array(new SharedArrayBuffer(serialised.length));
+    bytes.set(serialised);
+    this.setup = setup;
+    this.change = { number: (this.change?.number ?? 0) + 1, bytes };
   }
 
   private watch(timeoutSeconds: number): NodeJS.Timeout {
@@ -87,7 +105,7 @@ export class Pool implements Executor {
     if (this.fatal) throw this.fatal;
     let reply: WorkerReply;
     try {
-      reply = await this.piscina.run({ kind, input });
+      reply = await this.piscina.run({ kind, input, change: this.change });
     } catch (error) {
       throw this.fatal ?? this.explain(error as Error);
     }

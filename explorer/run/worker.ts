@@ -1,3 +1,4 @@
+import { deserialize } from 'node:v8';
 import { workerData } from 'piscina';
 import { isInputError } from '../../annotations/input-error.js';
 import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
@@ -13,7 +14,14 @@ export interface WorkerData {
   readonly heartbeats: SharedArrayBuffer;
 }
 
+/** A serialised `Setup` that takes the place of the first. */
+export interface SetupChange {
+  readonly number: number;
+  readonly bytes: Uint8Array;
+}
+
 export interface WorkerJob {
+  readonly change?: SetupChange;
   readonly kind: JobKind;
   readonly input: Jobs[JobKind]['input'];
 }
@@ -23,15 +31,20 @@ export type WorkerReply = { readonly output: unknown } | { readonly inputError: 
 
 let loaded: LoadedTarget | undefined;
 
-function load(): LoadedTarget {
+let loadedChange: number | undefined;
+let offset: number | undefined;
+
+function load(change: SetupChange | undefined): LoadedTarget {
   const { setup, started, heartbeats } = workerData as WorkerData;
-  const offset = (Atomics.add(started, 0, 1) * HEARTBEAT_BYTES) % heartbeats.byteLength;
-  return new LoadedTarget(setup, { heartbeat: new Heartbeat(heartbeats, offset) });
+  offset ??= (Atomics.add(started, 0, 1) * HEARTBEAT_BYTES) % heartbeats.byteLength;
+  loadedChange = change?.number;
+  return new LoadedTarget(change ? deserialize(change.bytes) : setup, { heartbeat: new Heartbeat(heartbeats, offset) });
 }
 
-export default function work({ kind, input }: WorkerJob): WorkerReply {
+export default function work({ kind, input, change }: WorkerJob): WorkerReply {
   try {
-    loaded ??= load();
+    if (change?.number !== loadedChange) loaded = undefined;
+    loaded ??= load(change);
     return { output: runJob(loaded, kind, input) };
   } catch (error) {
     // The device may be in any state now.

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { InputError } from '../../annotations/input-error.js';
 import { displayPlace } from '../place.js';
+import { missingKeysIn } from './missing-keys.js';
 
 export function placeOf(file: ts.SourceFile, offset: number): string {
   const { line, character } = file.getLineAndCharacterOfPosition(offset);
@@ -28,6 +29,8 @@ export function rejectErrors(diagnostics: readonly ts.Diagnostic[], context: str
   if (errors.length === 0) return;
   const { file, start, messageText, code } = errors[0];
   const message = ts.flattenDiagnosticMessageText(messageText, '\n');
+  const plain = missingKeysIn(errors[0], message);
+  if (plain && file) throw new InputError(`${placeOf(file, start ?? 0)}: ${plain}`);
   const more = errors.length > 1 ? `; and ${errors.length - 1} more` : '';
   throw new InputError(
     `${file ? placeOf(file, start ?? 0) : context}: ${message} (TS${code}${more})${optionHint(errors[0], message)}`,

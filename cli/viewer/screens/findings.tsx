@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
 import type { Finding, Severity } from '../../../explorer/contract/report.js';
-import { findingText } from '../../reporters/text-finding.js';
+import { verboseFindingText } from '../../reporters/text-finding-verbose.js';
 import { summaryText } from '../../reporters/text-summary.js';
 import { verdictLine } from '../../reporters/wording.js';
 import { Cursor, Scroll } from '../cursor.js';
@@ -83,7 +83,9 @@ export class FindingsScreen implements Screen {
 
   private drawDetails({ width, height }: Size): PaneContent {
     const finding = this.findings[this.list.position];
-    const lines = finding ? reportLines((context) => findingText(finding, context), width) : this.runLines(width);
+    const lines = finding
+      ? reportLines((context) => verboseFindingText(finding, context), width)
+      : this.runLines(width);
     return { title: finding?.id ?? 'Run', lines: this.details.lines(height, lines), footer: this.details.footer };
   }
 

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../../annotations/input-error.js';
-import { PLACEHOLDER, withFolder } from '../../../tracer/placeholder.js';
+import { hasPlaceholder, PLACEHOLDER, withFolder } from '../../../tracer/placeholder.js';
 import { readBytes } from '../../contract/text-file.js';
 import { scriptWithFolder } from './shell-placeholder.js';
 
@@ -61,7 +61,7 @@ export function chooseChecker(given: string, cwd: string): CheckerChoice {
 /** For images that are folders. `{}` stands for the image, and a JavaScript file is run as a program. */
 export function chooseFolderChecker(given: string, cwd: string): CommandChecker {
   const text = given.trim();
-  if (!text.includes(PLACEHOLDER)) {
+  if (!hasPlaceholder(text)) {
     const checker = chooseChecker(text, cwd);
     return checker.kind === 'module' ? commandOf(text, [process.execPath, checker.file]) : checker;
   }

@@ -83,6 +83,12 @@ export class Observer {
       );
     }
     const [again] = await this.endingsOf([stateAfter(last)]);
+    if (this.distinctLiveStates === 1 && again.stdout === '') {
+      const said = again.stderr === '' ? '' : `\n${Buffer.from(again.stderr, 'latin1').toString().trimEnd()}`;
+      throw new InputError(
+        `the observer prints nothing before, during or after the run; mend it, or use --checker for a command that only exits${said}`,
+      );
+    }
     if (observationOf(again).digest === final.digest) return;
     throw new InputError(
       'the observer prints something else each time for the same folder; leave out times, process ids and the like',

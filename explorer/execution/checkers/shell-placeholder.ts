@@ -1,4 +1,4 @@
-import { PLACEHOLDER } from '../../../tracer/placeholder.js';
+import { ESCAPED_PLACEHOLDER, PLACEHOLDER } from '../../../tracer/placeholder.js';
 
 const VARIABLE = 'afterimage_folder';
 
@@ -9,6 +9,11 @@ export function scriptWithFolder(text: string): string {
   let script = `${VARIABLE}=$1; shift; `;
   for (let at = 0; at < text.length; at++) {
     const [character, innermost] = [text[at], open.at(-1)];
+    if (text.startsWith(ESCAPED_PLACEHOLDER, at)) {
+      script += PLACEHOLDER;
+      at += ESCAPED_PLACEHOLDER.length - 1;
+      continue;
+    }
     if (text.startsWith(PLACEHOLDER, at)) {
       const reference = `\${${VARIABLE}}`;
       script += innermost === '"' ? reference : innermost === "'" ? `'"${reference}"'` : `"${reference}"`;

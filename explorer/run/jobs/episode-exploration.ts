@@ -75,7 +75,12 @@ export class EpisodeExploration {
       .filter(({ violation: { later, blame } }) => (later ?? blame) < span.end);
     this.broken = brokenSoFar.filter(({ violation: { later, blame } }) => (later ?? blame) >= span.start);
     this.crashFindings = new CrashFindings(writerOf(traced.loaded), analysed, span, origin, brokenSoFar);
-    this.verdicts = new CrashVerdicts(analysed, span, (plan, returned) => traced.test(episode, plan, returned));
+    this.verdicts = new CrashVerdicts(
+      analysed,
+      span,
+      (plan, returned) => traced.test(episode, plan, returned),
+      episode.crashes > 0,
+    );
   }
 
   /** Stops early if too many recoveries never end. */
@@ -156,8 +161,11 @@ export class EpisodeExploration {
   /** Those with a crash state. */
   stateFindings(): RawFinding[] {
     const findings = [...this.verdicts.findings(this.crashFindings), ...this.warnings.values()];
+    // No added sync mends the handling of an error.
     const fault = this.traced.workload.operations.find((operation) => operation.fault)?.fault;
-    return fault ? findings.map((one) => ({ ...one, message: AFTER_FAULT[fault.kind] + one.message })) : findings;
+    return fault
+      ? findings.map((one) => ({ ...one, message: AFTER_FAULT[fault.kind] + one.message, missingOrder: undefined }))
+      : findings;
   }
 
   /** Those that the trace shows alone. */

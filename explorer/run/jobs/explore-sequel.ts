@@ -1,5 +1,5 @@
 import type { Workload } from '../../contract/domain.js';
-import type { CrashState, Frame, Reproduction } from '../../contract/report.js';
+import type { CrashState, Reproduction } from '../../contract/report.js';
 import { indexesFrom } from '../../execution/live-states.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { REMOUNT } from '../../execution/sequel-test.js';
@@ -54,6 +54,22 @@ function crashAgain(loaded: LoadedTarget, workload: Workload, limit: number): Re
   return result;
 }
 
+/** Adds where the first of two crashes came. */
+export function atFirstCrash(
+  { loaded, analysed }: TracedWorkload,
+  { time }: CrashState,
+  returned: boolean,
+  findings: readonly RawFinding[],
+): RawFinding[] {
+  const places = returned || findings.length === 0 ? [] : writerOf(loaded).locate(analysed.facts, time, 'crash');
+  const first = places.map((place) => ({ ...place, isFirstCrash: true }));
+  return findings.map((finding) =>
+    (finding.reproduction?.crashes.length ?? 0) > 0
+      ? { ...finding, locations: [...finding.locations, ...first] }
+      : finding,
+  );
+}
+
 function withFirstCrash(finding: RawFinding, first: Omit<Reproduction, 'returned'>, returned: boolean): RawFinding {
   if (!finding.reproduction) return finding;
   const { workload, operationIndex, operationText, crashes } = finding.reproduction;
@@ -98,11 +114,6 @@ export function exploreSequel(
     result.findings.length > 0 &&
     originOf(loaded, workload, operationIndex, { crashes: [crash], returned }).reproduction();
   if (!first) return result;
-  const place = returned ? [] : writerOf(loaded).locate(analysed.facts, crash.time, 'crash');
-  const located = result.findings.map((finding) => {
-    const isNew = ({ file, line }: Frame): boolean =>
-      finding.locations.every((one) => one.file !== file || one.line !== line);
-    return { ...finding, locations: [...finding.locations, ...place.filter(isNew)] };
-  });
+  const located = atFirstCrash(traced, crash, returned, result.findings);
   return { ...result, findings: located.map((finding) => withFirstCrash(finding, first, returned)) };
 }

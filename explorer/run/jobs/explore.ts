@@ -9,7 +9,7 @@ import { planOf } from '../../plans/crash-state.js';
 import { asPlanned, type PlannedState, type Planning, planStates } from '../../plans/planner.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { exploreLeaks } from './explore-leaks.js';
-import { exploreSequel } from './explore-sequel.js';
+import { atFirstCrash, exploreSequel } from './explore-sequel.js';
 import { followUpsOf } from './follow-ups.js';
 import { type Exploration, maxRunawaysOf, type Task } from './job.js';
 import { exploreOverlaps } from './overlap/explore.js';
@@ -19,6 +19,8 @@ export interface Explored {
   readonly exploration: Exploration;
   /** What it leads to. */
   readonly tasks: Task[];
+  /** The workload as a file would hold it. Only the first result of a job has it. */
+  readonly text?: string;
 }
 
 type Planned = Planning<Iterable<PlannedState>>;
@@ -98,9 +100,14 @@ function exploreTask(traced: TracedWorkload, task: Task, givenUp: boolean): Expl
     const { uses, ...result } = exploreSequel(traced, operation, crashes[0], returned, task.isThorough);
     return explored(task, { ...result, profile: taskProfile(traced.loaded, task, uses) });
   }
-  return traced.inRecovery(operation, crashes, returned, (episode) =>
+  const { exploration, tasks } = traced.inRecovery(operation, crashes, returned, (episode) =>
     exploreEpisode(traced, episode, task, planFor(traced, episode, task)),
   );
+  if (crashes.length === 0) return { exploration, tasks };
+  return {
+    exploration: { ...exploration, findings: atFirstCrash(traced, crashes[0], returned, exploration.findings) },
+    tasks,
+  };
 }
 
 function exploreTraced(loaded: LoadedTarget, workload: Workload, tasks: readonly Task[]): Explored[] {
@@ -143,7 +150,7 @@ export function exploreWorkload(loaded: LoadedTarget, workload: Workload, tasks:
     workload,
     tasks.filter(({ kind }) => kind !== 'leak' && kind !== 'overlap'),
   );
-  return tasks.flatMap((task) => {
+  const results = tasks.flatMap((task) => {
     if (task.kind === 'overlap') {
       const { tasks: next, ...result } = exploreOverlaps(loaded, workload, task);
       return explored(task, { ...result, profile: taskProfile(loaded, task, []) }, next);
@@ -152,4 +159,5 @@ export function exploreWorkload(loaded: LoadedTarget, workload: Workload, tasks:
     const result = exploreLeaks(loaded, workload, task.operationIndex);
     return explored(task, { ...result, profile: taskProfile(loaded, task, []) });
   });
+  return results.with(0, { ...results[0], text: loaded.target.domain.print(workload) });
 }

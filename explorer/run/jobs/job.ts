@@ -161,7 +161,7 @@ export interface TrialResult {
 export interface Jobs {
   describe: { input: null; output: Description };
   survey: { input: Chunk; output: { survey: Survey; tasks: Task[] } };
-  explore: { input: readonly Task[]; output: { exploration: Exploration; tasks: Task[] }[] };
+  explore: { input: readonly Task[]; output: { exploration: Exploration; tasks: Task[]; text?: string }[] };
   /** Gives the same finding with a shorter workload, or as it was. */
   shrink: { input: RawFinding; output: RawFinding };
   /** Gives the ids of the bugs and warnings that formatting and these cases show. */

@@ -1,7 +1,7 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { InputError } from '../../../annotations/input-error.js';
 import type { CommandRecording, FolderLog } from '../../../tracer/log.js';
-import { PLACEHOLDER } from '../../../tracer/placeholder.js';
+import { hasPlaceholder, PLACEHOLDER } from '../../../tracer/placeholder.js';
 import type { CheckCommandRequest } from '../../contract/log-request.js';
 import type { Finding } from '../../contract/report.js';
 import { DEFAULT_TIMEOUT_SECONDS, type RunControl } from '../../contract/request.js';
@@ -74,7 +74,7 @@ function requirePlaceholder(what: string, words: readonly string[], dir: string,
     const within = relative(resolve(cwd, dir), resolve(cwd, path));
     return !within.startsWith('..') && !isAbsolute(within);
   };
-  if (isInFolder('.') || words.some((word) => word.includes(PLACEHOLDER))) return;
+  if (isInFolder('.') || words.some((word) => hasPlaceholder(word))) return;
   const named = words
     .slice(1)
     .flatMap((word) => word.split(/[\s'"=<>;]+/))

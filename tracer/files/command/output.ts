@@ -40,11 +40,11 @@ export class Output {
   }
 
   get notes(): string[] {
-    return this.isBuffered
-      ? [
-          'the program printed several lines in one write; if it buffers its output, they acknowledge later than they seem to',
-        ]
-      : [];
+    const buffered =
+      'the program printed several lines in one write, so they acknowledge late; have it flush each line, as stdbuf -oL does';
+    const unended = 'the output ends with no newline, and only a whole line acknowledges anything before the exit';
+    const isUnended = this.bytes.length > 0 && this.bytes.at(-1) !== NEWLINE;
+    return [...(this.isBuffered ? [buffered] : []), ...(isUnended ? [unended] : [])];
   }
 
   private mark(newlines: number): void {

@@ -88,8 +88,13 @@ function failureOf(
 ): InputError {
   const quoted = said && `\n${said}`;
   if (hasStarted) {
+    const advice = /SyntaxError/.test(said)
+      ? '\nEach {} in its arguments became the folder; write {{}} for the two characters.'
+      : '';
     const ending = signalCode ? `was killed by ${signalCode}` : `exited with ${exitCode}`;
-    return new InputError(`the program ${name} ${ending}, with no crash; it must succeed to be checked${quoted}`);
+    return new InputError(
+      `the program ${name} ${ending}, with no crash; it must succeed to be checked${quoted}${advice}`,
+    );
   }
   if (!/ptrace|seccomp/i.test(said)) return new InputError(`the program ${name} cannot start${quoted}`);
   return new InputError(

@@ -1,0 +1,60 @@
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { isInputError } from '../../../annotations/input-error.js';
+import { fails, type Report } from '../../contract/report.js';
+import type { CheckRequest, RunControl } from '../../contract/request.js';
+import type { Setup } from '../../execution/setup.js';
+import type { Executors } from '../../run/executors.js';
+import { prepare } from '../../run/prepare.js';
+import { checkTarget } from '../../run/target-check.js';
+import { Leads } from './leads.js';
+
+/** Checks one target again and again as its source changes. */
+export class WatchSession {
+  /** The source files of the last program that compiled. */
+  files: string[] = [];
+  private readonly leads = new Leads();
+
+  constructor(
+    private readonly executors: Executors,
+    private readonly request: CheckRequest,
+  ) {}
+
+  /** `onEarly` gets a report that fails, if the leads give one. What is returned is that of a fresh run. */
+  async check(control: RunControl, onEarly: (report: Report) => void): Promise<Report> {
+    const { executors, leads, request } = this;
+    const { program } = await prepare(request, control.signal);
+    // An interrupted compile gives an empty program.
+    control.signal?.throwIfAborted();
+    this.files = program.files.map(({ path }) => resolve(program.root, path));
+    const early = await this.tryFirst(leads.workloadsFor(program), control.signal);
+    if (early) {
+      leads.noteFailures(early);
+      onEarly(early);
+    }
+    const makeExecutor = async (setup: Setup): Promise<ReturnType<Leads['watching']>> =>
+      leads.watching(await executors.makeExecutor(setup), setup.program);
+    const report = await checkTarget({ makeExecutor, makeVerifier: executors.makeVerifier }, request, control);
+    if (!report.summary.interrupted) leads.noteFailures(report);
+    return report;
+  }
+
+  private async tryFirst(texts: readonly string[], signal: AbortSignal | undefined): Promise<Report | undefined> {
+    if (texts.length === 0) return undefined;
+    const folder = fs.mkdtempSync(join(tmpdir(), 'afterimage-watch-'));
+    try {
+      const workloads = texts.map((_, index) => join(folder, `lead-${index + 1}`));
+      for (const [index, file] of workloads.entries()) fs.writeFileSync(file, texts[index]);
+      const quick = { ...this.request, workloads, bail: true, shrink: false, fixes: false };
+      const report = await checkTarget(this.executors, quick, { signal });
+      return report.findings.some((finding) => fails(finding, this.request.failOn ?? 'warning')) ? report : undefined;
+    } catch (error) {
+      // An old workload may not fit the new source. The whole run says what is really wrong.
+      if (isInputError(error)) return undefined;
+      throw error;
+    } finally {
+      fs.rmSync(folder, { recursive: true });
+    }
+  }
+}
