@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const SYSTEM = '**/*.system.test.ts';
-/** Other options, strategies and seeds for the bundled targets, and each of their bugs under the default check. */
+/** The bundled targets' long default runs, other options and seeds, and each of their bugs under the default check. */
 const THOROUGH = '**/*.thorough.test.ts';
 const CONFORMANCE = '**/*.conformance.test.ts';
 /** These mock modules and point the cache elsewhere, so each file needs a process of its own. */

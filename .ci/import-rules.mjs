@@ -21,7 +21,7 @@ const MAY_IMPORT = {
 const EXPLORER = ['contract', 'domains', 'plans', 'execution', 'findings', 'run', 'tools'];
 
 /** The folders that know a medium from the inside, and the one file of explorer/ that may import them. */
-const MEDIA = ['tracer/pm/'];
+const MEDIA = ['tracer/pm/', 'tracer/mixed/'];
 const MEDIA_REGISTRY = 'explorer/execution/media.ts';
 /** This only hands a medium's exports on to targets. */
 const TARGET_API = 'explorer/domains/target-api.ts';

@@ -9,7 +9,7 @@ import { memsetCost } from './store-log.js';
 import { goal, median, type Row, seconds, table, times, whole } from './table.js';
 
 const VARIABLE = 'AFTERIMAGE_RELEASE';
-const TURNS = 3;
+const TURNS = Number(process.env.AFTERIMAGE_TURNS ?? 3);
 const ROUNDS = [8, 80, 800, 8000, 80_000];
 const FLOOR_GOALS = { nova: 1.5, pmfs: 2, winefs: 2 };
 const GIGABYTE_MIB = 953;

@@ -10,7 +10,7 @@ import { goal, median, type Row, seconds, table, whole } from './table.js';
 /** The store and the target of the manual's first example. */
 function writeExample(folder: string): string {
   for (const [, name, text] of fs
-    .readFileSync('docs/files.md', 'utf8')
+    .readFileSync('docs/guides/files.md', 'utf8')
     .matchAll(/<!-- test: write (\S+) -->\n```js\n([^`]*(?:`[^`]+)*)```/g))
     fs.writeFileSync(join(folder, name), text);
   return join(folder, 'target.js');

@@ -17,6 +17,7 @@ import { storeLogs } from './store-log.js';
 import { strategyBugs } from './strategy-bugs.js';
 import { viewer } from './viewer.js';
 import { viewerPicture } from './viewer-picture.js';
+import { watchMode } from './watch.js';
 
 interface Section {
   readonly page: string;
@@ -30,7 +31,7 @@ function hardware(): string {
   return `${availableParallelism()} cores of an ${cpus()[0].model.trim()}, ${memory}, ${systemName()}, Node ${process.versions.node}.`;
 }
 
-const BENCHMARKS = 'docs/benchmarks.md';
+const BENCHMARKS = 'docs/internals/benchmarks.md';
 const SECTIONS = new Map<string, Section>([
   ['hardware', { page: BENCHMARKS, measure: hardware }],
   ['speed', { page: BENCHMARKS, measure: speed }],
@@ -38,17 +39,18 @@ const SECTIONS = new Map<string, Section>([
   ['strategies', { page: BENCHMARKS, measure: strategies }],
   ['targets', { page: BENCHMARKS, measure: targets }],
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
-  ['files', { page: 'docs/files.md', measure: files }],
-  ['check-command', { page: 'docs/check-command.md', measure: checkCommand }],
+  ['files', { page: 'docs/guides/files.md', measure: files }],
+  ['check-command', { page: 'docs/guides/check-command.md', measure: checkCommand }],
+  ['watch', { page: BENCHMARKS, measure: watchMode }],
   ['viewer', { page: BENCHMARKS, measure: viewer }],
-  ['picture', { page: 'docs/viewer.md', measure: viewerPicture }],
+  ['picture', { page: 'docs/guides/viewer.md', measure: viewerPicture }],
   ['against-release', { page: BENCHMARKS, measure: againstRelease, isSlow: true }],
   ['strategy-bugs', { page: BENCHMARKS, measure: strategyBugs, isSlow: true }],
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
-  ['bug-pairs', { page: 'docs/bugs.md', measure: bugPairs, isSlow: true }],
-  ['finding-counts', { page: 'docs/bugs.md', measure: findingCounts, isSlow: true }],
-  ['faults', { page: 'docs/bugs.md', measure: faults, isSlow: true }],
-  ['bugs', { page: 'docs/bugs.md', measure: bugs, isSlow: true }],
+  ['bug-pairs', { page: 'docs/reference/bugs.md', measure: bugPairs, isSlow: true }],
+  ['finding-counts', { page: 'docs/reference/bugs.md', measure: findingCounts, isSlow: true }],
+  ['faults', { page: 'docs/reference/bugs.md', measure: faults, isSlow: true }],
+  ['bugs', { page: 'docs/reference/bugs.md', measure: bugs, isSlow: true }],
 ]);
 
 function replaceSection(page: string, name: string, text: string): void {

@@ -6,10 +6,14 @@ import { MAIN, ROOT, scratchFolder, start, writeFiles } from './fixtures/run-cli
 
 const textOf = (page) => fs.readFileSync(path.join(ROOT, page), 'utf8');
 const DOCS = fs
-  .readdirSync(path.join(ROOT, 'docs'))
+  .readdirSync(path.join(ROOT, 'docs'), { recursive: true })
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
-const PAGES = new Set(['README.md', 'docs/tutorial.md', ...DOCS.filter((page) => textOf(page).includes('<!-- test:'))]);
+const PAGES = new Set([
+  'README.md',
+  'docs/guides/tutorial.md',
+  ...DOCS.filter((page) => textOf(page).includes('<!-- test:')),
+]);
 
 /** An empty project in which this checkout stands for the installed package. */
 function project() {

@@ -52,8 +52,8 @@ test('list gives the bundled targets with their bugs, in both formats', async ()
   const { targets } = JSON.parse((await runCli(['list', '--format', 'json'])).stdout);
   const { stdout } = await runCli(['list']);
   expect(targets.find(({ name }) => name === 'pmfs').bugs.length).toBeGreaterThan(0);
-  for (const { name, bugs } of targets) {
-    expect(stdout).toContain(`${name}: `);
-    for (const { id } of bugs) expect(stdout).toContain(`\n  ${id} `);
-  }
+  const lines = stdout.split('\n\n')[0].split('\n');
+  expect(lines.map((line) => line.split(/ +/, 2))).toEqual(targets.map(({ name, bugs }) => [name, `${bugs.length}`]));
+  const named = (await runCli(['list', 'pmfs'])).stdout;
+  expect(named.match(/(?<=^ {2})\S+/gm)).toEqual(targets.find(({ name }) => name === 'pmfs').bugs.map(({ id }) => id));
 });

@@ -44,7 +44,7 @@ beforeAll(async () => {
 test('the tarball has an executable command and the targets as sources, and no tests', () => {
   const paths = packed.map((file) => file.path);
   expect(packed.find((file) => file.path === 'dist/cli/main.js').mode & 0o111).toBe(0o111);
-  expect(paths).toEqual(expect.arrayContaining(['LICENSE', 'targets/nova/target.ts', 'docs/tutorial.md']));
+  expect(paths).toEqual(expect.arrayContaining(['LICENSE', 'targets/nova/target.ts', 'docs/guides/tutorial.md']));
   expect(paths.filter((name) => /\.test\.|\/fixtures\//.test(name))).toEqual([]);
 });
 

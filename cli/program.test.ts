@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { COMMANDS } from './program.js';
 
-const REFERENCE = readFileSync(new URL('../docs/commands.md', import.meta.url), 'utf8');
+const REFERENCE = readFileSync(new URL('../docs/reference/commands.md', import.meta.url), 'utf8');
 const SECTIONS = new Map(REFERENCE.split(/^## /m).map((text) => [/^`?afterimage ([\w-]+)/.exec(text)?.[1], text]));
 
 async function defined({ name, load }) {

@@ -13,7 +13,9 @@ test('the matcher follows the verdict, with the severity that the check was give
 });
 
 test('a failure prints the findings with their code', () => {
-  expect(() => expect(reportWith([BUG])).toBeCrashConsistent()).toThrow(/bug\[stat\].*> 88 \| +entry\.kind = kind;/s);
+  expect(() => expect(reportWith([BUG])).toBeCrashConsistent()).toThrow(
+    /bug\[stat\].*target\.ts:96.*\+ +pm\.fence\(\);/s,
+  );
 });
 
 test.each([

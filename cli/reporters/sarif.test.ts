@@ -6,7 +6,8 @@ import { renderSarif } from './sarif.js';
 
 const runsOf = (reports, context = {}) => JSON.parse(renderSarif(reports, { ...CONTEXT, ...context })).runs;
 const resultOf = (finding, context) => runsOf([reportWith([finding])], context)[0].results[0];
-const placed = (changes) => ({ ...BUG, locations: [{ ...BUG.locations[0], callers: [], ...changes }] });
+const UNFIXED = { ...BUG, fix: undefined };
+const placed = (changes) => ({ ...UNFIXED, locations: [{ ...BUG.locations[0], callers: [], ...changes }] });
 
 test('a finding has its rule, level, places, call path and fix', () => {
   const [{ results, tool }] = runsOf([REPORT]);
@@ -20,9 +21,9 @@ test('a finding has its rule, level, places, call path and fix', () => {
   });
   expect(results[0]).toMatchObject({
     ruleId: 'stat',
-    locations: [at(88)],
-    relatedLocations: [{ ...at(96), message: { text: expect.stringContaining('kept store: superblock.tail') } }],
-    message: { text: expect.stringContaining('[kept store](1)') },
+    locations: [at(96)],
+    relatedLocations: [{ ...at(88), message: { text: expect.stringContaining('lost store: entry.kind') } }],
+    message: { text: expect.stringContaining('[lost store](1)') },
     codeFlows: [{ threadFlows: [{ locations: [{ location: at(161) }, { location: at(88) }] }] }],
     stacks: [{ frames: [{ location: at(88) }, { location: at(161) }] }],
   });
@@ -61,10 +62,13 @@ test('an accepted finding is left out', () => {
 
 test('every result has a URI and a whole region', () => {
   const place = (finding) => resultOf(finding).locations[0].physicalLocation;
-  expect(place(BUG).region).toEqual({ startLine: 88, startColumn: 5, endLine: 88, endColumn: 23 });
+  expect(place(UNFIXED).region).toEqual({ startLine: 88, startColumn: 5, endLine: 88, endColumn: 23 });
   const region = { startLine: 1, startColumn: 1, endLine: 1, endColumn: 2 };
   expect(place(placed({ file: '', line: 0, column: 0 }))).toMatchObject({ artifactLocation: { uri: '.' }, region });
-  expect(place({ ...BUG, locations: [] })).toMatchObject({ artifactLocation: { uri: REPORT.settings.source }, region });
+  expect(place({ ...UNFIXED, locations: [] })).toMatchObject({
+    artifactLocation: { uri: REPORT.settings.source },
+    region,
+  });
 });
 
 test.each(['/usr/lib/copy.c', 'node_modules/pm/copy.js'])("a store in %s is shown at the repository's call", (file) => {
@@ -81,7 +85,10 @@ test("a file keeps within GitHub's limits", () => {
   expect(runs.at(-1).invocations[0].executionSuccessful).toBe(false);
 
   const deep = { ...BUG.locations[0], callers: Array(1001).fill(BUG.locations[0].callers[0]) };
-  const { relatedLocations, codeFlows } = resultOf({ ...BUG, locations: [deep, ...Array(200).fill(BUG.locations[1])] });
+  const { relatedLocations, codeFlows } = resultOf({
+    ...UNFIXED,
+    locations: [deep, ...Array(200).fill(BUG.locations[1])],
+  });
   expect([relatedLocations.length, codeFlows[0].threadFlows[0].locations.length]).toEqual([99, 1000]);
 
   const [{ results, invocations }] = runsOf([reportWith(Array(25_001).fill({ ...WARNING, locations: [] }))]);

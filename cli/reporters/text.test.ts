@@ -4,10 +4,37 @@ import { coloursFor } from '../colours.js';
 import { BUG, CONTEXT, INTERRUPTED, PERFORMANCE, REPORT, reportWith } from '../fixtures/reports.js';
 import { renderText } from './text.js';
 
-const render = (report, context = {}) => renderText([report], { ...CONTEXT, ...context });
+const render = (report, context = {}) => renderText([report], { ...CONTEXT, verbose: true, ...context });
 const withLocation = (changes) => reportWith([{ ...BUG, locations: [{ ...BUG.locations[0], ...changes }] }]);
 
-test('a report reads from what broke to the verdict', () => {
+test('a finding opens with the line to change and the fix, and its whole report fits a screen', () => {
+  const lines = render(reportWith([BUG]), { verbose: false }).split('\n');
+  expect(lines.slice(0, 4)).toEqual([
+    'bug[stat]: a crash leaves /foo without its name',
+    '  --> fs/target.ts:96:5 in LogFileSystem.append',
+    '  verified fix: fence before the tail moves',
+    '    | +    pm.fence();',
+  ]);
+  expect(lines.length).toBeLessThanOrEqual(32);
+});
+
+test('a long finding is cut to 20 lines', () => {
+  const long = { ...BUG, found: 'line\n'.repeat(300), locations: Array(50).fill(BUG.locations[0]) };
+  expect(
+    render(reportWith([long]), { verbose: false })
+      .split('\n')
+      .indexOf(''),
+  ).toBeLessThanOrEqual(20);
+});
+
+test('a hint appears only where it fits', () => {
+  const hintIn = (changes) => /hint: (.*)/.exec(render(reportWith([{ ...BUG, ...changes }]), { verbose: false }))?.[1];
+  expect(hintIn({})).toBeUndefined();
+  expect(hintIn({ fix: undefined })).toContain('fence before the kept one');
+  expect(hintIn({ fix: undefined, locations: [{ ...BUG.locations[0], role: 'thrown' }] })).toBeUndefined();
+});
+
+test('a verbose report reads from what broke to the verdict', () => {
   expect(render(REPORT, { jsonFile: 'my report.json' })).toMatchInlineSnapshot(`
     "bug[stat]: a crash leaves /foo without its name
       expected: no /foo, or an empty /foo

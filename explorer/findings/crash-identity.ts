@@ -34,6 +34,8 @@ export class CrashIdentities {
     // Where one fault has one name however it shows, a later operation that tears the same store adds nothing.
     const own = behind && this.blame.order.halfway && fault.key !== this.faultOf(behind).key;
     if (own) keys.push(fault.key);
+    const repairs = this.oneOfEachKind(behind ? [] : (diagnosis.repairs ?? []));
+    keys.push(...repairs.map((store) => this.blame.window(store, store).key).filter((key) => key !== fault.key));
     const formerIds = former.map((one) => this.former.bug(one, this.span, this.provedBy(one.cause)[0]?.violation));
     return {
       ...this.writer.identify(behind ? { key: this.faultOf(behind).key, route: `then ${fault.route}` } : fault),

@@ -15,6 +15,8 @@ export interface Diagnosis {
   readonly cause: Cause;
   /** The fault whose damage was there already, and of which this may be just another effect. */
   readonly behind?: Diagnosis;
+  /** The stores that a recovery makes after the one that came too early. They are not at fault in any recovery. */
+  readonly repairs?: readonly number[];
 }
 
 export type Cause =

@@ -44,7 +44,8 @@ export class FaultSearch {
     const first = this.diagnoseWith(this.test, plan, returned, failure);
     const { kind } = first.cause;
     if (kind === 'lost') return this.withinWindow(first);
-    if (this.isRecovery && kind === 'window') return [first];
+    if (this.isRecovery && kind === 'window')
+      return [{ ...first, repairs: this.changes.filter((store) => store >= first.plan.point.time) }];
     // The words of an exception, such as the sum that an audit found, tell more damage from the same damage.
     const comparesWords = kind === 'inherited' && failure.frames !== undefined && !failure.isRunaway;
     const isKnown = (other: Failure): boolean =>

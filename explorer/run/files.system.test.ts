@@ -117,3 +117,20 @@ describe('faults', () => {
     expect((await replayFinding(report, finding.id)).reproduced).toBe(true);
   });
 });
+
+describe('persistent memory and files at once', () => {
+  it('passes a store that orders the two', async () => {
+    const report = await check('both-media', {});
+    expect(report.findings.filter(({ severity }) => severity !== 'performance')).toEqual([]);
+    expect(report.summary.crashStates).toBeGreaterThan(5);
+  });
+
+  it.each([
+    ['no-sync', 'fs.writeSync'],
+    ['no-flush', 'pm.writeU64'],
+  ])('blames %s on its line, and replays it', async (fault, line) => {
+    const report = await check('both-media', { fault });
+    expect(brief(report.findings[0])).toMatch(new RegExp(`^bug .*${line}`));
+    expect((await replayFinding(report, report.findings[0].id)).reproduced).toBe(true);
+  });
+});

@@ -1,5 +1,5 @@
-import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
+import { testBugs, testSmallRun } from '../fixtures/bug-tests.js';
 import { DUPLICATE_BUGS, RECORD_BUGS } from './fixtures/bugs.js';
 
-testDefaultRun('denova', 'all its own');
+testSmallRun('denova', 'ace:seq1');
 testBugs('denova', [...RECORD_BUGS, ...DUPLICATE_BUGS]);

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { expectBug, expectClean, testBugsByDefault } from '../fixtures/bug-tests.js';
+import { expectBug, expectClean, testBugsByDefault, testDefaultRun } from '../fixtures/bug-tests.js';
 import { testHarmlessPoint } from '../fixtures/key-value-tests.js';
 import { CHAIN_ZERO, DUPLICATE_BUGS, RECORD_BUGS } from './fixtures/bugs.js';
 
@@ -27,3 +27,4 @@ it.each(DUPLICATE_BUGS)('$id is found by a family of the default workloads', asy
 for (const id of ['idle-marker-zero', 'release-in-reverse']) {
   testHarmlessPoint(target, id, { workloads: CHAIN_ZERO, strategy: '2cp' }, ['nova', 'shared']);
 }
+testDefaultRun('denova', 'all its own');

@@ -1,5 +1,5 @@
-import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
+import { testBugs, testSmallRun } from '../fixtures/bug-tests.js';
 import { DURABLEFS_BUGS } from './fixtures/bugs.js';
 
-testDefaultRun('durablefs');
+testSmallRun('durablefs', 'ace:seq1');
 testBugs('durablefs', DURABLEFS_BUGS);

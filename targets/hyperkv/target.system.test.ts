@@ -1,5 +1,5 @@
-import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
+import { testBugs, testSmallRun } from '../fixtures/bug-tests.js';
 import { HYPERKV_BUGS } from './fixtures/bugs.js';
 
-testDefaultRun('hyperkv', 'all its own');
+testSmallRun('hyperkv', 'bounded:seq2');
 testBugs('hyperkv', HYPERKV_BUGS);

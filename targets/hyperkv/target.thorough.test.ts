@@ -1,5 +1,5 @@
 import { test } from 'vitest';
-import { expectClean, testBugsByDefault } from '../fixtures/bug-tests.js';
+import { expectClean, testBugsByDefault, testDefaultRun } from '../fixtures/bug-tests.js';
 import { testFurtherRuns } from '../fixtures/key-value-tests.js';
 import { HYPERKV_BUGS } from './fixtures/bugs.js';
 
@@ -12,3 +12,4 @@ test.each(['hyperkv-node-reserved-unwritten', 'hyperkv-unlock-before-last-flush'
     await expectClean({ target: 'hyperkv', bug, workloads: ['bounded:seq1'], recoveryDepth: 0 });
   },
 );
+testDefaultRun('hyperkv', 'all its own');

@@ -1,5 +1,5 @@
-import { testBugs, testDefaultRun } from '../fixtures/bug-tests.js';
+import { testBugs, testSmallRun } from '../fixtures/bug-tests.js';
 import { LISTDB_BUGS } from './fixtures/bugs.js';
 
-testDefaultRun('listdb', 'all its own');
+testSmallRun('listdb', 'bounded:seq2');
 testBugs('listdb', LISTDB_BUGS);

@@ -1,5 +1,5 @@
 // Cuts changes into units, orders them, and says when each is durable. The names O1 to O5, S1 to S5 and F1 are those of the
-// rules in docs/file-persistency.md, which follow ALICE (OSDI'14), Ferrite (ASPLOS'16) and CuttleFS (ATC'20).
+// rules in docs/reference/file-persistency.md, which follow ALICE (OSDI'14), Ferrite (ASPLOS'16) and CuttleFS (ATC'20).
 import { type Change, isNaming, isSync, keyOfSlot, type Naming, type Resize, type Sync, type Write } from './change.js';
 import type { Slot } from './disk.js';
 import { BLOCK_BYTES } from './file-bytes.js';

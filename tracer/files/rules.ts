@@ -2,7 +2,7 @@
 export const FILE_MODELS = ['kill', 'ext4', 'xfs', 'btrfs', 'posix'] as const;
 export type FileModelName = (typeof FILE_MODELS)[number];
 
-/** What sets one model apart from another. docs/file-persistency.md has the rules that these switch on. */
+/** What sets one model apart from another. docs/reference/file-persistency.md has the rules that these switch on. */
 export interface Rules {
   /** The aligned bytes of a file that persist whole or not at all. */
   readonly pieceBytes: number;

@@ -1,5 +1,5 @@
 // When each store of a trace becomes durable, on x86 with 64-byte lines. The rules, their sources and
-// their limits are in docs/persistency.md, and litmus.test.ts in the explorer pins their outcomes.
+// their limits are in docs/reference/persistency.md, and litmus.test.ts in the explorer pins their outcomes.
 //
 // The unit is the piece: the part of one store that lies on one line. A piece is in flight at a crash before event
 // `time` if its store came earlier and `time <= persistTime`.

@@ -73,6 +73,6 @@ test('the colliding pages differ, and their SHA-1 hashes share 16 bits', () => {
 });
 
 test('the manual lists every family', () => {
-  const manual = readFileSync(new URL('../../../../docs/workloads.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../../../docs/reference/workloads.md', import.meta.url), 'utf8');
   expect(FAMILY_NAMES.filter((name) => !manual.includes(`\n| \`${name}\` `))).toEqual([]);
 });
