@@ -10,6 +10,8 @@ import { goal, median, type Row, seconds, table, times, whole } from './table.js
 
 const VARIABLE = 'AFTERIMAGE_RELEASE';
 const TURNS = Number(process.env.AFTERIMAGE_TURNS ?? 3);
+/** A floor on the default workloads takes many minutes. */
+const FLOOR_WORKLOAD = 'ace:seq2';
 const ROUNDS = [8, 80, 800, 8000, 80_000];
 const FLOOR_GOALS = { nova: 1.5, pmfs: 2, winefs: 2 };
 const GIGABYTE_MIB = 953;
@@ -63,13 +65,18 @@ function checkRow(builds: Builds, args: readonly string[], limit: number): Row {
 
 function floorRow(builds: Builds, target: keyof typeof FLOOR_GOALS): Row {
   // A floor has no shrinking in it.
-  const args = [target, '--jobs', '1', '--no-shrink'];
+  const args = [target, '--workload', FLOOR_WORKLOAD, '--jobs', '1', '--no-shrink'];
   const [then, now] = inTurns(
     builds,
-    (build) => timeCheck(args, { build }).wallMs / callIn(build, 'floor.js', 'floorOf', target, []),
+    (build) => timeCheck(args, { build }).wallMs / callIn(build, 'floor.js', 'floorOf', target, [FLOOR_WORKLOAD]),
   ).map(median);
   const limit = FLOOR_GOALS[target];
-  return [`${target}: one worker against its floor`, times(then), times(now), goal(`at most ${limit}×`, now <= limit)];
+  return [
+    `${target} on \`${FLOOR_WORKLOAD}\`: one worker against its floor`,
+    times(then),
+    times(now),
+    goal(`at most ${limit}×`, now <= limit),
+  ];
 }
 
 function longOperationRows(builds: Builds): Row[] {

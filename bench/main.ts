@@ -11,6 +11,7 @@ import { faults } from './faults/faults.js';
 import { files } from './files.js';
 import { mutants } from './mutants.js';
 import { overhead } from './overhead.js';
+import { packageMount } from './package-mount.js';
 import { speed } from './speed.js';
 import { strategies, targets } from './states.js';
 import { storeLogs } from './store-log.js';
@@ -41,6 +42,7 @@ const SECTIONS = new Map<string, Section>([
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
   ['files', { page: 'docs/guides/files.md', measure: files }],
   ['check-command', { page: 'docs/guides/check-command.md', measure: checkCommand }],
+  ['package-mount', { page: BENCHMARKS, measure: packageMount }],
   ['watch', { page: BENCHMARKS, measure: watchMode }],
   ['viewer', { page: BENCHMARKS, measure: viewer }],
   ['picture', { page: 'docs/guides/viewer.md', measure: viewerPicture }],

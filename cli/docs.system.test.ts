@@ -12,7 +12,7 @@ const DOCS = fs
 const PAGES = new Set([
   'README.md',
   'docs/guides/tutorial.md',
-  ...DOCS.filter((page) => textOf(page).includes('<!-- test:')),
+  ...DOCS.filter((page) => textOf(page).includes('<!-- test: run')),
 ]);
 
 /** An empty project in which this checkout stands for the installed package. */

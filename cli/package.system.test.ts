@@ -82,7 +82,11 @@ test('a new target passes its check, and the matcher tells it from a faulty one,
   const { stdout } = await installed('vitest', 'run', '--reporter=json');
   expect(JSON.parse(stdout).testResults[0].assertionResults).toMatchObject([
     { title: 'good', status: 'passed' },
-    { title: 'bad', status: 'failed', failureMessages: [expect.stringMatching(/bug\[.*superblock\.tail = end/s)] },
+    {
+      title: 'bad',
+      status: 'failed',
+      failureMessages: [expect.stringMatching(/bug\[.*kept store: superblock\.tail/s)],
+    },
   ]);
   const compiler = path.join(ROOT, 'node_modules/typescript/bin/tsc');
   expect(await start(process.execPath, [compiler], { cwd, env }).done).toMatchObject({ code: 0, stdout: '' });

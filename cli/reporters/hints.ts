@@ -60,7 +60,10 @@ function memoryHint(finding: Finding): string | undefined {
 
 export function hintOf(finding: Finding): string | undefined {
   const { check, fix, timeline, models } = finding;
-  if (fix?.verified) return undefined;
+  if (fix?.verified)
+    return check === 'invariant'
+      ? 'No damage was seen. If this order is not needed, narrow the declaration.'
+      : undefined;
   if (timeline) return threadHint(finding);
   if (PLAIN_CHECKS.includes(check)) return RULES[check].hint;
   if (check === 'operation') return undefined;

@@ -36,10 +36,15 @@ function placeLines(finding: Finding, colours: Colours): string[] {
   return [caller ? `${place}${colours.dim(`, called from ${frameText(caller)}`)}` : place, ...code];
 }
 
+/** An added helper function goes on one line, if its semicolons allow that. */
+function withHelpersFolded(diff: string): string {
+  return diff.replace(/^\+(async )?function .*\{\n(\+ .*[;{}]\n)+\+\}$/gm, (helper) => helper.replace(/\n\+ */g, ' '));
+}
+
 /** The changed lines. One that is only added has the line before it, to say where. */
 function fixLines({ fix }: Finding, colours: Colours): string[] {
   if (!fix?.verified) return [];
-  const diff = printableLines(fix.diff).slice(2);
+  const diff = printableLines(withHelpersFolded(fix.diff)).slice(2);
   const isAddition = (index: number): boolean => /^\+\s/.test(diff[index] ?? '') && diff[index] !== '+';
   const shown = diff.filter((line, index) =>
     /^[+-]/.test(line) ? line.length > 1 : line.startsWith(' ') && isAddition(index + 1),
@@ -84,7 +89,7 @@ function crashLines(at: Reproduction | undefined, locations: readonly Location[]
     `${returned ? 'after' : 'during'} ${printable(operationText)}`;
   const calls = callsOf(at.workload);
   const workload = calls === '' ? [] : [row('workload', calls)];
-  if (at.crashes.length === 0) return [...workload, row('no crash', `it goes wrong at ${printable(at.operationText)}`)];
+  if (at.crashes.length === 0) return [...workload, row('no crash', `seen at ${printable(at.operationText)}`)];
   if (at.crashes.length === 1) return [...workload, row('crash', moment(at) + before(false))];
   return [
     ...workload,
@@ -132,6 +137,11 @@ export function findingText(finding: Finding, context: RenderContext): string {
     ...lastLines(finding, context),
   ];
   return [headline(finding, colours), ...lines.map((line) => `  ${line}`)].join('\n');
+}
+
+/** For a finding whose verified fix has just been shown for another. */
+export function sameFixText(finding: Finding, colours: Colours): string {
+  return `${headline(finding, colours)}\n  the same fix mends this ${colours.dim(`(id: ${printable(finding.id)})`)}`;
 }
 
 /** Two lines, for a finding that does not fail the run. */

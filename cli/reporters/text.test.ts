@@ -27,6 +27,14 @@ test('a long finding is cut to 20 lines', () => {
   ).toBeLessThanOrEqual(20);
 });
 
+test('a fix is shown once, with its helper on one line', () => {
+  const diff = '--- a\n+++ b\n@@\n+function sync(file) {\n+  flush(file);\n+}\n';
+  const fixed = { ...BUG, fix: { ...BUG.fix, diff } };
+  const text = render(reportWith([fixed, { ...fixed, id: 'other' }]), { verbose: false });
+  expect(text.match(/\+function.*/g)).toEqual(['+function sync(file) { flush(file); }']);
+  expect(text).toContain('the same fix mends this (id: other)');
+});
+
 test('a hint appears only where it fits', () => {
   const hintIn = (changes) => /hint: (.*)/.exec(render(reportWith([{ ...BUG, ...changes }]), { verbose: false }))?.[1];
   expect(hintIn({})).toBeUndefined();

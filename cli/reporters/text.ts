@@ -1,11 +1,15 @@
 import { type Finding, fails, type Report } from '../../explorer/contract/report.js';
 import { printable } from '../printable.js';
 import type { RenderContext } from './reporter.js';
-import { briefFindingText, findingText } from './text-finding.js';
+import { briefFindingText, findingText, sameFixText } from './text-finding.js';
 import { summaryText } from './text-summary.js';
 import { verdictLine } from './wording.js';
 
 const MAX_BRIEF_PERFORMANCE_FINDINGS = 5;
+
+function diffOf(finding: Finding | undefined): string | undefined {
+  return finding?.fix?.verified ? finding.fix.diff : undefined;
+}
 
 function reportText(report: Report, context: RenderContext): string {
   const isMinor = (finding: Finding): boolean => finding.severity === 'performance' && !fails(finding, context.failOn);
@@ -14,8 +18,12 @@ function reportText(report: Report, context: RenderContext): string {
   const minor = fresh.filter(isMinor).map(briefly);
   const hidden = minor.splice(MAX_BRIEF_PERFORMANCE_FINDINGS).length;
   if (hidden > 0) minor.push(context.colours.dim(`and ${hidden} more; --fail-on performance shows them all in full`));
+  const inFull = (finding: Finding, index: number, all: readonly Finding[]): string =>
+    !context.verbose && diffOf(finding) !== undefined && diffOf(finding) === diffOf(all[index - 1])
+      ? sameFixText(finding, context.colours)
+      : findingText(finding, context);
   const blocks = [
-    ...fresh.filter((finding) => !isMinor(finding)).map((finding) => findingText(finding, context)),
+    ...fresh.filter((finding) => !isMinor(finding)).map(inFull),
     report.findings
       .filter((finding) => finding.accepted)
       .map(briefly)

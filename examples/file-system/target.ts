@@ -24,6 +24,7 @@ const Entry = struct('entry', { kind: u32, length: u32, ino: u64, offset: u64, p
 
 const LOG_START = 64;
 const NAME_MAX = 255;
+const PATH_MAX = 4096;
 
 // The kinds of entry. The payload of the first three is a path. None is 0, which is what unwritten memory holds.
 const CREATE = 1;
@@ -75,12 +76,12 @@ class LogFileSystem implements FileSystem {
     }
   }
 
-  /** The only place that changes the device. The log is never cleaned, so in the end it fills up. */
+  /** Every change but the last removal is one entry, so in the end the log fills up. */
   private append(kind: number, ino: number, offset: number, payload: Uint8Array): void {
     const { pm } = this;
     const superblock = Superblock.at(pm, 0);
     const end = superblock.tail + entrySize(payload.length);
-    if (end > pm.size) throw new Errno('ENOSPC');
+    if (end + (kind === REMOVE ? 0 : this.roomToRemove(payload)) > pm.size) throw new Errno('ENOSPC');
 
     const entry = Entry.at(pm, superblock.tail);
     entry.kind = kind;
@@ -95,6 +96,22 @@ class LogFileSystem implements FileSystem {
     superblock.tail = end;
     pm.persist(superblock, 'tail');
     this.apply(entry);
+  }
+
+  /** What is kept back, so that a full device can still be emptied. The new payload may be one more path. */
+  private roomToRemove(payload: Uint8Array): number {
+    const lengths = [...this.paths.keys()].map((path) => encoder.encode(path).length);
+    return lengths.reduce((sum, length) => sum + entrySize(length), entrySize(Math.min(payload.length, PATH_MAX)));
+  }
+
+  private remove(path: string): void {
+    const superblock = Superblock.at(this.pm, 0);
+    if (this.paths.size === 2 && this.descriptors.size === 0) {
+      // Nothing in the log is needed any more, so it starts again.
+      superblock.tail = LOG_START;
+      this.pm.persist(superblock, 'tail');
+      this.paths.delete(path);
+    } else this.append(REMOVE, 0, 0, encoder.encode(path));
   }
 
   /** Brings the volatile tree up to date with one entry. */
@@ -202,12 +219,12 @@ class LogFileSystem implements FileSystem {
   rmdir(path: string): void {
     if (path === '/') throw new Errno('EBUSY');
     if (this.readdir(path).length > 0) throw new Errno('ENOTEMPTY');
-    this.append(REMOVE, 0, 0, encoder.encode(path));
+    this.remove(path);
   }
 
   unlink(path: string): void {
     if (this.existing(path).kind === 'directory') throw new Errno('EISDIR');
-    this.append(REMOVE, 0, 0, encoder.encode(path));
+    this.remove(path);
   }
 }
 

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { RULES } from '../../cli/reporters/rules.js';
-import { workloadLines } from '../../cli/reporters/text-finding.js';
+import { workloadLines } from '../../cli/reporters/text-finding-verbose.js';
 import { replayFinding } from '../tools/replay.js';
 import { sitesOf } from './fixtures/check-slots.js';
 import { checkInProcess } from './in-process.js';

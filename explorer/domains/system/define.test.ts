@@ -8,7 +8,7 @@ const domainOf = (changes) => domainOfSystem(defineSystem({ ...SOUND, ...changes
 const withGo = (go) => ({ operations: { go } });
 
 test.each([
-  [{ observe: undefined }, 'observe must be a function'],
+  [{ observe: undefined }, 'observe is missing, and must be a function'],
   [{ unmount: 1 }, 'unmount must be a function'],
   [{ deviceSize: undefined }, 'deviceSize must be a number'],
   [{ invarient: run }, 'no key "invarient"; did you mean invariant?'],

@@ -64,7 +64,10 @@ export function validateDefinition(definition: unknown): void {
     'deviceSize must be a number of bytes, such as 4096',
   );
   for (const key of ['mount', 'observe', ...OPTIONAL_FUNCTIONS.filter((one) => definition[one] !== undefined)]) {
-    must(typeof definition[key] === 'function', `${key} must be a function`);
+    must(
+      typeof definition[key] === 'function',
+      `${key} ${definition[key] === undefined ? 'is missing, and ' : ''}must be a function`,
+    );
   }
   must(Object(model) !== model, 'model names the persistency model; a reference model goes under the key reference');
   must(typeof varies === 'boolean', 'varies must be true or false');

@@ -2,9 +2,11 @@
 import type EventEmitter from 'node:events';
 import readline from 'node:readline';
 import stream, { Readable } from 'node:stream';
+import consumers from 'node:stream/consumers';
 import type { Native } from '../native-writers.js';
 import { watchedScheduler } from './native-work.js';
 import type { Scheduler } from './scheduler.js';
+import { STREAM_CONSUMERS, STREAM_METHODS } from './stream-consumers.js';
 import type { Later } from './sync-twins.js';
 
 type Source = Iterable<unknown> | AsyncIterable<unknown>;
@@ -124,13 +126,16 @@ function divert(
 
 let isDiverted = false;
 
-/** Lets a target use `for await` on streams and lines, and `Readable.from`. */
+/** Lets a target use `for await` on streams and lines, `Readable.from`, and the calls that read a whole stream. */
 export function lendStreamIteration(later: Later): void {
   users.set(later.scheduler, later);
   if (isDiverted) return;
   isDiverted = true;
   divert(Readable.prototype, Symbol.asyncIterator, iterateStream);
   divert(Object.getPrototypeOf(readline.Interface.prototype), Symbol.asyncIterator, iterateLines);
+  for (const [name, method] of Object.entries(STREAM_METHODS)) divert(Readable.prototype, name, method);
+  for (const [name, consume] of Object.entries(STREAM_CONSUMERS))
+    divert(consumers, name, (own, _module, source: Readable) => consume(own, source));
   divert(Readable, 'from', (own, _class, source: Source, options: stream.ReadableOptions) =>
     readableFrom(own, source, options),
   );

@@ -29,7 +29,7 @@ const SOURCE = `import fs from 'node:fs'; import os from 'node:os'; import store
 import { execSync } from 'node:child_process'; import { Worker } from 'node:worker_threads';
 import { createInterface } from 'node:readline'; import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises'; import { setTimeout as sleep } from 'node:timers/promises';
-import { createRequire } from 'node:module';
+import { createRequire } from 'node:module'; import { json, text } from 'node:stream/consumers';
 const REAL = ${JSON.stringify(real)};
 const codeOf = (call) => { try { return call(); } catch (error) { return error.code; } };
 export const deep = async (dir) => {
@@ -68,6 +68,14 @@ export const faulty = (dir) => {
   const results = [codeOf(() => fs.writeSync(one, Buffer.alloc(5000))), codeOf(() => fs.fsyncSync(one))];
   const later = fs.openSync(dir + '/a', 'r');
   return [...results, ...[one, other, other, later].map((fd) => codeOf(() => fs.fsyncSync(fd)))].join();
+};
+export const consumed = async (dir) => {
+  fs.writeFileSync(dir + '/a', '123');
+  const open = () => fs.createReadStream(dir + '/a', { encoding: 'utf8', highWaterMark: 1 });
+  const isTwo = async (digit) => digit === '2';
+  return [await open().toArray(), await open().reduce((sum, digit) => sum + Number(digit), 0), await open().find(isTwo),
+    await open().some(isTwo), await open().every(isTwo), await text(open()), await json(open()),
+    await fs.createReadStream(dir + '/none').toArray().catch((error) => error.code)];
 };
 export const lines = async (dir) => {
   async function* upper(source) { for await (const part of source) yield part.toUpperCase(); }
@@ -187,4 +195,8 @@ test.each([
 
 test('streams can be iterated and made from iterables', () => {
   expect(target.run('lines')).toEqual(['A', 'B']);
+});
+
+test('a stream can be read whole by its helpers', () => {
+  expect(target.run('consumed')).toEqual([['1', '2', '3'], 6, '2', true, false, '123', 123, 'ENOENT']);
 });
