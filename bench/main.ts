@@ -21,7 +21,8 @@ import { viewerPicture } from './viewer-picture.js';
 import { watchMode } from './watch.js';
 
 interface Section {
-  readonly page: string;
+  /** Without one, it only prints. */
+  readonly page?: string;
   /** It takes many minutes, so it runs only when it is named. */
   readonly isSlow?: boolean;
   measure(write: (file: string, text: string) => void): string | Promise<string>;
@@ -35,10 +36,10 @@ function hardware(): string {
 const BENCHMARKS = 'docs/internals/benchmarks.md';
 const SECTIONS = new Map<string, Section>([
   ['hardware', { page: BENCHMARKS, measure: hardware }],
-  ['speed', { page: BENCHMARKS, measure: speed }],
-  ['overhead', { page: BENCHMARKS, measure: overhead }],
+  ['speed', { measure: speed, isSlow: true }],
+  ['overhead', { measure: overhead, isSlow: true }],
   ['strategies', { page: BENCHMARKS, measure: strategies }],
-  ['targets', { page: BENCHMARKS, measure: targets }],
+  ['targets', { measure: targets, isSlow: true }],
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
   ['files', { page: 'docs/guides/files.md', measure: files }],
   ['check-command', { page: 'docs/guides/check-command.md', measure: checkCommand }],
@@ -47,7 +48,7 @@ const SECTIONS = new Map<string, Section>([
   ['viewer', { page: BENCHMARKS, measure: viewer }],
   ['picture', { page: 'docs/guides/viewer.md', measure: viewerPicture }],
   ['against-release', { page: BENCHMARKS, measure: againstRelease, isSlow: true }],
-  ['strategy-bugs', { page: BENCHMARKS, measure: strategyBugs, isSlow: true }],
+  ['strategy-bugs', { measure: strategyBugs, isSlow: true }],
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
   ['bug-pairs', { page: 'docs/reference/bugs.md', measure: bugPairs, isSlow: true }],
   ['finding-counts', { page: 'docs/reference/bugs.md', measure: findingCounts, isSlow: true }],
@@ -79,5 +80,5 @@ for (const [name, { page, isSlow, measure }] of SECTIONS) {
   if (named.length > 0 ? !named.includes(name) : isSlow) continue;
   const text = await measure((file, content) => writes && writeFileSync(file, content));
   console.log(`## ${name}\n\n${text}\n`);
-  if (writes) replaceSection(page, name, text);
+  if (writes && page) replaceSection(page, name, text);
 }
