@@ -20,6 +20,12 @@ import { modelsText, placeOf } from './wording.js';
 const MAX_EVIDENCE = 4;
 const MAX_CALLS = 5;
 const MAX_FOLDER_ENTRIES = 3;
+const MAX_STATE_LINES = 4;
+
+function clipped(text: string | undefined): string | undefined {
+  const lines = text?.split('\n') ?? [];
+  return lines.length > MAX_STATE_LINES ? [...lines.slice(0, MAX_STATE_LINES - 1), '...'].join('\n') : text;
+}
 
 function placeLines(finding: Finding, colours: Colours): string[] {
   const frame = lineToChange(finding);
@@ -126,7 +132,7 @@ export function findingText(finding: Finding, context: RenderContext): string {
     ...placeLines(finding, colours),
     ...fixLines(finding, colours),
     ...(isInPackage ? [`${colours.bold('no fix')}: ${printable(fix.description)}`] : []),
-    ...expectedAndFound(finding, colours),
+    ...expectedAndFound({ ...finding, expected: clipped(finding.expected), found: clipped(finding.found) }, colours),
     ...(finding.timeline ? timelineLines(finding.timeline, colours) : evidenceLines(finding, colours)),
     ...(invariant
       ? [`${colours.bold('broken invariant')}: ${printable(`${invariant.mechanism}: ${invariant.message}`)}`]

@@ -15,6 +15,8 @@ export class WatchSession {
   /** The source files of the last program that compiled. */
   files: string[] = [];
   private readonly leads = new Leads();
+  /** The first of several suites of the last whole check, which is its shortest by custom. */
+  private firstSuite: string[] = [];
 
   constructor(
     private readonly executors: Executors,
@@ -28,7 +30,9 @@ export class WatchSession {
     // An interrupted compile gives an empty program.
     control.signal?.throwIfAborted();
     this.files = program.files.map(({ path }) => resolve(program.root, path));
-    const early = await this.tryFirst(leads.workloadsFor(program), control.signal);
+    const early =
+      (await this.tryTexts(leads.workloadsFor(program), control.signal)) ??
+      (await this.tryFirst(this.firstSuite, control.signal));
     if (early) {
       leads.noteFailures(early);
       onEarly(early);
@@ -36,16 +40,26 @@ export class WatchSession {
     const makeExecutor = async (setup: Setup): Promise<ReturnType<Leads['watching']>> =>
       leads.watching(await executors.makeExecutor(setup), setup.program);
     const report = await checkTarget({ makeExecutor, makeVerifier: executors.makeVerifier }, request, control);
-    if (!report.summary.interrupted) leads.noteFailures(report);
+    if (report.summary.interrupted) return report;
+    leads.noteFailures(report);
+    this.firstSuite = report.settings.workloads.slice(0, -1).slice(0, 1);
     return report;
   }
 
-  private async tryFirst(texts: readonly string[], signal: AbortSignal | undefined): Promise<Report | undefined> {
-    if (texts.length === 0) return undefined;
+  private async tryTexts(texts: readonly string[], signal: AbortSignal | undefined): Promise<Report | undefined> {
     const folder = fs.mkdtempSync(join(tmpdir(), 'afterimage-watch-'));
     try {
       const workloads = texts.map((_, index) => join(folder, `lead-${index + 1}`));
       for (const [index, file] of workloads.entries()) fs.writeFileSync(file, texts[index]);
+      return await this.tryFirst(workloads, signal);
+    } finally {
+      fs.rmSync(folder, { recursive: true });
+    }
+  }
+
+  private async tryFirst(workloads: readonly string[], signal: AbortSignal | undefined): Promise<Report | undefined> {
+    if (workloads.length === 0) return undefined;
+    try {
       const quick = { ...this.request, workloads, bail: true, shrink: false, fixes: false };
       const report = await checkTarget(this.executors, quick, { signal });
       return report.findings.some((finding) => fails(finding, this.request.failOn ?? 'warning')) ? report : undefined;
@@ -53,8 +67,6 @@ export class WatchSession {
       // An old workload may not fit the new source. The whole run says what is really wrong.
       if (isInputError(error)) return undefined;
       throw error;
-    } finally {
-      fs.rmSync(folder, { recursive: true });
     }
   }
 }
