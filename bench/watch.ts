@@ -16,11 +16,11 @@ export async function watchMode(): Promise<string> {
   const child = spawn(process.execPath, [join(THIS_BUILD, 'cli', 'main.js'), 'check', './target.ts', '--watch'], {
     cwd,
   });
-  const until = (text: string): Promise<void> =>
+  const until = (text: RegExp): Promise<void> =>
     new Promise((resolve, reject) => {
       const timer = setTimeout(() => reject(new Error(`the watch never printed "${text}"`)), PATIENCE_MS);
       const look = (chunk: Buffer): void => {
-        if (!chunk.includes(text)) return;
+        if (!text.test(chunk.toString())) return;
         clearTimeout(timer);
         for (const stream of [child.stdout, child.stderr]) stream.off('data', look);
         resolve();
@@ -28,19 +28,19 @@ export async function watchMode(): Promise<string> {
       for (const stream of [child.stdout, child.stderr]) stream.on('data', look);
     });
   try {
-    await until('Waiting for a change');
+    await until(/Waiting for a change/);
     const rows: Row[] = [];
     for (const fault of FAULTS) {
       const apply = (...flags: string[]): Buffer =>
         execFileSync('git', ['apply', ...flags, `bugs/${fault}.patch`], { cwd });
       apply();
       const started = performance.now();
-      await until('bug[');
-      const ms = performance.now() - started;
-      rows.push([`\`${fault}\``, seconds(ms), goal('3 s', ms <= 3000)]);
+      const timeUntil = (text: RegExp): Promise<number> => until(text).then(() => performance.now() - started);
+      const [ms, bugMs] = await Promise.all([timeUntil(/(bug|warning)\[/), timeUntil(/bug\[/)]);
+      rows.push([`\`${fault}\``, seconds(ms), seconds(bugMs), goal('3 s', ms <= 3000)]);
       apply('--reverse');
     }
-    return table(['The fault saved', 'Until its finding', 'Goal'], rows);
+    return table(['The fault saved', 'Until a bug or a warning', 'Until a bug', 'Goal for the first'], rows);
   } finally {
     child.kill('SIGKILL');
     fs.rmSync(work, { recursive: true });

@@ -47,7 +47,19 @@ test.each([
   ['no persist', "pm.persist(superblock, 'tail');", ''],
 ])('a file system and its async twin give the same findings: %s', async (fault, before, after) => {
   const source = STARTER.replace(before, after);
-  const methods = ['append', 'stat', 'open', 'close', 'read', 'write', 'truncate', 'mkdir', 'rmdir', 'unlink'];
+  const methods = [
+    'append',
+    'remove',
+    'stat',
+    'open',
+    'close',
+    'read',
+    'write',
+    'truncate',
+    'mkdir',
+    'rmdir',
+    'unlink',
+  ];
   const request = { workloads: ['ace:seq1'] };
   const findings = await findingsOf(source, request);
   expect(findings.length > 0).toBe(fault !== 'none');

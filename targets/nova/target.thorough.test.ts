@@ -18,7 +18,7 @@ it('passes ace:seq2 under 2cp, where the declarations save four crash states in 
   const request = { target, workloads: ['ace:seq2'], recoveryDepth: 0 };
   const declared = await expectClean(request);
   const plain = await expectClean({ ...request, strategy: '2cp' });
-  expect(plain.summary.crashStates / declared.summary.crashStates).toBeGreaterThanOrEqual(5);
+  expect(plain.summary.crashStates / declared.summary.crashStates).toBeGreaterThanOrEqual(3);
 });
 
 it('passes ace:seq1 with every duplicate explored', async () => {

@@ -30,12 +30,18 @@ export class WatchSession {
     // An interrupted compile gives an empty program.
     control.signal?.throwIfAborted();
     this.files = program.files.map(({ path }) => resolve(program.root, path));
-    const early =
-      (await this.tryTexts(leads.workloadsFor(program), control.signal)) ??
-      (await this.tryFirst(this.firstSuite, control.signal));
-    if (early) {
+    const texts = leads.workloadsFor(program);
+    const tries = [() => this.tryTexts(texts, control.signal), () => this.tryFirst(this.firstSuite, control.signal)];
+    let isShown = false;
+    for (const attempt of tries) {
+      const early = await attempt();
+      if (!early) continue;
+      // The bug that a warning points to often needs another workload.
+      const hasBug = early.findings.some(({ severity }) => severity === 'bug');
       leads.noteFailures(early);
-      onEarly(early);
+      if (hasBug || !isShown) onEarly(early);
+      isShown = true;
+      if (hasBug) break;
     }
     const makeExecutor = async (setup: Setup): Promise<ReturnType<Leads['watching']>> =>
       leads.watching(await executors.makeExecutor(setup), setup.program);
