@@ -14,7 +14,7 @@ it.each([
   expect(findings).toEqual([]);
 });
 
-it('passes ace:seq2 under 2cp, where the declarations save four crash states in five', async () => {
+it('passes ace:seq2 under 2cp, where the declarations save two crash states in three', async () => {
   const request = { target, workloads: ['ace:seq2'], recoveryDepth: 0 };
   const declared = await expectClean(request);
   const plain = await expectClean({ ...request, strategy: '2cp' });
