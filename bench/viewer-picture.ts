@@ -91,5 +91,5 @@ export async function viewerPicture(write: (file: string, text: string) => void)
   await session.showing('createLog');
   write(PICTURE, svgOf(session.rows));
   await session.quit();
-  return `![The viewer at a missing fence](${PICTURE.replace('docs/', '')})`;
+  return `![The viewer at a missing fence](${PICTURE.replace('docs/', '../')})`;
 }
