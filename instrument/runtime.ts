@@ -15,6 +15,7 @@ import { VirtualTime } from './run/async/time.js';
 import { DeviceMemory } from './run/device-memory.js';
 import { holePuncher } from './run/fs/punch-hole.js';
 import { type Machine, System } from './run/fs/system.js';
+import { heapHashOf } from './run/heap-hash.js';
 import { LateRequire } from './run/late-require.js';
 import { StateWatcher } from './run/module-state.js';
 import { MutantSwitch } from './run/mutant-switch.js';
@@ -260,8 +261,19 @@ export class Runtime {
     return frames;
   }
 
+  /** A hash of all that a mounted system holds outside `device`. Undefined if some of that cannot be seen. */
+  volatileHashOf(system: unknown, device: { readonly bytes: Uint8Array }): number | undefined {
+    if (this.program.mayWait) return undefined;
+    const hash = heapHashOf(system, device);
+    return hash !== undefined && this.areModulesAsLoaded() ? hash : undefined;
+  }
+
+  private areModulesAsLoaded(): boolean {
+    return this.parked.length === 0 && !hasParkedState() && this.state.isUnchanged();
+  }
+
   private reuseModules(): boolean {
-    if (!this.heap.restore()) return this.parked.length === 0 && !hasParkedState() && this.state.isUnchanged();
+    if (!this.heap.restore()) return this.areModulesAsLoaded();
     resetParkedState(this.parked);
     return true;
   }

@@ -41,6 +41,8 @@ export interface CrashPoint {
   /** These two change `kept`, and whatever else must follow for the state to be reachable. */
   keep(kept: Kept, store: FlyingStore, tear?: Tear): Kept;
   lose(kept: Kept, store: FlyingStore, tear?: Tear): Kept;
+  /** As `keep` for each of them, where that is quicker at once. */
+  keepAll?(kept: Kept, stores: readonly FlyingStore[]): Kept;
   /** What is left of a version of a store once the stores before it have had their say. */
   reachablePart(kept: Kept, store: FlyingStore, version: Tear): Tear;
   fate(kept: Kept, store: FlyingStore): 'kept' | 'torn' | 'lost';
@@ -59,4 +61,9 @@ export interface CrashPoint {
   encodeTear(kept: Kept, store: FlyingStore): Uint8Array;
   /** The way back. Pieces that `bytes` lacks get `missing`. */
   decodeTear(bytes: Uint8Array, store: FlyingStore, missing: number): Tear;
+}
+
+/** Keeps each of some stores whole. */
+export function keepAll(point: CrashPoint, kept: Kept, stores: readonly FlyingStore[]): Kept {
+  return point.keepAll?.(kept, stores) ?? stores.reduce((more, store) => point.keep(more, store), kept);
 }

@@ -29,6 +29,8 @@ export interface Device {
   readonly bytes: Uint8Array;
   /** Asked before each call that could go wrong with no crash, on a medium that has such calls. True makes it. */
   injector?: ((fault: 'sync' | 'short-write' | 'full-disk') => boolean) | undefined;
+  /** Whether the next trace would start with stores in flight that an earlier process has left. */
+  inheritsStores?(): boolean;
   startCall(): void;
   /** Completes the event that an exception has cut short. */
   endStore(): void;
@@ -58,6 +60,8 @@ export interface MediumTraits {
   readonly isSized: boolean;
   /** Code often leaves what it wrote to the system to persist, even when it closes, and is then undone and not damaged. */
   readonly writesBack: boolean;
+  /** How many stores of a word one event is worth, in the crash states that it brings. */
+  readonly eventWeight: number;
 }
 
 /** Where a target keeps its data, under one model. It is given only the devices that it has made. */
@@ -76,6 +80,8 @@ export interface Medium {
   modelOf(trace: Trace, device: Device): Model;
   /** For a trace whose stores are all on the device. */
   timelineOf(trace: Trace, device: Device): Timeline;
+  /** A hash of what a trace has changed, which adds up with those of its models' images. */
+  changeOf?(trace: Trace): number;
   /** What a trace makes of a blank device. */
   snapshotOf(trace: Trace, device: Device): Snapshot;
   /** What the device holds now, together with all that its trace records from here on. */

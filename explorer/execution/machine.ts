@@ -3,6 +3,7 @@ import { hex } from '../../checker/ranges.js';
 import { RUN_BY } from '../../instrument/run/mutant-switch.js';
 import type { Runtime } from '../../instrument/runtime.js';
 import { EventKind } from '../../tracer/events.js';
+import { sumOfHashes } from '../../tracer/hash.js';
 import type { Device, Snapshot } from '../../tracer/medium.js';
 import { type Model, NO_ADDRESS, type Timeline } from '../../tracer/model.js';
 import { Trace } from '../../tracer/trace.js';
@@ -16,6 +17,7 @@ import type { Setup } from './setup.js';
 
 /** For all the calls of the declarations on one trace. */
 const DECLARATION_FUEL = 1_000_000_000;
+const MAX_OPAQUE_SYSTEMS = 200;
 
 /** Memory differs from a replay of the trace, so no crash image can be trusted. */
 export class UntracedWrite extends InputError {
@@ -43,6 +45,8 @@ export class Machine {
   private readonly unsettledFrom: number;
   /** The crashes that came before the memory that level 0 starts from. */
   private earlierCrashes = 0;
+  /** How many recovered systems in a row had no hash. */
+  private opaqueSystems = 0;
   private now = FORMAT_TIME;
   private leftByFormat: string[] = [];
 
@@ -56,8 +60,9 @@ export class Machine {
     const { medium } = target;
     const { mutation } = setup;
     this.device = medium.createDevice(size, runtime.paths, mutation && 'site' in mutation ? mutation : undefined);
-    // What a mutant does is noted as it runs.
-    this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && !mutation && !setup.profiles);
+    // A profile notes what each mutant would do as the code runs, and a tampered device has a memory of its own.
+    const mayRemember = !setup.profiles && !(mutation && 'site' in mutation);
+    this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && mayRemember);
     this.environment = Object.freeze({
       ...medium.environment,
       options: target.options,
@@ -104,6 +109,19 @@ export class Machine {
     } finally {
       this.earlierCrashes -= crashes;
     }
+  }
+
+  /**
+   * Has the memo go by what the recovery on the current level has led to, in memory and in the system's objects. Many images
+   * of one operation recover to the same.
+   */
+  asRecovered<Result>(system: MountedSystem, use: () => Result): Result {
+    const { medium } = this.target;
+    const isWorthTrying = this.memo.isOn && medium.changeOf && this.opaqueSystems < MAX_OPAQUE_SYSTEMS;
+    const objects = isWorthTrying ? this.runtime.volatileHashOf(system, this.device) : undefined;
+    this.opaqueSystems = objects === undefined ? this.opaqueSystems + 1 : 0;
+    const change = objects === undefined ? undefined : sumOfHashes(objects, medium.changeOf?.(this.device.trace) ?? 0);
+    return this.memo.within(change, use);
   }
 
   /** Names the time at which the recovery from so many more crashes runs. */

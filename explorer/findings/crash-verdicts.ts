@@ -1,4 +1,4 @@
-import type { Plan } from '../../tracer/crash-point.js';
+import { keepAll, type Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Failure } from '../execution/failure.js';
 import type { AnalysedTrace } from '../plans/analysed-trace.js';
@@ -125,14 +125,14 @@ export class CrashVerdicts {
   private withoutLosses({ point, kept }: Plan, losses: readonly Diagnosed[]): { plan: Plan; mended: Diagnosed[] } {
     const { trace, model } = this.analysed;
     // One call on files makes changes of several kinds, which their addresses tell apart.
-    const callOf = (store: number): number | string =>
-      model.narrator ? `${trace.path[store]} ${trace.address[store]}` : trace.path[store];
+    const isOnFiles = model.narrator !== undefined;
+    const callOf = (store: number): number => trace.path[store] + (isOnFiles ? trace.address[store] * 2 ** 32 : 0);
     const lost = point.stores.filter((store) => store.matters && point.fate(kept, store) !== 'kept');
     let keptNow: Uint8Array = kept.slice();
     const mended = losses.filter(({ diagnosis: { cause } }) => {
       const paths = new Set(cause.kind === 'lost' ? cause.stores.map((store) => callOf(store)) : []);
       const culprits = lost.filter(({ event }) => paths.has(callOf(event)));
-      for (const store of culprits) keptNow = point.keep(keptNow, store);
+      keptNow = keepAll(point, keptNow, culprits);
       return culprits.length > 0;
     });
     return { plan: { point, kept: keptNow }, mended };

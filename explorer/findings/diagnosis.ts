@@ -1,4 +1,4 @@
-import type { FlyingStore, Plan } from '../../tracer/crash-point.js';
+import { type FlyingStore, keepAll, type Plan } from '../../tracer/crash-point.js';
 import type { Span } from '../../tracer/trace.js';
 import type { Failure } from '../execution/failure.js';
 import type { AnalysedTrace } from '../plans/analysed-trace.js';
@@ -50,8 +50,12 @@ function firstFailing(count: number, fails: (position: number) => boolean): numb
   return bad;
 }
 
-function lostStoresOf({ point, kept }: Plan): FlyingStore[] {
-  return point.stores.filter((store) => store.matters && point.fate(kept, store) !== 'kept');
+function isLostIn({ point, kept }: Plan, store: FlyingStore): boolean {
+  return store.matters && point.fate(kept, store) !== 'kept';
+}
+
+function lostStoresOf(plan: Plan): FlyingStore[] {
+  return plan.point.stores.filter((store) => isLostIn(plan, store));
 }
 
 export class Diagnostician {
@@ -116,18 +120,15 @@ export class Diagnostician {
     let best = plan;
     const tryKeeping = (stores: readonly FlyingStore[], splits = true): void => {
       if (testsLeft-- <= 0) return;
-      const candidate = {
-        point,
-        kept: stores.reduce<Uint8Array>((kept, store) => point.keep(kept, store), best.kept.slice()),
-      };
-      if (lostStoresOf(candidate).length > 0 && fails(candidate)) best = candidate;
+      const candidate = { point, kept: keepAll(point, best.kept.slice(), stores) };
+      if (point.stores.some((store) => isLostIn(candidate, store)) && fails(candidate)) best = candidate;
       else if (splits && stores.length > 1) {
         tryKeeping(stores.slice(0, stores.length >>> 1));
         tryKeeping(stores.slice(stores.length >>> 1));
       }
     };
     if (isPile) {
-      const callOf = ({ event }: FlyingStore): string => `${trace.path[event]} ${trace.address[event]}`;
+      const callOf = ({ event }: FlyingStore): number => trace.path[event] + trace.address[event] * 2 ** 32;
       for (const call of new Set(lost.map(callOf)))
         tryKeeping(
           lost.filter((store) => callOf(store) === call),

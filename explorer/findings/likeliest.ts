@@ -1,4 +1,4 @@
-import type { Plan } from '../../tracer/crash-point.js';
+import { keepAll, type Plan } from '../../tracer/crash-point.js';
 import type { Narrator } from '../../tracer/narrator.js';
 import type { Diagnosis, PlanTest } from './diagnosis.js';
 import { isSameFamily } from './symptom.js';
@@ -30,10 +30,7 @@ export function likeliest(
     const failure = count > most && test({ point, kept }, returned);
     if (!failure || !isSameFamily(failure, diagnosis.failure)) continue;
     // It may fail for another fault's sake.
-    const mended = test(
-      { point, kept: lost.reduce<Uint8Array>((more, one) => point.keep(more, one), kept.slice()) },
-      returned,
-    );
+    const mended = test({ point, kept: keepAll(point, kept.slice(), lost) }, returned);
     if (mended && isSameFamily(mended, failure)) continue;
     const overtaker = cause.early !== undefined && point.storeOf(cause.early);
     const isOvertaken =

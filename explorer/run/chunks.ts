@@ -30,6 +30,7 @@ interface WorkloadGroup {
   readonly chunkSize: number;
   /** That of the chunk which starts at `from`. It must not shrink when the group grows. */
   allowance(from: number, count: number): number;
+  readonly isAlone?: boolean;
   readonly notes?: readonly string[];
   slice(from: number, count: number): Chunk['source'];
 }
@@ -57,6 +58,7 @@ function fileGroups({ workloads, notes }: WorkloadFiles, name: string): Workload
     count: 1,
     chunkSize: 1,
     allowance: () => FILE_ALLOWANCE,
+    isAlone: true,
     notes: index === 0 ? notes : [],
     slice: () => slice(index, 1),
   }));
@@ -116,6 +118,7 @@ export function chunksOf(names: readonly string[], description: Description, cwd
         count,
         scope: `${position} `,
         allowance: group.allowance(from, count),
+        isAlone: group.isAlone,
         source: group.slice(from, count),
       });
     }

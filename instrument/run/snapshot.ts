@@ -166,7 +166,7 @@ function isHostCode(value: object): boolean {
 }
 
 /** Whether it has private fields, or internal slots such as a WeakMap's, a bound function's or an iterator's. */
-function hidesState(value: object): boolean {
+export function hidesState(value: object): boolean {
   if (typeof value === 'function') return isNative(value) && String(value.name).startsWith('bound ');
   if (isPrototype(value) || value instanceof Buffer) return false;
   if (Symbol.iterator in value && 'next' in value) return true;

@@ -25,6 +25,7 @@ export interface Edit {
 /** Which tables are live, as the manifest has it. */
 export class Versions {
   tables: Table[] = [];
+  private sorted: Table[] | undefined;
   wal = 0;
   /** The highest that any table, file or log has had. */
   lastNumber = 0;
@@ -37,6 +38,7 @@ export class Versions {
 
   private apply({ removed = [], added = [], wal = this.wal }: Edit): void {
     this.tables = [...this.tables.filter(({ id }) => !removed.includes(id)), ...added];
+    this.sorted = undefined;
     this.wal = wal;
     this.lastNumber = Math.max(this.lastNumber, wal, ...added.map(({ id }) => id));
   }
@@ -53,7 +55,8 @@ export class Versions {
 
   /** Oldest data first. */
   get layers(): Table[] {
-    return this.tables.toSorted((a, b) => b.level - a.level || a.id - b.id);
+    this.sorted ??= this.tables.toSorted((a, b) => b.level - a.level || a.id - b.id);
+    return this.sorted;
   }
 }
 

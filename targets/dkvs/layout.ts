@@ -29,7 +29,9 @@ export function recordAt({ $pm, $address }: Header, position: number): LogRecord
 }
 
 export function recordsOf(header: Header): LogRecord[] {
-  return Array.from({ length: header.end - header.start }, (_, index) => recordAt(header, header.start + index));
+  const records: LogRecord[] = [];
+  for (let position = header.start; position < header.end; position++) records.push(recordAt(header, position));
+  return records;
 }
 
 export const logEnd: Mechanism = publish({

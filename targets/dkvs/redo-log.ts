@@ -1,15 +1,21 @@
 import { flushLinesOf } from '../shared/word-draft.js';
 import { type Header, LOG_RECORDS, LogRecord, RecordType, recordAt, recordsOf } from './layout.js';
 
-const FIELDS = ['type', 'address', 'value'] as const;
-export type Fields = Pick<LogRecord, (typeof FIELDS)[number]>;
+export type Fields = Pick<LogRecord, 'type' | 'address' | 'value'>;
+
+const [TYPE, ADDRESS, VALUE] = (['type', 'address', 'value'] as const).map((field) => LogRecord.offsetOf(field));
 
 /** Its first fence also completes the flushes of the values. */
 export function append(header: Header, records: readonly Fields[]): void {
   const pm = header.$pm;
-  const bytes = Buffer.alloc(records.length * LogRecord.size);
-  for (const [index, record] of records.entries())
-    for (const field of FIELDS) bytes.writeUInt32LE(record[field], index * LogRecord.size + LogRecord.offsetOf(field));
+  const bytes = Buffer.allocUnsafe(records.length * LogRecord.size).fill(0);
+  let start = 0;
+  for (const { type, address, value } of records) {
+    bytes.writeUInt32LE(type, start + TYPE);
+    bytes.writeUInt32LE(address, start + ADDRESS);
+    bytes.writeUInt32LE(value, start + VALUE);
+    start += LogRecord.size;
+  }
   const beforeWrap = (LOG_RECORDS - (header.end % LOG_RECORDS)) * LogRecord.size;
   pm.writeNonTemporal(recordAt(header, header.end).$address, bytes.subarray(0, beforeWrap));
   if (bytes.length > beforeWrap) pm.writeNonTemporal(recordAt(header, 0).$address, bytes.subarray(beforeWrap));

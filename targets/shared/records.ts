@@ -15,11 +15,14 @@ function checksumOf(record: Buffer): number {
   );
 }
 
-export function sealed(body: Uint8Array): Buffer {
-  const record = Buffer.concat([Buffer.alloc(HEADER_BYTES), body]);
-  record.writeUInt32LE(body.length, 4);
+function withHeader(record: Buffer): Buffer {
+  record.writeUInt32LE(record.length - HEADER_BYTES, 4);
   record.writeUInt32LE(checksumOf(record), 0);
   return record;
+}
+
+export function sealed(body: Uint8Array): Buffer {
+  return withHeader(Buffer.concat([Buffer.alloc(HEADER_BYTES), body]));
 }
 
 /** The bodies of the whole records that `bytes` starts with, and where they end. */
@@ -37,13 +40,15 @@ export function unsealed(bytes: Buffer): { bodies: Buffer[]; end: number } {
 
 /** One record. */
 export function encodePairs(pairs: readonly Pair[]): Buffer {
-  const parts = pairs.flatMap(([key, value]) => {
-    const header = Buffer.alloc(HEADER_BYTES);
-    header.writeUInt32LE(key, 0);
-    header.writeUInt32LE(value?.length ?? TOMBSTONE, 4);
-    return value ? [header, value] : [header];
-  });
-  return sealed(Buffer.concat(parts));
+  let end = HEADER_BYTES;
+  const record = Buffer.allocUnsafe(pairs.reduce((sum, [, value]) => sum + HEADER_BYTES + (value?.length ?? 0), end));
+  for (const [key, value] of pairs) {
+    record.writeUInt32LE(key, end);
+    record.writeUInt32LE(value?.length ?? TOMBSTONE, end + 4);
+    if (value) record.set(value, end + HEADER_BYTES);
+    end += HEADER_BYTES + (value?.length ?? 0);
+  }
+  return withHeader(record);
 }
 
 export function pairsIn(body: Buffer): Pair[] {
@@ -66,11 +71,11 @@ export function decodePairs(bytes: Buffer, what: string): Pair[] {
 
 /** The newest pair of each key, in order of keys. `runs` are oldest first. */
 export function merged(runs: readonly Iterable<Pair>[]): Pair[] {
-  return [...new Map(runs.flatMap((run) => [...run]))].sort(([a], [b]) => a - b);
+  const newest = new Map<number, Pair>();
+  for (const run of runs) for (const pair of run) newest.set(pair[0], pair);
+  return [...newest.values()].sort((a, b) => a[0] - b[0]);
 }
 
 export function liveBetween(pairs: readonly Pair[], first: number, last: number): [number, Uint8Array][] {
-  return pairs.flatMap(([key, value]): [number, Uint8Array][] =>
-    value && first <= key && key <= last ? [[key, value]] : [],
-  );
+  return pairs.filter((pair): pair is [number, Uint8Array] => !!pair[1] && first <= pair[0] && pair[0] <= last);
 }

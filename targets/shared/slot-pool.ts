@@ -55,8 +55,13 @@ export class SlotPool {
   /** The first of `count` consecutive numbers, now in use, or undefined if no such run is free. */
   take(count = 1): number | undefined {
     for (let slot = this.first, run = 0; slot < this.end; slot++) {
-      if (slot % SLOTS_PER_WORD === 0 && this.words[wordIndexOf(slot)] === -1) slot += SLOTS_PER_WORD - 1;
-      run = this.has(slot) ? 0 : run + 1;
+      const index = wordIndexOf(slot);
+      const fromHere = index < this.words.length ? this.words[index] >>> (slot % SLOTS_PER_WORD) : 0;
+      if (fromHere & 1) {
+        // Past all the used ones that follow in this word.
+        slot += fromHere === 0xffffffff ? SLOTS_PER_WORD - 1 : 30 - Math.clz32(~fromHere & (fromHere + 1));
+        run = 0;
+      } else run++;
       if (run < count) continue;
       for (let taken = slot - count + 1; taken <= slot; taken++) this.claim(taken);
       return slot - count + 1;

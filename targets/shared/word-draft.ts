@@ -4,8 +4,12 @@ const LINE_BYTES = 64;
 
 /** Flushes each line that holds one of these addresses, once. */
 export function flushLinesOf(pm: Pm, addresses: Iterable<number>): void {
-  for (const line of new Set(Array.from(addresses, (address) => address - (address % LINE_BYTES))))
-    pm.flush(line, LINE_BYTES);
+  const lines: number[] = [];
+  for (const address of addresses) {
+    const line = address - (address % LINE_BYTES);
+    if (!lines.includes(line)) lines.push(line);
+  }
+  for (const line of lines) pm.flush(line, LINE_BYTES);
 }
 
 /** Changes to 8-byte words that are held in DRAM until a log has them. Reads see the changes. */

@@ -19,15 +19,16 @@ export class LocationIndex {
     }
   }
 
-  private chainOf(bucket: number): IndexEntry[] {
-    const chain: IndexEntry[] = [];
+  private chainOf(bucket: number, chain: IndexEntry[] = []): IndexEntry[] {
     for (let address = this.root.buckets.get(bucket); address !== 0; address = IndexEntry.at(this.pm, address).next)
       chain.push(IndexEntry.at(this.pm, address));
     return chain;
   }
 
   private entries(): IndexEntry[] {
-    return Array.from({ length: BUCKET_COUNT }, (_, bucket) => this.chainOf(bucket)).flat();
+    const entries: IndexEntry[] = [];
+    for (let bucket = 0; bucket < BUCKET_COUNT; bucket++) this.chainOf(bucket, entries);
+    return entries;
   }
 
   all(): [number, Location][] {

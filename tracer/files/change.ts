@@ -1,4 +1,4 @@
-import type { DiskView, InodeKind, Slot, SyncScope } from './disk.js';
+import { type DiskView, type InodeKind, ROOT_INODE, type Slot, type SyncScope } from './disk.js';
 
 interface Common {
   /** The call as its author knows it, such as `writeFile`. */
@@ -77,6 +77,7 @@ export function keyOfSlot({ directory, name }: Slot): string {
 }
 
 export function pathOfSlot(view: DiskView, slot: Slot): string {
+  if (slot.directory === ROOT_INODE) return slot.name;
   const parts: string[] = [];
   const seen = new Set<number>();
   for (let at: Slot | undefined = slot; at && !seen.has(at.directory); at = view.slotOf(at.directory)) {

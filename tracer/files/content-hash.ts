@@ -3,10 +3,11 @@ import type { DiskView } from './disk.js';
 import { walk } from './listing.js';
 
 /** A larger folder is seldom met twice, and takes longer to read than to test. */
-const MAX_BYTES = 16_384;
+const MAX_BYTES = 65_536;
 const BYTES_PER_ENTRY = 64;
 
 const buffer = new Uint8Array(MAX_BYTES);
+const words = new Int32Array(buffer.buffer);
 
 /** Equal for folders that read the same, whatever traces they come from. Undefined for a large one. */
 export function contentHashOf(view: DiskView): number | undefined {
@@ -21,7 +22,8 @@ export function contentHashOf(view: DiskView): number | undefined {
     hash.addText(`${path}\0${kind} ${size} ${view.modeOf(inode)} ${inodes.indexOf(inode)}\0`);
     if (kind === 'symlink') hash.addText(view.targetOf(inode));
     const count = kind === 'file' ? view.read(inode, 0, buffer) : 0;
-    for (let at = 0; at < count; at++) hash.add(buffer[at]);
+    buffer.fill(0, count, count + 3);
+    for (let at = 0; 4 * at < count; at++) hash.add(words[at]);
   }
   return hash.value;
 }

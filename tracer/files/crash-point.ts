@@ -73,13 +73,22 @@ export class FileCrashPoint implements CrashPoint {
   }
 
   keptAsIn({ point, kept }: FilePlan): Kept {
-    const own = Uint8Array.from(this.flying, (unit) => kept[point.slotOf(unit) ?? -1] ?? WHOLE);
+    const own = this.allKept();
+    for (let slot = 0; slot < own.length; slot++) {
+      const other = point === this ? slot : point.slotOf(this.flying[slot]);
+      if (other !== undefined) own[slot] = kept[other];
+    }
     return this.loseWhatFollows(own, 0);
   }
 
   keep(kept: Kept, { first, end }: FlyingStore, tear?: Tear): Kept {
     for (let slot = first; slot < end; slot++) if (!tear || tear[slot - first] === WHOLE) kept[slot] = WHOLE;
     return this.keepWhatPrecedes(kept, end);
+  }
+
+  keepAll(kept: Kept, stores: readonly FlyingStore[]): Kept {
+    for (const { first, end } of stores) for (let slot = first; slot < end; slot++) kept[slot] = WHOLE;
+    return stores.length > 0 ? this.keepWhatPrecedes(kept) : kept;
   }
 
   lose(kept: Kept, { first, end }: FlyingStore, tear?: Tear): Kept {

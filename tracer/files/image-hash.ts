@@ -5,7 +5,7 @@ import { mix } from '../hash.js';
 import { editsOf } from './apply-unit.js';
 import { keyOfSlot } from './change.js';
 import { type FileCrashPoint, GARBAGE } from './crash-point.js';
-import type { DiskView, Slot } from './disk.js';
+import { type DiskView, ROOT_INODE, type Slot } from './disk.js';
 import { UnitKind, type Units } from './units.js';
 
 const NO_INODE = -1;
@@ -45,6 +45,14 @@ export class PointHasher {
   private readonly subjects: (number | number[])[];
   private readonly terms: number[];
   private readonly base: { readonly names: number[]; readonly sizes: number[]; readonly sums: number[] };
+  /** Scratch space: two by the position of a slot, and the rest by that of an inode. */
+  private readonly held: Int32Array;
+  private readonly lastEdits: Int32Array;
+  private readonly names: Int32Array;
+  private readonly isSized: Uint8Array;
+  private readonly sizes: Float64Array;
+  private readonly sums: Float64Array;
+  private readonly limits: Float64Array;
 
   constructor(
     private readonly point: FileCrashPoint,
@@ -78,26 +86,71 @@ export class PointHasher {
       sizes: this.inodes.map((inode) => durable.sizeOf(inode)),
       sums: this.inodes.map(sumOf),
     };
+    this.held = new Int32Array(this.slots.length);
+    this.lastEdits = new Int32Array(this.slots.length);
+    this.names = new Int32Array(this.inodes.length);
+    this.isSized = new Uint8Array(this.inodes.length);
+    this.sizes = new Float64Array(this.inodes.length);
+    this.sums = new Float64Array(this.inodes.length);
+    this.limits = new Float64Array(this.inodes.length);
+  }
+
+  /** Sets `held` and `names` to what a plan leaves, and `lastEdits` to the slot of the plan that edits each name last. */
+  private applyNames(kept: Uint8Array): void {
+    const { subjects, slots, held, names, lastEdits } = this;
+    for (let at = 0; at < slots.length; at++) held[at] = slots[at].inode;
+    lastEdits.fill(-1);
+    for (let slot = 0; slot < kept.length; slot++) {
+      const edits = subjects[slot];
+      if (kept[slot] !== WHOLE || typeof edits === 'number') continue;
+      for (let at = 0; at < edits.length; at += 2) {
+        held[edits[at]] = edits[at + 1];
+        lastEdits[edits[at]] = slot;
+      }
+    }
+    names.set(this.base.names);
+    for (let at = 0; at < slots.length; at++) {
+      if (slots[at].inode !== NO_INODE) names[slots[at].inode]--;
+      if (held[at] !== NO_INODE) names[held[at]]++;
+    }
+  }
+
+  /** The slots of a plan that can make a difference to what its image shows. In a pile of unsynced calls they are few. */
+  slotsThatShow(kept: Uint8Array): number[] {
+    const { subjects, names, lastEdits } = this;
+    this.applyNames(kept);
+    const shown: number[] = [];
+    for (let slot = 0; slot < kept.length; slot++) {
+      const subject = subjects[slot];
+      const shows =
+        typeof subject === 'number'
+          ? names[subject] > 0 || this.inodes[subject] === ROOT_INODE
+          : lastEdits[subject[0]] === slot || (subject.length > 2 && lastEdits[subject[2]] === slot);
+      if (shows) shown.push(slot);
+    }
+    return shown;
   }
 
   hashOf(kept: Uint8Array): number {
-    const { subjects, base, terms } = this;
+    const { subjects, base, terms, held, names, sizes, sums, isSized, limits } = this;
     const { units, flying, rules } = this.point;
-    const held = this.slots.map(({ inode }) => inode);
-    const [names, sizes, sums] = [base.names.slice(), base.sizes.slice(), base.sums.slice()];
+    this.applyNames(kept);
+    sizes.set(base.sizes);
+    sums.set(base.sums);
+    isSized.fill(0);
     // Going back in time, the least size that each file has from then on. Data beyond that does not show.
-    const isSized = new Uint8Array(sizes.length);
-    const limits = sizes.map(() => Number.POSITIVE_INFINITY);
+    limits.fill(Number.POSITIVE_INFINITY);
     for (let slot = kept.length - 1; slot >= 0; slot--) {
-      const [subject, kind] = [subjects[slot], units.kind[flying[slot]]];
-      if (kept[slot] !== WHOLE || (kind !== UnitKind.Grow && kind !== UnitKind.Resize) || isSized[subject as number])
-        continue;
-      isSized[subject as number] = 1;
-      sizes[subject as number] = units.end[flying[slot]];
+      const subject = subjects[slot];
+      if (kept[slot] !== WHOLE || typeof subject !== 'number' || isSized[subject]) continue;
+      const kind = units.kind[flying[slot]];
+      if (kind !== UnitKind.Grow && kind !== UnitKind.Resize) continue;
+      isSized[subject] = 1;
+      sizes[subject] = units.end[flying[slot]];
     }
     for (let slot = kept.length - 1; slot >= 0; slot--) {
       const subject = subjects[slot];
-      if (kept[slot] === 0 || typeof subject !== 'number') continue;
+      if (kept[slot] === 0 || typeof subject !== 'number' || names[subject] <= 0) continue;
       const unit = flying[slot];
       const kind = units.kind[unit];
       if (kind === UnitKind.Resize) limits[subject] = Math.min(limits[subject], units.end[unit]);
@@ -105,18 +158,11 @@ export class PointHasher {
       if (kind === UnitKind.Data && !rules.keepsCache && units.start[unit] >= shownEnd) continue;
       sums[subject] = plus(sums[subject], kept[slot] === GARBAGE ? scatter(unit, -2) : terms[slot]);
     }
-    for (let slot = 0; slot < kept.length; slot++) {
-      const edits = subjects[slot];
-      if (kept[slot] !== WHOLE || typeof edits === 'number') continue;
-      for (let at = 0; at < edits.length; at += 2) held[edits[at]] = edits[at + 1];
-    }
     let hash = this.durableHash;
     for (let at = 0; at < held.length; at++) {
       const { hash: slotHash, inode, term } = this.slots[at];
       if (held[at] === inode) continue;
-      if (inode !== NO_INODE) names[inode]--;
-      if (held[at] !== NO_INODE) names[held[at]]++;
-      hash = plus(plus(hash, -term), slotTerm(slotHash, this.inodes[held[at]]));
+      hash = plus(plus(hash, -term), held[at] === NO_INODE ? 0 : slotTerm(slotHash, this.inodes[held[at]]));
     }
     for (let at = 0; at < names.length; at++) {
       if (base.names[at] > 0) hash = plus(hash, -base.sums[at]);

@@ -2,6 +2,7 @@ import { type FlyingStore, WHOLE } from '../crash-point.js';
 import { Random } from '../random.js';
 import { applyUnit } from './apply-unit.js';
 import { isNaming, type Resize, type Write } from './change.js';
+import { contentHashOf } from './content-hash.js';
 import { type FileCrashPoint, type FilePlan, GARBAGE } from './crash-point.js';
 import type { DiskView, Slot } from './disk.js';
 import { DurableTree } from './durable-tree.js';
@@ -21,6 +22,7 @@ export interface Difference {
 /** The crash images of one trace. Each is what is durable, under a layer of what the plan keeps. */
 export class CrashImages {
   private readonly durable: DurableTree;
+  private readonly contentHashes = new Map<number, number | undefined>();
   private hasher: { readonly point: FileCrashPoint; readonly hasher: PointHasher } | undefined;
 
   constructor(
@@ -33,13 +35,22 @@ export class CrashImages {
   }
 
   /** Valid until an image or a hash of another point is asked for. */
-  viewOf({ point, kept }: FilePlan): DiskView {
+  viewOf(plan: FilePlan): DiskView {
+    return this.viewWith(plan, plan.kept.keys());
+  }
+
+  /** The same in all that has a name. */
+  namedPartOf(plan: FilePlan): DiskView {
+    return this.viewWith(plan, this.hasherAt(plan.point).slotsThatShow(plan.kept));
+  }
+
+  private viewWith({ point, kept }: FilePlan, slots: Iterable<number>): DiskView {
     const { units, durable } = this;
     durable.seek(point.time);
     const tree = new Tree(durable.tree);
     /** Files whose old bytes are still there, as a shrink was lost. */
     const unshrunk = new Set<number>();
-    for (let slot = 0; slot < kept.length; slot++) {
+    for (const slot of slots) {
       const unit = point.flying[slot];
       const kind = units.kind[unit];
       if (kept[slot] === 0) {
@@ -55,13 +66,24 @@ export class CrashImages {
   }
 
   hashOf({ point, kept }: FilePlan): number {
+    return this.hasherAt(point).hashOf(kept);
+  }
+
+  /** Equal for folders that read the same, whatever traces they come from. `hash` is the plan's, if that is known. */
+  contentHashOf(plan: FilePlan & { readonly hash?: number }): number | undefined {
+    const hash = plan.hash || this.hashOf(plan);
+    if (!this.contentHashes.has(hash)) this.contentHashes.set(hash, contentHashOf(this.namedPartOf(plan)));
+    return this.contentHashes.get(hash);
+  }
+
+  private hasherAt(point: FileCrashPoint): PointHasher {
     const { durable } = this;
     if (this.hasher?.point !== point) {
       durable.seek(point.time);
       const hasher = new PointHasher(point, durable.tree, (inode) => durable.sumOf(inode), durable.hash);
       this.hasher = { point, hasher };
     }
-    return this.hasher.hasher.hashOf(kept);
+    return this.hasher.hasher;
   }
 
   /**
@@ -69,9 +91,9 @@ export class CrashImages {
    * of earlier calls are not: this crash has tried their loss already.
    */
   groundOf(plan: FilePlan): Ground {
-    const view = this.viewOf(plan);
     const stores = this.rules.keepsCache ? [] : this.leftByKill(plan);
-    if (stores.length === 0) return settled(view);
+    if (stores.length === 0) return settled(this.namedPartOf(plan));
+    const view = this.viewOf(plan);
     const { point } = plan;
     const carried = [...stores.map(({ event }) => event), ...this.units.failedSyncs.filter((one) => one < point.time)]
       .sort((a, b) => a - b)
@@ -122,14 +144,17 @@ export class CrashImages {
     const start = Math.max(this.units.start[unit], change.freshFrom);
     if (!(start < end)) return;
     const random = new Random(this.seed, start);
-    const words = Uint32Array.from({ length: Math.ceil((end - start) / 4) }, () => random.nextU32());
+    const words = new Uint32Array(Math.ceil((end - start) / 4));
+    for (let at = 0; at < words.length; at++) words[at] = random.nextU32();
     tree.bytesOf(change.inode).put(start, new Uint8Array(words.buffer, 0, end - start));
   }
 
   private leftByKill({ point, kept }: FilePlan): FlyingStore[] {
     const { units } = this;
-    const firstLost = kept.findIndex((fate) => fate !== WHOLE);
-    const whole = point.stores.filter(({ end }) => firstLost < 0 || end <= firstLost);
+    let firstLost = 0;
+    while (kept[firstLost] === WHOLE) firstLost++;
+    if (kept.includes(WHOLE, firstLost)) return [];
+    const whole = point.stores.filter(({ end }) => end <= firstLost);
     if (kept.subarray(whole.at(-1)?.end ?? 0).some((fate) => fate !== 0)) return [];
     const hasDropped = units.failedSyncs.some((event) => event < point.time);
     const since = hasDropped ? 0 : point.acknowledgedUntil;

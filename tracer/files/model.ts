@@ -7,7 +7,6 @@ import type { Call } from '../narrator.js';
 import type { Span, Trace } from '../trace.js';
 import { FileBlame } from './blame.js';
 import { type Change, isNaming, keyOfSlot } from './change.js';
-import { contentHashOf } from './content-hash.js';
 import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { CrashImages } from './images.js';
 import { InFlight } from './in-flight.js';
@@ -131,12 +130,12 @@ export class FileModel implements Model {
   imagesOn({ disk }: FileTimeline, how?: 'settled'): Images {
     return {
       hashOf: (plan: FilePlan) => this.images.hashOf(plan),
-      contentHashOf: (plan: FilePlan) => contentHashOf(this.images.viewOf(plan)),
+      contentHashOf: (plan: FilePlan) => this.images.contentHashOf(plan),
       with: (plan: FilePlan, use) => {
         const { ground } = disk;
         let image: Ground | undefined;
         disk.ground = () => {
-          image ??= how ? settled(this.images.viewOf(plan)) : this.images.groundOf(plan);
+          image ??= how ? settled(this.images.namedPartOf(plan)) : this.images.groundOf(plan);
           return image;
         };
         try {

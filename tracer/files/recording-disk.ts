@@ -50,6 +50,10 @@ export class RecordingDisk implements Disk, Device {
     if (this.writtenEnds.size > 0) this.writtenEnds.clear();
   }
 
+  inheritsStores(): boolean {
+    return this.ground().carried.length > 0;
+  }
+
   startCall(): void {
     this.overflow = undefined;
     this.changesLeft = MAX_CHANGES_PER_CALL;

@@ -3,7 +3,8 @@ import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { UnitKind, type Units } from './units.js';
 
 function overlap(first: Units, one: number, second: Units, other: number): boolean {
-  const [kind, otherKind] = [first.kind[one], second.kind[other]];
+  const kind = first.kind[one];
+  const otherKind = second.kind[other];
   if (kind >= UnitKind.Name) return kind === otherKind || kind === UnitKind.Name || otherKind === UnitKind.Name;
   if (kind !== otherKind) return false;
   if (kind !== UnitKind.Data) return first.end[one] === second.end[other];
@@ -17,19 +18,22 @@ function overlap(first: Units, one: number, second: Units, other: number): boole
 export function translate({ point, kept }: FilePlan, onto: FileCrashPoint, mending: 'lose' | 'keep'): FilePlan {
   const result = onto.allKept();
   for (const store of point.stores) {
-    const twin = onto.storeOf(store.event);
-    if (!twin || point.fate(kept, store) === 'kept') continue;
+    const twin = point.fate(kept, store) === 'kept' ? undefined : onto.storeOf(store.event);
+    if (!twin) continue;
     // Both lists are in the same order, so what overlaps the next unit starts no earlier.
     let from = store.first;
     for (let slot = twin.first; slot < twin.end; slot++) {
-      const meets = (own: number): boolean =>
-        own < store.end && overlap(point.units, point.flying[own], onto.units, onto.flying[slot]);
+      const unit = onto.flying[slot];
       let own = from;
-      while (own < store.end && !meets(own)) own++;
+      while (own < store.end && !overlap(point.units, point.flying[own], onto.units, unit)) own++;
       if (own < store.end) from = own;
-      const fates: boolean[] = [];
-      for (; meets(own); own++) fates.push(kept[own] === WHOLE);
-      if (fates.includes(false) && (mending === 'lose' || !fates.includes(true))) result[slot] = 0;
+      let keepsSome = false;
+      let losesSome = false;
+      for (; own < store.end && overlap(point.units, point.flying[own], onto.units, unit); own++) {
+        if (kept[own] === WHOLE) keepsSome = true;
+        else losesSome = true;
+      }
+      if (losesSome && (mending === 'lose' || !keepsSome)) result[slot] = 0;
     }
   }
   return { point: onto, kept: mending === 'lose' ? onto.loseWhatFollows(result) : onto.keepWhatPrecedes(result) };

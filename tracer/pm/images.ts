@@ -1,7 +1,7 @@
 import { isStore } from '../events.js';
 import { hashOfSums } from '../hash.js';
 import type { Images } from '../model.js';
-import { cellCount, firstCell } from '../trace.js';
+import { cellCount, firstCell, type Trace } from '../trace.js';
 import type { CrashImages } from './crash-image.js';
 import type { PmCrashPoint, PmPlan } from './crash-point.js';
 
@@ -17,12 +17,30 @@ class MemoryHash {
     this.low = (this.low + scramble(newValue ^ lowSalt) - scramble(oldValue ^ lowSalt)) | 0;
     this.high = (this.high + scramble(scramble(newValue) + highSalt) - scramble(scramble(oldValue) + highSalt)) | 0;
   }
+
+  pass(trace: Trace, event: number, forwards: boolean): void {
+    if (!isStore(trace.kind[event])) return;
+    const first = firstCell(trace.address[event]);
+    const count = cellCount(trace.address[event], trace.length[event]);
+    const from = trace.values[event] + (forwards ? 0 : count);
+    const to = trace.values[event] + (forwards ? count : 0);
+    const { cells } = trace;
+    for (let index = 0; index < count; index++) {
+      if (cells[from + index] !== cells[to + index]) this.replace(first + index, cells[from + index], cells[to + index]);
+    }
+  }
 }
 
 function scramble(value: number): number {
   const once = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
   const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
   return twice ^ (twice >>> 16);
+}
+
+export function changeOf(trace: Trace): number {
+  const hash = new MemoryHash();
+  for (let event = trace.inherited; event < trace.count; event++) hash.pass(trace, event, true);
+  return hashOfSums(hash.high, hash.low);
 }
 
 /** The images of one trace. Most of their hashes need none to be built. */
@@ -96,22 +114,10 @@ export class PmImages implements Images {
   }
 
   private moveTo(time: number): void {
-    for (let event = this.time; event < time; event++) this.pass(event, true);
-    for (let event = time; event < this.time; event++) this.pass(event, false);
+    const { trace } = this.images.model;
+    for (let event = this.time; event < time; event++) this.soFar.pass(trace, event, true);
+    for (let event = time; event < this.time; event++) this.soFar.pass(trace, event, false);
     this.time = time;
   }
 
-  private pass(event: number, forwards: boolean): void {
-    const { trace } = this.images.model;
-    if (!isStore(trace.kind[event])) return;
-    const first = firstCell(trace.address[event]);
-    const count = cellCount(trace.address[event], trace.length[event]);
-    const from = trace.values[event] + (forwards ? 0 : count);
-    const to = trace.values[event] + (forwards ? count : 0);
-    const { cells } = trace;
-    for (let index = 0; index < count; index++) {
-      if (cells[from + index] !== cells[to + index])
-        this.soFar.replace(first + index, cells[from + index], cells[to + index]);
-    }
-  }
 }

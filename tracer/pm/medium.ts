@@ -4,6 +4,7 @@ import type { Hardware } from '../model.js';
 import type { Trace } from '../trace.js';
 import { allocateDeviceMemory } from './device.js';
 import { FixedImage, firstDifferentCell } from './fixed-image.js';
+import { changeOf } from './images.js';
 import { PmModel } from './model.js';
 import { TamperedDevice } from './tampered-device.js';
 import { PmTimeline } from './timeline.js';
@@ -11,7 +12,7 @@ import { TracedDevice } from './traced-device.js';
 
 /** Persistent memory. */
 export class PmMedium implements Medium {
-  readonly traits: MediumTraits = { isSized: true, writesBack: false };
+  readonly traits: MediumTraits = { isSized: true, writesBack: false, eventWeight: 1 };
   private readonly hardware: Hardware;
 
   /** `require` refuses the target's definition. */
@@ -51,6 +52,10 @@ export class PmMedium implements Medium {
 
   timelineOf(trace: Trace, device: TracedDevice): PmTimeline {
     return new PmTimeline(trace, device.cells);
+  }
+
+  changeOf(trace: Trace): number {
+    return changeOf(trace);
   }
 
   snapshotOf(trace: Trace, { cells }: TracedDevice): Snapshot {

@@ -3,9 +3,9 @@ import type { AnyStore, KeyValueGuarantee } from './contract.js';
 import { isMerelyUndone, judge, validateGuarantee } from './judge.js';
 import { INTEGER_KEYS, STRING_KEYS } from './keys.js';
 import { observe } from './observe.js';
-import { type Dialect, type KeyValueOperation, keysOf, simplerThan, type Traits } from './operation.js';
+import { type Dialect, type KeyValueOperation, simplerThan, type Traits } from './operation.js';
 import { describeEnd, partners } from './partners.js';
-import { probe } from './probe.js';
+import { outlookOf, probe } from './probe.js';
 import { ReferenceMap } from './reference-map.js';
 import { room } from './room.js';
 import { sequel } from './sequel.js';
@@ -65,9 +65,7 @@ export function keyValueDomain(settings?: unknown): KeyValueDomain {
     render,
     judge,
     isMerelyUndone,
-    ...(given.medium === 'files' && {
-      outlookOf: (workload) => JSON.stringify([keysOf(workload), workload.smallDevice]),
-    }),
+    outlookOf,
     probe: (store, state, workload) => probe(store, state, workload, dialect),
     sequel: (state, interrupted, capabilities) => sequel(state, interrupted, traitsOf(capabilities)),
     partners: (operation, before, capabilities) => partners(operation, before, traitsOf(capabilities)),

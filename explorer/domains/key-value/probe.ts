@@ -1,6 +1,7 @@
+import { Hash53 } from '../../../tracer/hash.js';
 import type { Mismatch } from '../../contract/domain.js';
 import type { AnyStore } from './contract.js';
-import { ascending, type Key, type KeySpace, MAX_KEY, MIN_KEY } from './keys.js';
+import { ascending, type Key, type KeySpace, literalOf, MAX_KEY, MIN_KEY } from './keys.js';
 import { observeKeys } from './observe.js';
 import { type Dialect, type KeyValueWorkload, keysOf, MULTI_LINE_VALUE_BYTES } from './operation.js';
 import { ReferenceMap } from './reference-map.js';
@@ -24,6 +25,20 @@ function newKeys(pairs: Pairs, written: readonly Key[], middle: Key, space: KeyS
     if (!pairs.has(key)) keys.add(key);
   }
   return keys;
+}
+
+const outlooks = new WeakMap<KeyValueWorkload, string>();
+
+export function outlookOf(workload: KeyValueWorkload): string {
+  let outlook = outlooks.get(workload);
+  if (outlook === undefined) {
+    const own = new Hash53().reset();
+    own.addText(workload.after ? outlookOf(workload.after.workload as KeyValueWorkload) : `${workload.smallDevice}`);
+    for (const key of keysOf({ ...workload, after: undefined })) own.addText(`${literalOf(key)} `);
+    outlook = own.value.toString(36);
+    outlooks.set(workload, outlook);
+  }
+  return outlook;
 }
 
 /** Goes on using a recovered store, and then compares its whole map. */

@@ -13,6 +13,7 @@ const BYTE_VALUES = MAX_VERSION + 1;
 /** A shorter run may decode to one version by chance. */
 const MIN_RUN_BYTES = 4;
 const MAX_SHOWN_RUNS = 6;
+const WORD_BYTES = 8;
 
 function baseOf(hash: number, offset: number): number {
   return (mix(hash, offset) >>> 0) % BYTE_VALUES;
@@ -25,9 +26,16 @@ export function bytesOf({ key, length, version }: Omit<Put, 'kind'>): Uint8Array
   return bytes;
 }
 
+/** Asking a small array for its buffer moves its bytes off the heap, which costs far more than reading them. */
+function textOf(bytes: Uint8Array): Value {
+  if (bytes.length === WORD_BYTES)
+    return String.fromCharCode(bytes[0], bytes[1], bytes[2], bytes[3], bytes[4], bytes[5], bytes[6], bytes[7]);
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+}
+
 /** What a write leaves under its key. */
 export function valueAfter(write: Write): Value | undefined {
-  return write.kind === 'put' ? toValue(bytesOf(write), 'put') : undefined;
+  return write.kind === 'put' ? textOf(bytesOf(write)) : undefined;
 }
 
 /** Copies what `method` returned. */
@@ -36,7 +44,7 @@ export function toValue(bytes: unknown, method: string): Value {
     const type = bytes instanceof Promise ? 'a promise' : bytes === null ? 'null' : `a value of type ${typeof bytes}`;
     throw new TypeError(`${method} gave ${type} in place of a Uint8Array`);
   }
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  return textOf(bytes);
 }
 
 interface Run {

@@ -21,7 +21,6 @@ import {
 } from '../../findings/trace-findings.js';
 import { crashStateOf } from '../../plans/crash-state.js';
 import { type PlannedState, usesMechanisms } from '../../plans/planner.js';
-import { recoveryKeys } from '../../plans/recovery-keys.js';
 import { addReached } from './coverage.js';
 import { AFTER_FAULT } from './headlines.js';
 import { maxRunawaysOf } from './job.js';
@@ -112,16 +111,16 @@ export class EpisodeExploration {
     const contradictions: Contradiction[] = [];
     let keys: readonly string[] = [];
     let isNewClass = false;
+    const isLastCrash = episode.crashes >= setup.recoveryDepth || episode.inFormat || traced.workload.after;
     const hooks: TestHooks = {
-      onRecovered: ({ features }) => {
-        const { paths } = traced.loaded.runtime;
-        addReached(this.reached, paths, traced.machine.device.trace);
-        addBranchesOf(this.mounted, features);
-        if (episode.crashes >= setup.recoveryDepth || episode.inFormat || traced.workload.after) return;
-        keys = recoveryKeys(traced.machine.level(episode.crashes + 1).analyse(), paths, this.isThorough);
+      keys: isLastCrash ? undefined : this.isThorough ? 'whole' : 'steps',
+      onRecovered: (visit) => {
+        for (const site of visit.sites) this.reached.add(site);
+        addBranchesOf(this.mounted, visit.features);
+        keys = visit.keys;
       },
-      onAllowed: ({ features }, verdict) => {
-        isNewClass = this.classes.add(state, verdict, features, traced.machine.device.trace);
+      onAllowed: (visit, verdict) => {
+        isNewClass = this.classes.add(state, verdict, visit);
       },
       // After a second crash, the write check is made once for each way in which recovery goes.
       // Files that differ need not make recovery take other branches, so each image has a sequel, which is the shorter.

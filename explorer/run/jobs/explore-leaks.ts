@@ -49,7 +49,7 @@ function chooseStates(traced: TracedWorkload, episode: Episode): PlannedState[] 
   const classes = new RecoveryClasses();
   for (const state of planStates(episode.analysed, episode.span, withTwoPlans(traced.loaded.setup)).states) {
     const failure = traced.test(episode, state, state.returned, {
-      onAllowed: ({ features }, verdict) => classes.add(state, verdict, features, traced.machine.device.trace),
+      onAllowed: (visit, verdict) => classes.add(state, verdict, visit),
       wantsWrites: () => false,
       wantsSequel: () => false,
     });

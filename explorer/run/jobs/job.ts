@@ -47,6 +47,8 @@ export interface Chunk {
   readonly scope: string;
   /** How much it explores before any operation counts as a duplicate. An operation costs its events, squared. */
   readonly allowance: number;
+  /** Whether it is a workload of a file, checked by itself. */
+  readonly isAlone?: boolean;
   /** Only find its operations: another shard makes the checks that every workload gets. */
   readonly traceOnly?: boolean;
   readonly source:

@@ -3,7 +3,9 @@ import { UNSUPPORTED } from '../../contract/domain.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
 import type { WorkloadRun } from '../../execution/workload-run.js';
 import { contentHash } from '../../plans/content-hash.js';
+import { longOperationKeys } from '../../plans/step-keys.js';
 import { StoreFeatures } from '../../plans/store-features.js';
+import { Novelty } from './novelty.js';
 
 /** In a suite, the allowance is for workloads of no more operations than this: long ones start alike. */
 const SHORT_WORKLOAD = 12;
@@ -20,6 +22,7 @@ export interface KeyedOperation {
 /** Tells the operations that are worth exploring from duplicates. */
 export class OperationKeys {
   private readonly signatures = new Set<number>();
+  private readonly shapes = new Novelty();
   private readonly prefixes = new Set<number>();
   private readonly features: StoreFeatures;
 
@@ -49,6 +52,8 @@ export class OperationKeys {
   of(run: WorkloadRun, workloadIndex: number): KeyedOperation[] {
     const model = run.machine.level(0);
     const signatures = model.signatures(this.loaded.runtime.paths);
+    const { traits } = run.machine.target.medium;
+    const eventWeight = this.isAlone ? 1 : traits.eventWeight;
     const keyed: KeyedOperation[] = [];
     let prefix = run.workload.smallDevice ? 1 : 0;
     for (let index = 0; index <= run.last; index++) {
@@ -59,13 +64,17 @@ export class OperationKeys {
       const signature = hash.toString(36);
       const features = this.dedupe ? this.features.newIn(model, span, kind) : [];
       // Both its crash states and the cost of each grow with its length.
-      const cost = (span.end - span.start) ** 2;
+      const cost = (eventWeight * (span.end - span.start)) ** 2;
       const mayPay = this.allowance > 0 && (this.isAlone || run.last <= SHORT_WORKLOAD);
       if (mayPay) prefix = mix(mix(prefix, hash), contentHash(model.trace, span));
       const isPaidFor = mayPay && !this.prefixes.has(prefix) && this.pay(cost, prefix);
       const isSure = !this.dedupe || isPaidFor || run.faultIndex !== undefined;
-      const isNew = isSure || features.length > 0 || !this.signatures.has(hash);
-      const keys = [...(isSure ? [`${workloadIndex}.${index}`] : []), signature, ...features];
+      const isNewWhole = !this.signatures.has(hash);
+      const mayBeNew = isSure || features.length > 0 || isNewWhole;
+      const runs = mayBeNew && !this.isAlone ? longOperationKeys(model.trace, span, signatures, traits) : undefined;
+      const shape = runs?.map((one) => `${kind} ${run.outcomes[index]} ${one}`) ?? [signature];
+      const isNew = (mayBeNew && this.shapes.admits({ keys: shape })) || isSure || features.length > 0;
+      const keys = [...(isSure ? [`${workloadIndex}.${index}`] : []), ...shape, ...features];
       keyed.push({ index, signature, keys: isNew ? keys : [], isSure });
       this.signatures.add(hash);
     }

@@ -1,7 +1,6 @@
-import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
-import type { Trace } from '../../../tracer/trace.js';
 import type { Verdict } from '../../execution/image-test.js';
+import type { Visit } from '../../execution/visit.js';
 import type { PlannedState } from '../../plans/planner.js';
 
 /** The crashes of one operation whose recoveries take the same branches, change as much, and end alike. */
@@ -19,13 +18,9 @@ export class RecoveryClasses {
     return [...this.byKey.values()];
   }
 
-  /** Says whether the class is new. `recovery` is the trace of the mount and the first look. */
-  add(state: PlannedState, verdict: Verdict, features: readonly number[], recovery: Trace): boolean {
-    let hash = features.reduce(mix, 0);
-    for (let event = recovery.inherited; event < recovery.count; event++) {
-      if (isStore(recovery.kind[event]) && recovery.changes(event)) hash = mix(hash, 1);
-    }
-    const key = `${verdict} ${hash}`;
+  /** Says whether the class is new. */
+  add(state: PlannedState, verdict: Verdict, { features, changes }: Visit): boolean {
+    const key = `${verdict} ${changes} ${features.reduce(mix, 0)}`;
     const known = this.byKey.get(key);
     if (known) known.last = state;
     else this.byKey.set(key, { verdict, features, first: state, last: state });

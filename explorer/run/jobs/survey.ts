@@ -27,7 +27,7 @@ const OPERATIONS_PER_SPOT = 16;
 /** Each crash in a long workload costs as much as reading all that it has made, so their product is bounded. */
 const MAX_SPOTS_TIMES_OPERATIONS = 1024;
 
-export interface SurveyOptions extends Partial<Pick<Chunk, 'scope' | 'count' | 'allowance'>> {
+export interface SurveyOptions extends Partial<Pick<Chunk, 'scope' | 'isAlone' | 'allowance'>> {
   /** Without it, every operation becomes a task. */
   readonly dedupe: boolean;
   /** No operation before this one becomes a task. */
@@ -65,7 +65,7 @@ export class Surveyor {
     private readonly loaded: LoadedTarget,
     private readonly options: SurveyOptions,
   ) {
-    this.keys = new OperationKeys(loaded, options.dedupe, options.allowance ?? 0, options.count === 1);
+    this.keys = new OperationKeys(loaded, options.dedupe, options.allowance ?? 0, options.isAlone === true);
     this.overlaps = new OverlapChoice(options.dedupe);
   }
 
@@ -102,7 +102,7 @@ export class Surveyor {
           kind: 'operation',
           keys,
           operationIndex: index,
-          isThorough: isSure && (!options.dedupe || options.count === 1),
+          isThorough: isSure && (!options.dedupe || options.isAlone === true),
         }),
       );
     const duplicates = operations

@@ -43,7 +43,7 @@ export function byVariety<Place>(reach: Reach<Place>, costOf: (place: Place) => 
 export function narrowed(chunk: Chunk, workloadIndex: number, workload?: Operation['workload']): Chunk {
   const { source } = chunk;
   const offset = workloadIndex - chunk.firstWorkload;
-  const one = { ...chunk, firstWorkload: workloadIndex, count: 1, allowance: Number.MAX_SAFE_INTEGER };
+  const one = { ...chunk, firstWorkload: workloadIndex, count: 1, isAlone: true, allowance: Number.MAX_SAFE_INTEGER };
   if (source.kind === 'files') return { ...one, source: { ...source, workloads: [source.workloads[offset]] } };
   if (source.kind === 'random' && workload) return { ...one, source: { kind: 'files', workloads: [workload] } };
   return { ...one, source: { ...source, from: source.from + offset } };

@@ -50,7 +50,7 @@ function rangeOf(buffer: unknown, args: readonly unknown[]): [bytes: Uint8Array,
   const start = toInteger(offset ?? 0, 'offset', 0, bytes.length);
   const count = typeof length === 'number' ? Math.trunc(length) : bytes.length - start;
   if (count < 0 || start + count > bytes.length) throw outOfRange('length', `<= ${bytes.length - start}`, length);
-  return [bytes.subarray(start, start + count), toPosition(position)];
+  return [count === bytes.length ? bytes : bytes.subarray(start, start + count), toPosition(position)];
 }
 
 /** The buffer may be an argument, an option or left out. */

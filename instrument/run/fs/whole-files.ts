@@ -75,6 +75,18 @@ function isSource(data: unknown): data is Iterable<unknown> | AsyncIterable<unkn
   return Symbol.iterator in data || Symbol.asyncIterator in data;
 }
 
+function* writeSource(
+  system: System,
+  fd: number,
+  source: Uint8Array | Iterable<unknown> | AsyncIterable<unknown>,
+  options: Options,
+  isPromised: boolean,
+): Steps<void> {
+  if (!(source instanceof Uint8Array)) yield* writeParts(system, fd, source, options);
+  else yield* writeAll(system, fd, source, options, isPromised ? PROMISED_WRITE_BYTES : source.length);
+  if (options.flush) yield* fsync(system, fd);
+}
+
 /** `writeFile` or `appendFile`. The forms that give a promise also take iterables and streams. */
 export function writingFile(
   usualFlag: 'w' | 'a',
@@ -85,11 +97,9 @@ export function writingFile(
     const source = isPromised && isSource(data) ? data : toData(data, options.encoding);
     if (options.signal) yield;
     requireNotAborted(options);
-    yield* using(system, file, options.flag || usualFlag, options.mode, function* (fd) {
-      if (!(source instanceof Uint8Array)) yield* writeParts(system, fd, source, options);
-      else yield* writeAll(system, fd, source, options, isPromised ? PROMISED_WRITE_BYTES : source.length);
-      if (options.flush) yield* fsync(system, fd);
-    });
+    yield* using(system, file, options.flag || usualFlag, options.mode, (fd) =>
+      writeSource(system, fd, source, options, isPromised),
+    );
   };
 }
 

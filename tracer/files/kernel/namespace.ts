@@ -35,6 +35,19 @@ const [TOP_NAME, DISK_NAME, TEMPORARY_NAME] = [VIRTUAL_TOP, VIRTUAL_DIRECTORY, V
 const TOP_TREE = new Tree();
 for (const name of [DISK_NAME, TEMPORARY_NAME]) TOP_TREE.create({ directory: ROOT_INODE, name }, 'directory', 0o755);
 
+const DISK_PREFIX = `${VIRTUAL_DIRECTORY}/`;
+
+/** The parts of a path from `start` on, the last one first. */
+function namesOf(path: string, start: number): string[] {
+  const names: string[] = [];
+  for (let end = path.length; end > start; ) {
+    const slash = path.lastIndexOf('/', end - 1);
+    if (slash + 1 < end) names.push(path.slice(slash + 1, end));
+    end = slash;
+  }
+  return names;
+}
+
 export function pathOf({ parent, name }: Place): string {
   return parent ? `${parent.parent ? pathOf(parent) : ''}/${name}` : '/';
 }
@@ -48,11 +61,13 @@ export class Namespace {
   /** The directory that holds the two, which cannot be changed. */
   readonly top: Volume;
   private readonly checked: Volume;
+  private readonly diskRoot: Place;
   private temporary: Volume | undefined;
 
   constructor(private readonly caller: Caller) {
     this.top = new Volume(caller, 0xaf00, TOP_TREE);
     this.checked = new Volume(caller, 0xaf01);
+    this.diskRoot = this.child(this.child(HOST_ROOT, TOP_NAME), DISK_NAME);
   }
 
   /** With `follows`, a symlink in the last place is followed too. */
@@ -60,8 +75,11 @@ export class Namespace {
     if (path === '') fail('ENOENT');
     if (path.length > MAX_PATH_BYTES) fail('ENAMETOOLONG');
     const absolute = path.startsWith('/') ? path : `${Buffer.from(process.cwd()).toString('latin1')}/${path}`;
-    const pending = absolute.split('/').filter(Boolean).reverse();
-    let [place, endsInSlash, links] = [HOST_ROOT, path.endsWith('/'), 0];
+    const isOnDisk = absolute.startsWith(DISK_PREFIX);
+    const pending = namesOf(absolute, isOnDisk ? DISK_PREFIX.length : 0);
+    let place = isOnDisk ? this.diskRoot : HOST_ROOT;
+    let endsInSlash = path.endsWith('/');
+    let links = 0;
     let dots: Resolved['dots'];
     for (let name = pending.pop(); name !== undefined; name = pending.pop()) {
       if (place.volume) {
@@ -77,7 +95,7 @@ export class Namespace {
       if (++links > MAX_SYMLINKS) fail('ELOOP');
       const target = (next.volume as Volume).disk.targetOf(next.inode as number);
       endsInSlash ||= pending.length === 0 && target.endsWith('/');
-      pending.push(...target.split('/').filter(Boolean).reverse());
+      pending.push(...namesOf(target, 0));
       if (target.startsWith('/')) place = HOST_ROOT;
     }
     return { place, endsInSlash, dots };

@@ -64,7 +64,8 @@ export class VirtualFile implements OpenFile {
     const count = bytes.length > 1 && volume.suffers('short-write') ? shortLength(offset, bytes.length) : bytes.length;
     const scope = (flags & O_SYNC) === O_SYNC ? 'all' : flags & O_DSYNC ? 'data' : undefined;
     const syncFails = scope !== undefined && volume.suffers('failed-sync');
-    volume.changing.write(inode, offset, bytes.subarray(0, count), syncFails ? undefined : scope);
+    const stored = count === bytes.length ? bytes : bytes.subarray(0, count);
+    volume.changing.write(inode, offset, stored, syncFails ? undefined : scope);
     volume.noteWritten(inode);
     if (syncFails) this.failSync(this.now());
     if (position === undefined) this.offset = offset + count;
