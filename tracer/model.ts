@@ -41,6 +41,8 @@ export interface Images {
 /** Hashes what makes two runs of an operation duplicates. Quickest when spans come in order. */
 export interface Signatures {
   of(span: Span, kind: string, outcome: string): number;
+  /** That of one event alone, whatever else is in flight, on a medium where each is a call of its own. */
+  ofCall?(event: number): number;
 }
 
 /** All that a medium says about one trace. It is used again and again: `analyse` must follow any change of the trace. */

@@ -3,6 +3,8 @@ import { addHits, type BranchSet, BranchWatch } from './branch-watch.js';
 
 /** Each generation holds this many results, and two are kept. */
 const GENERATION = 2 ** 15;
+/** A result that holds a state, which may be large, counts as so many. */
+const WEIGHT_OF_A_STATE = 16;
 
 interface Known {
   readonly result: unknown;
@@ -16,6 +18,7 @@ interface Known {
  */
 export class ImageMemo {
   private young = new Map<number, Known>();
+  private youngWeight = 0;
   private old = new Map<number, Known>();
   private readonly hash = new Hash53();
   /** The hash of memory, against the formatted device. Undefined while it is not known. */
@@ -63,7 +66,9 @@ export class ImageMemo {
   }
 
   private keep(key: number, known: Known): void {
-    if (this.young.size === GENERATION) [this.old, this.young] = [this.young, new Map()];
+    if (this.young.has(key)) return;
+    if (this.youngWeight >= GENERATION) [this.old, this.young, this.youngWeight] = [this.young, new Map(), 0];
+    this.youngWeight += 'state' in Object(known.result) ? WEIGHT_OF_A_STATE : 1;
     this.young.set(key, known);
   }
 }

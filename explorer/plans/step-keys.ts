@@ -2,41 +2,51 @@
 // do. Their keys are runs of a few steps.
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
-import type { MediumTraits } from '../../tracer/medium.js';
 import type { Model, Signatures } from '../../tracer/model.js';
+import type { Random } from '../../tracer/random.js';
 import type { Span, Trace } from '../../tracer/trace.js';
 
 const STEPS_PER_KEY = 3;
 /** An operation is long if it passes one ordering point this often. */
 const ROUNDS_OF_A_LOOP = 4;
-/** Where little is ordered, it is long if it makes this many calls. */
+/** On files, it is long if it makes this many calls. */
 const CALLS_OF_A_LONG_OPERATION = 8;
+const ROUNDS_PER_DRAWN_ONE = 8;
 
-function stepsOf(trace: Trace, span: Span, signatures: Signatures, endsStep: (kind: number) => boolean): string[] {
-  const steps: string[] = [];
-  for (let start = span.start, changes = 0, event = start; event < span.end; event++) {
-    if (isStore(trace.kind[event]) && trace.changes(event)) changes++;
-    if (!endsStep(trace.kind[event]) && event < span.end - 1) continue;
+/** A step is the events up to an ordering point, or up to the end. */
+function stepEndsIn(trace: Trace, { start, end }: Span): number[] {
+  const ends: number[] = [];
+  for (let event = start; event < end; event++)
+    if (isOrderingPoint(trace.kind[event]) || event === end - 1) ends.push(event);
+  return ends;
+}
+
+function stepsOf(trace: Trace, span: Span, signatures: Signatures): string[] {
+  return stepEndsIn(trace, span).map((last, step, ends) => {
+    const start = step === 0 ? span.start : ends[step - 1] + 1;
+    let changes = 0;
     // Undoing what never persisted runs the same code as undoing what did, but tests nothing.
-    steps.push(((signatures.of({ start, end: event + 1 }, '', '') + changes) % 36 ** 8).toString(36));
-    start = event + 1;
-    changes = 0;
-  }
-  return steps;
+    for (let event = start; event <= last; event++) if (isStore(trace.kind[event]) && trace.changes(event)) changes++;
+    return ((signatures.of({ start, end: last + 1 }, '', '') + changes) % 36 ** 8).toString(36);
+  });
+}
+
+function runUpTo(steps: readonly string[], last: number): string {
+  return steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' ');
 }
 
 function runsOf(steps: readonly string[]): string[] {
-  return [...new Set(steps.map((_, last) => steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' ')))];
+  return [...new Set(steps.map((_, last) => runUpTo(steps, last)))];
 }
 
 /**
- * What a recovery has that another may lack. A step is the events up to an ordering point. With `whole`, there is also a key
+ * What a recovery has that another may lack. With `whole`, there is also a key
  * for all of them together.
  */
 export function recoveryKeys(model: Model, paths: CallPaths, whole: boolean): string[] {
   const { trace } = model;
   const span = { start: trace.inherited, end: trace.count };
-  const steps = stepsOf(trace, span, model.signatures(paths), isOrderingPoint);
+  const steps = stepsOf(trace, span, model.signatures(paths));
   return whole ? [...runsOf(steps), `all ${steps.join(' ')}`] : runsOf(steps);
 }
 
@@ -52,12 +62,30 @@ function loops(trace: Trace, { start, end }: Span): boolean {
 }
 
 /** The same for a long operation, such as a compaction. Undefined for any other, which counts only as a whole. */
-export function longOperationKeys(
-  trace: Trace,
-  span: Span,
-  signatures: Signatures,
-  { writesBack }: MediumTraits,
-): string[] | undefined {
-  const isLong = writesBack ? span.end - span.start > CALLS_OF_A_LONG_OPERATION : loops(trace, span);
-  return isLong ? runsOf(stepsOf(trace, span, signatures, writesBack ? () => true : isOrderingPoint)) : undefined;
+export function longOperationKeys(trace: Trace, span: Span, signatures: Signatures): string[] | undefined {
+  const { start, end } = span;
+  if (!signatures.ofCall) return loops(trace, span) ? runsOf(stepsOf(trace, span, signatures)) : undefined;
+  if (end - start <= CALLS_OF_A_LONG_OPERATION) return undefined;
+  const calls = Array.from({ length: end - start }, (_, offset) => `${signatures.ofCall?.(start + offset)}`);
+  // The first call goes with what earlier operations have left in flight.
+  return [`${signatures.of({ start, end: start + 1 }, '', '')}`, ...runsOf(calls)];
+}
+
+/**
+ * The ordering points of a long loop at which no crash need come. Of rounds that go alike, the first two and the last stand for
+ * all, with a few that `random` draws.
+ */
+export function repeatedRounds(model: Model, span: Span, paths: CallPaths, random: Random): Set<number> {
+  const { trace } = model;
+  if (!loops(trace, span)) return new Set();
+  const ends = stepEndsIn(trace, span);
+  const steps = stepsOf(trace, span, model.signatures(paths));
+  const endsByRun = new Map<string, number[]>();
+  for (const [step, end] of ends.slice(0, -1).entries()) {
+    const run = runUpTo(steps, step + 1);
+    if (endsByRun.has(run)) endsByRun.get(run)?.push(end);
+    else endsByRun.set(run, [end]);
+  }
+  const middles = [...endsByRun.values()].flatMap((alike) => alike.slice(2, -1));
+  return new Set(middles.filter(() => random.below(ROUNDS_PER_DRAWN_ONE) !== 0));
 }

@@ -22,7 +22,9 @@ function isSameList(now: ArrayLike<unknown>, then: readonly unknown[]): boolean 
 function describe(value: object): unknown[] {
   const parts: unknown[] = [Object.getPrototypeOf(value), Object.isExtensible(value)];
   for (const key of Reflect.ownKeys(value)) {
-    const property = Reflect.getOwnPropertyDescriptor(value, key);
+    // Reading these two of a function is slow, and no program keeps its state there.
+    const isLabel = typeof value === 'function' && (key === 'name' || key === 'length');
+    const property = isLabel ? undefined : Reflect.getOwnPropertyDescriptor(value, key);
     parts.push(key, property?.value, property?.get, property?.set);
   }
   return parts;

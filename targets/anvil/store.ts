@@ -41,7 +41,8 @@ export class Anvil implements TransactionalStore {
   }
 
   get(key: number): Uint8Array | undefined {
-    return [...this.tables.values(), this.memory].findLast((layer) => layer.has(key))?.get(key);
+    if (this.memory.has(key)) return this.memory.get(key);
+    return [...this.tables.values()].findLast((table) => table.has(key))?.get(key);
   }
 
   scan(first: number, last: number): [number, Uint8Array][] {

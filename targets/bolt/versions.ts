@@ -37,7 +37,8 @@ export class Versions {
   }
 
   private apply({ removed = [], added = [], wal = this.wal }: Edit): void {
-    this.tables = [...this.tables.filter(({ id }) => !removed.includes(id)), ...added];
+    if (removed.length > 0) this.tables = this.tables.filter(({ id }) => !removed.includes(id));
+    this.tables.push(...added);
     this.sorted = undefined;
     this.wal = wal;
     this.lastNumber = Math.max(this.lastNumber, wal, ...added.map(({ id }) => id));

@@ -73,7 +73,10 @@ export class Cache {
     }
     if (ready.size === 0) return false;
     fs.fdatasyncSync(this.descriptor);
-    for (const patch of ready) Object.assign(patch, { isDurable: true, befores: [] });
+    for (const patch of ready) {
+      patch.isDurable = true;
+      patch.befores = [];
+    }
     return true;
   }
 

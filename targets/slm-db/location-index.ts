@@ -7,6 +7,7 @@ export type Place = Pick<Location, 'file' | 'offset' | 'size'>;
 /** From each key in a file to its location object. Every change is one store. */
 export class LocationIndex {
   private readonly pm: Pm;
+  private readonly counts = new Map<number, number>();
 
   constructor(
     private readonly root: Root,
@@ -16,7 +17,23 @@ export class LocationIndex {
     for (const entry of this.entries()) {
       heap.claim(entry.$address, IndexEntry.size);
       heap.claim(entry.location, Location.size);
+      this.count(entry.location, 1);
     }
+  }
+
+  /** How many keys lead to a file. */
+  countIn(file: number): number {
+    return this.counts.get(file) ?? 0;
+  }
+
+  private count(location: number, change: number): void {
+    const { file } = Location.at(this.pm, location);
+    this.counts.set(file, this.countIn(file) + change);
+  }
+
+  private release(location: number): void {
+    this.count(location, -1);
+    this.heap.free(location, Location.size);
   }
 
   private chainOf(bucket: number, chain: IndexEntry[] = []): IndexEntry[] {
@@ -49,7 +66,8 @@ export class LocationIndex {
     pm.persist(location);
     const known = this.chainOf(key % BUCKET_COUNT).find((one) => one.key === key);
     const entry = known ?? IndexEntry.at(pm, heap.take(IndexEntry.size));
-    if (known) heap.free(known.location, Location.size);
+    this.count(location.$address, 1);
+    if (known) this.release(known.location);
     else {
       entry.next = root.buckets.get(key % BUCKET_COUNT);
       entry.key = key;
@@ -71,7 +89,7 @@ export class LocationIndex {
         : this.root.buckets.addressOf(key % BUCKET_COUNT);
     this.pm.writeU64(link, chain[position].next);
     this.pm.persist(link, 8);
-    this.heap.free(chain[position].location, Location.size);
+    this.release(chain[position].location);
     this.heap.free(chain[position].$address, IndexEntry.size);
   }
 }

@@ -7,7 +7,6 @@ import { insert, nodesFrom, pairsFrom, sizeOf } from './mem-tables.js';
 import { Tables } from './tables.js';
 
 const NODES_TO_FLUSH = 4;
-const FILES_TO_COMPACT = 3;
 /** A flush takes an index entry and a location for a node, and must not run out of room. */
 const CELLS_PER_FLUSHED_NODE = 2;
 
@@ -67,17 +66,18 @@ export class SlmDb implements KeyValueStore {
   }
 
   background(): void {
-    const { pm, root, tables } = this;
+    const { pm, root, tables, index } = this;
     if (nodesFrom(pm, root.mutable).length >= NODES_TO_FLUSH) {
       pm.atomic(root, { mutable: 0, immutable: root.mutable });
       pm.persist(root, 'mutable');
       this.flush();
-    } else if (tables.live.size >= FILES_TO_COMPACT) {
-      const counts = new Map([...tables.live].map((file) => [file, 0]));
-      for (const [, { file }] of this.index.all()) counts.set(file, (counts.get(file) ?? 0) + 1);
-      const [[first, few], [second, more]] = [...counts].sort(([, a], [, b]) => a - b);
-      if (few + more <= MAX_LOGGED_KEYS) this.compact([first, second]);
+      return;
     }
+    // Compaction is selective: it takes only files in which half of the pairs or more are obsolete.
+    const sparse: number[] = [];
+    for (const [file, pairs] of tables.live) if (2 * index.countIn(file) <= pairs) sparse.push(file);
+    if (sparse.length >= 2 && index.countIn(sparse[0]) + index.countIn(sparse[1]) <= MAX_LOGGED_KEYS)
+      this.compact(sparse.slice(0, 2));
   }
 
   /** The file's number is never used again, since the index may name it after a crash. */
@@ -99,7 +99,7 @@ export class SlmDb implements KeyValueStore {
       if (value) this.index.repoint(key, places[position]);
       else this.index.remove(key);
     }
-    this.tables.commit({ added: file, removed: [] });
+    this.tables.commit({ added: file, pairs: pairs.length, removed: [] });
     this.finish();
   }
 
@@ -124,7 +124,7 @@ export class SlmDb implements KeyValueStore {
       }
       index.repoint(key, places[position]);
     }
-    tables.commit({ added: file, removed: inputs });
+    tables.commit({ added: file, pairs: pairs.length, removed: inputs });
     this.finish();
   }
 
@@ -137,7 +137,7 @@ export class SlmDb implements KeyValueStore {
       pm.persist(root, 'immutable');
     }
     for (const node of flushed) this.heap.free(node.$address, sizeOf(node));
-    this.tables.removeDead();
+    if (this.inputs.length > 0) this.tables.removeDead();
     log.count = 0;
     log.output = 0;
     pm.persist(log, 'output');

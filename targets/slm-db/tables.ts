@@ -7,11 +7,14 @@ import type { Place } from './location-index.js';
 
 interface Edit {
   readonly added: number;
+  /** How many the added file holds. */
+  readonly pairs: number;
   readonly removed: readonly number[];
 }
 
 export class Tables {
-  readonly live: Set<number> = new Set();
+  /** With the number of pairs in each. */
+  readonly live: Map<number, number> = new Map();
   private readonly manifest: RecordFile;
   private readonly cache = new Map<number, Buffer>();
 
@@ -50,9 +53,9 @@ export class Tables {
     });
   }
 
-  private apply({ added, removed }: Edit): void {
+  private apply({ added, pairs, removed }: Edit): void {
     for (const file of removed) this.live.delete(file);
-    this.live.add(added);
+    this.live.set(added, pairs);
   }
 
   commit(edit: Edit): void {

@@ -37,20 +37,29 @@ export class FileSignatures implements Signatures {
       if (!change) continue;
       if (!inodes.has(change.inode)) inodes.set(change.inode, inodes.size);
       hash.add(mix(this.stepOf(event, span), inodes.get(change.inode) as number));
-      if (isNaming(change)) hash.add(Number(change.orphan !== undefined) + 2 * Number(change.into !== undefined));
-      else if (change.type === 'truncate') hash.add(Math.sign(change.size) + 2 * Number(change.size < change.oldSize));
-      else if (change.type === 'write') {
-        const { offset, oldSize, bytes } = change;
-        let pieces = 0;
-        for (let unit = units.firstOf[event]; unit < units.firstOf[event + 1]; unit++)
-          if (units.kind[unit] === UnitKind.Data) pieces++;
-        const crossesBlock = (offset % BLOCK_BYTES) + bytes.length > BLOCK_BYTES;
-        hash.add(pieces <= FEW_PIECES ? pieces : Math.clz32(pieces));
-        for (const trait of [crossesBlock, oldSize === 0, offset < oldSize, offset + bytes.length > oldSize])
-          hash.add(Number(trait));
-      }
+      hash.add(this.traitsOf(event));
     }
     return hash.value;
+  }
+
+  ofCall(event: number): number {
+    return mix(this.stepOf(event, { start: event, end: event }), this.traitsOf(event)) >>> 0;
+  }
+
+  private traitsOf(event: number): number {
+    const { units } = this;
+    const change = units.changes[event];
+    if (!change) return 0;
+    if (isNaming(change)) return Number(change.orphan !== undefined) + 2 * Number(change.into !== undefined);
+    if (change.type === 'truncate') return Math.sign(change.size) + 2 * Number(change.size < change.oldSize);
+    if (change.type !== 'write') return 0;
+    const { offset, oldSize, bytes } = change;
+    let pieces = 0;
+    for (let unit = units.firstOf[event]; unit < units.firstOf[event + 1]; unit++)
+      if (units.kind[unit] === UnitKind.Data) pieces++;
+    const crossesBlock = (offset % BLOCK_BYTES) + bytes.length > BLOCK_BYTES;
+    const flags = [crossesBlock, oldSize === 0, offset < oldSize, offset + bytes.length > oldSize];
+    return flags.reduce((bits, flag) => 2 * bits + Number(flag), pieces <= FEW_PIECES ? pieces : Math.clz32(pieces));
   }
 
   /** An event's call, and when in the span it becomes durable. */

@@ -26,7 +26,8 @@ class MemoryHash {
     const to = trace.values[event] + (forwards ? count : 0);
     const { cells } = trace;
     for (let index = 0; index < count; index++) {
-      if (cells[from + index] !== cells[to + index]) this.replace(first + index, cells[from + index], cells[to + index]);
+      if (cells[from + index] !== cells[to + index])
+        this.replace(first + index, cells[from + index], cells[to + index]);
     }
   }
 }
@@ -119,5 +120,4 @@ export class PmImages implements Images {
     for (let event = time; event < this.time; event++) this.soFar.pass(trace, event, false);
     this.time = time;
   }
-
 }

@@ -9,6 +9,7 @@ import { Novelty } from './novelty.js';
 
 /** In a suite, the allowance is for workloads of no more operations than this: long ones start alike. */
 const SHORT_WORKLOAD = 12;
+const NO_EVENTS = { start: 0, end: 0 };
 
 export interface KeyedOperation {
   readonly index: number;
@@ -52,15 +53,16 @@ export class OperationKeys {
   of(run: WorkloadRun, workloadIndex: number): KeyedOperation[] {
     const model = run.machine.level(0);
     const signatures = model.signatures(this.loaded.runtime.paths);
-    const { traits } = run.machine.target.medium;
-    const eventWeight = this.isAlone ? 1 : traits.eventWeight;
+    const eventWeight = this.isAlone ? 1 : run.machine.target.medium.traits.eventWeight;
     const keyed: KeyedOperation[] = [];
     let prefix = run.workload.smallDevice ? 1 : 0;
     for (let index = 0; index <= run.last; index++) {
       if (run.outcomes[index] === UNSUPPORTED) continue;
       const { kind } = run.operations[index];
       const span = run.spanOf(index);
-      const hash = signatures.of(span, kind, run.outcomes[index]);
+      // A call that stores nothing and promises nothing has only the crashes of the one before it.
+      const isIdle = span.end - span.start === 1 && run.lastDurable(index) < index;
+      const hash = signatures.of(isIdle ? NO_EVENTS : span, kind, run.outcomes[index]);
       const signature = hash.toString(36);
       const features = this.dedupe ? this.features.newIn(model, span, kind) : [];
       // Both its crash states and the cost of each grow with its length.
@@ -71,7 +73,7 @@ export class OperationKeys {
       const isSure = !this.dedupe || isPaidFor || run.faultIndex !== undefined;
       const isNewWhole = !this.signatures.has(hash);
       const mayBeNew = isSure || features.length > 0 || isNewWhole;
-      const runs = mayBeNew && !this.isAlone ? longOperationKeys(model.trace, span, signatures, traits) : undefined;
+      const runs = mayBeNew && !this.isAlone ? longOperationKeys(model.trace, span, signatures) : undefined;
       const shape = runs?.map((one) => `${kind} ${run.outcomes[index]} ${one}`) ?? [signature];
       const isNew = (mayBeNew && this.shapes.admits({ keys: shape })) || isSure || features.length > 0;
       const keys = [...(isSure ? [`${workloadIndex}.${index}`] : []), ...shape, ...features];

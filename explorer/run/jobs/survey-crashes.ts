@@ -9,6 +9,8 @@ import { indexesFrom, observeLiveStates } from '../../execution/live-states.js';
 import { audit, probe, recover, stateFailure } from '../../execution/recover.js';
 import type { WorkloadRun } from '../../execution/workload-run.js';
 
+const FEW_STATES = 16;
+
 /** A crash whose image has been mounted, and is yet to be judged. */
 export interface TriedCrash {
   readonly index: number;
@@ -68,9 +70,12 @@ export class SurveyCrashes {
   judge(crashes: readonly TriedCrash[]): (Failure | undefined)[] {
     const { run, states } = this;
     const within = crashes.filter(({ returned, state }) => !returned && state !== undefined);
-    this.lookAfter(within.flatMap(({ index }) => indexesFrom(run.lastDurable(index - 1), index)));
+    const wanted = within.flatMap(({ index }) => indexesFrom(run.lastDurable(index - 1), index));
+    const sinceDurable = indexesFrom(run.lastDurable(run.last), run.last);
+    // They are likely to be asked for, and then one run serves for both.
+    this.lookAfter(wanted.length > 0 && sinceDurable.length <= FEW_STATES ? [...wanted, ...sinceDurable] : wanted);
     const stateAfter = (index: number): unknown => {
-      if (!states.has(index)) this.lookAfter(indexesFrom(run.lastDurable(run.last), run.last));
+      if (!states.has(index)) this.lookAfter(sinceDurable);
       if (states.has(index)) return states.get(index);
       throw new InputError(`the target is not deterministic: ${run.workload.name} ran otherwise again`);
     };
