@@ -60,8 +60,8 @@ export interface MediumTraits {
   readonly isSized: boolean;
   /** Code often leaves what it wrote to the system to persist, even when it closes, and is then undone and not damaged. */
   readonly writesBack: boolean;
-  /** How many stores of a word one event is worth, in the crash states that it brings. */
-  readonly eventWeight: number;
+  /** Some of its events are calls on files, which cost far more than stores do. */
+  readonly hasFiles: boolean;
 }
 
 /** Where a target keeps its data, under one model. It is given only the devices that it has made. */

@@ -12,7 +12,7 @@ import { Tree } from './tree.js';
 
 /** Ordinary files. Nothing can reach the disk except by its calls, so no write escapes a trace. */
 export class FilesMedium implements Medium {
-  readonly traits: MediumTraits = { isSized: false, writesBack: true, eventWeight: 4 };
+  readonly traits: MediumTraits = { isSized: false, writesBack: true, hasFiles: true };
 
   constructor(
     private readonly model: FileModelName,

@@ -8,7 +8,7 @@ import { MixedModel, MixedTimeline } from './model.js';
 
 /** Persistent memory and ordinary files at once. */
 export class MixedMedium implements Medium {
-  readonly traits: MediumTraits = { isSized: true, writesBack: false, eventWeight: 1 };
+  readonly traits: MediumTraits = { isSized: true, writesBack: false, hasFiles: true };
 
   constructor(
     private readonly memory: PmMedium,

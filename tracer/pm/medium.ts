@@ -12,7 +12,7 @@ import { TracedDevice } from './traced-device.js';
 
 /** Persistent memory. */
 export class PmMedium implements Medium {
-  readonly traits: MediumTraits = { isSized: true, writesBack: false, eventWeight: 1 };
+  readonly traits: MediumTraits = { isSized: true, writesBack: false, hasFiles: false };
   private readonly hardware: Hardware;
 
   /** `require` refuses the target's definition. */

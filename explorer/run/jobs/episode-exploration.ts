@@ -102,7 +102,8 @@ export class EpisodeExploration {
     const { traced, episode } = this;
     const { analysed, span } = episode;
     const { setup, target } = traced.loaded;
-    const { writesBack } = target.medium.traits;
+    const { writesBack, hasFiles } = target.medium.traits;
+    const isLight = writesBack || (hasFiles && episode.crashes > 0);
     const isFirstCrash = episode.crashes === 0 && !episode.inFormat && !traced.workload.after;
     const checked =
       isFirstCrash && target.medium.traits.isSized && traced.loaded.capabilities.methods.has('owns')
@@ -124,10 +125,10 @@ export class EpisodeExploration {
       },
       // After a second crash, the write check is made once for each way in which recovery goes.
       // Files that differ need not make recovery take other branches, so each image has a sequel, which is the shorter.
-      wantsWrites: () => isNewClass || !(traced.workload.after || (writesBack && !this.isThorough)),
+      wantsWrites: () => isNewClass || !(traced.workload.after || (isLight && !this.isThorough)),
       wantsSequel: () =>
         !traced.workload.after &&
-        (isNewClass || writesBack || this.isThorough || target.domain.compareSequel !== undefined),
+        (isNewClass || isLight || this.isThorough || target.domain.compareSequel !== undefined),
     };
     if (checked.length > 0) {
       hooks.onAtomicState = (image) => {

@@ -9,6 +9,8 @@ import { Novelty } from './novelty.js';
 
 /** In a suite, the allowance is for workloads of no more operations than this: long ones start alike. */
 const SHORT_WORKLOAD = 12;
+/** A call on files can tear in many ways, and so brings as many crash states as this many stores do. */
+const WEIGHT_OF_A_CALL = 4;
 const NO_EVENTS = { start: 0, end: 0 };
 
 export interface KeyedOperation {
@@ -53,7 +55,7 @@ export class OperationKeys {
   of(run: WorkloadRun, workloadIndex: number): KeyedOperation[] {
     const model = run.machine.level(0);
     const signatures = model.signatures(this.loaded.runtime.paths);
-    const eventWeight = this.isAlone ? 1 : run.machine.target.medium.traits.eventWeight;
+    const eventWeight = run.machine.target.medium.traits.hasFiles && !this.isAlone ? WEIGHT_OF_A_CALL : 1;
     const keyed: KeyedOperation[] = [];
     let prefix = run.workload.smallDevice ? 1 : 0;
     for (let index = 0; index <= run.last; index++) {
