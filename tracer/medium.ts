@@ -29,8 +29,8 @@ export interface Device {
   readonly bytes: Uint8Array;
   /** Asked before each call that could go wrong with no crash, on a medium that has such calls. True makes it. */
   injector?: ((fault: 'sync' | 'short-write' | 'full-disk') => boolean) | undefined;
-  /** Whether the next trace would start with stores in flight that an earlier process has left. */
-  inheritsStores?(): boolean;
+  /** Names the stores in flight that an earlier process has left, with which the next trace would start. */
+  inheritance?(): string;
   startCall(): void;
   /** Completes the event that an exception has cut short. */
   endStore(): void;

@@ -36,8 +36,8 @@ export interface Narrator {
   list(plan: Plan): string[];
   /** The same at more length, as a tree. */
   draw(plan: Plan): string[];
-  /** The models under which a crash can leave the plan's image. */
-  modelsAllowing(plan: Plan): string[];
+  /** The models under which a crash can leave the plan's image. It may give none if they are fewer than `least`. */
+  modelsAllowing(plan: Plan, least?: number): string[];
   /** Whether some real system is known to behave as one of these models says. */
   isReal(models: readonly string[]): boolean;
   /** Plans near this one that the models of real systems allow. */

@@ -81,16 +81,24 @@ export class ControlRuns {
   }
 
   private courseOf(sequel: Workload, index: number, approach: Approach, mayRun: boolean): Course {
-    const { machine } = this.traced;
+    const { machine, workload } = this.traced;
     const key = `${index} ${approach} ${machine.target.domain.print(sequel)}`;
     const known = this.courses.get(key);
     if (known || !mayRun) return known ?? UNKNOWN;
     const before = this.leadUp(index, approach);
     const operations = [...before, ...sequel.operations];
-    const course = { outcomes: [], results: [], states: [] };
-    machine.afterCrashes(approach === 'later' ? 1 : 0, () =>
-      this.running(operations, (run) => follow(run, before.length, operations.length, course)),
-    );
+    const crashes = approach === 'later' ? 1 : 0;
+    const run = (): Course => {
+      const course = { outcomes: [], results: [], states: [] };
+      machine.afterCrashes(crashes, () =>
+        this.running(operations, (live) => follow(live, before.length, operations.length, course)),
+      );
+      return course;
+    };
+    const { domain } = machine.target;
+    const inputs = (): string =>
+      `course ${machine.crashesInAll(crashes)} ${before.length} ${domain.print({ ...workload, operations })}`;
+    const course = domain.compareSequel ? machine.memo.recall(inputs, run, () => true) : run();
     this.courses.set(key, course);
     return course;
   }

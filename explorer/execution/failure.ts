@@ -18,6 +18,15 @@ export interface Failure {
   readonly isRefusal?: boolean;
 }
 
+function always<Value>(value: Value): () => Value {
+  return () => value;
+}
+
+/** For one that is to be kept: until its frames are read, it holds on to the exception, and so to the whole system. */
+export function detached(failure: Failure): Failure {
+  return failure.frames ? { ...failure, frames: always(failure.frames()) } : failure;
+}
+
 /** `stat` and `durability` both say that the state is wrong, so one cause does not give a finding for each. */
 export function familyOf(check: CheckName): string {
   return check === 'durability' ? 'stat' : check;

@@ -1,11 +1,6 @@
 import { Hash53, sumOfHashes } from '../../tracer/hash.js';
 import { addHits, type BranchSet, BranchWatch } from './branch-watch.js';
 
-/** Each generation holds this many results, and two are kept. */
-const GENERATION = 2 ** 15;
-/** A result that holds a state, which may be large, counts as so many. */
-const WEIGHT_OF_A_STATE = 16;
-
 interface Known {
   readonly result: unknown;
   readonly taken: BranchSet;
@@ -18,15 +13,16 @@ interface Known {
  */
 export class ImageMemo {
   private young = new Map<number, Known>();
-  private youngWeight = 0;
   private old = new Map<number, Known>();
   private readonly hash = new Hash53();
   /** The hash of memory, against the formatted device. Undefined while it is not known. */
   private image: number | undefined;
 
+  /** Two generations of results are kept, each of `generation`. */
   constructor(
     private readonly hits: Int32Array,
     readonly isOn: boolean,
+    private readonly generation: number,
   ) {
     this.image = isOn ? 0 : undefined;
   }
@@ -42,10 +38,7 @@ export class ImageMemo {
     }
   }
 
-  /**
-   * `inputs` must name all that `check` depends on besides the image. Only what `isKept` accepts is remembered, so that a
-   * failure is always met anew.
-   */
+  /** `inputs` must name all that `check` depends on besides the image. Only what `isKept` accepts is remembered. */
   recall<Result>(inputs: () => string, check: () => Result, isKept: (result: Result) => boolean): Result {
     if (this.image === undefined) return check();
     const text = inputs();
@@ -66,9 +59,7 @@ export class ImageMemo {
   }
 
   private keep(key: number, known: Known): void {
-    if (this.young.has(key)) return;
-    if (this.youngWeight >= GENERATION) [this.old, this.young, this.youngWeight] = [this.young, new Map(), 0];
-    this.youngWeight += 'state' in Object(known.result) ? WEIGHT_OF_A_STATE : 1;
+    if (this.young.size === this.generation) [this.old, this.young] = [this.young, new Map()];
     this.young.set(key, known);
   }
 }

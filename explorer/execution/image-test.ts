@@ -1,7 +1,7 @@
 import { mix } from '../../tracer/hash.js';
 import type { Domain, Judgement, Mismatch, Workload } from '../contract/domain.js';
 import { recoveryTime } from './clock.js';
-import type { Failure } from './failure.js';
+import { detached, type Failure } from './failure.js';
 import type { Machine } from './machine.js';
 import { audit, orFailure, probe, type Recovered, recover, stateFailure } from './recover.js';
 import { remountUsed } from './sequel-test.js';
@@ -89,13 +89,15 @@ class Examination {
     const { machine, test } = this;
     const visit = (): Visit | Failure =>
       this.withSystem((recovered) => visitOf(machine, recovered, test.crashes, test.keys));
-    // Folders recur far more often than memory does. The keys of a recovery depend on what a kill has left in flight.
-    if (!machine.target.medium.traits.writesBack || (test.keys && machine.device.inheritsStores?.())) return visit();
-    return machine.memo.recall(
-      () => this.inputsOf(`visit ${test.keys}`),
-      visit,
-      (result) => !('check' in result),
-    );
+    // Folders recur far more often than memory does.
+    if (!machine.target.medium.traits.writesBack) return visit();
+    // The keys of a recovery depend on what a kill has left in flight.
+    const inputs = (): string => this.inputsOf(`visit ${test.keys} ${test.keys && machine.device.inheritance?.()}`);
+    const lasting = (): Visit | Failure => {
+      const result = visit();
+      return 'check' in result ? detached(result) : result;
+    };
+    return machine.memo.recall(inputs, lasting, () => true);
   }
 
   private askOwner(verdict: Verdict): Failure | undefined {

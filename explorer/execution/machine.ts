@@ -17,6 +17,9 @@ import type { Setup } from './setup.js';
 
 /** For all the calls of the declarations on one trace. */
 const DECLARATION_FUEL = 1_000_000_000;
+/** How many a memo holds at least. On files they include states, which may be large. */
+const RESULTS = 2 ** 15;
+const RESULTS_WITH_STATES = 2 ** 11;
 const MAX_OPAQUE_SYSTEMS = 200;
 
 /** Memory differs from a replay of the trace, so no crash image can be trusted. */
@@ -62,7 +65,8 @@ export class Machine {
     this.device = medium.createDevice(size, runtime.paths, mutation && 'site' in mutation ? mutation : undefined);
     // A profile notes what each mutant would do as the code runs, and a tampered device has a memory of its own.
     const mayRemember = !setup.profiles && !(mutation && 'site' in mutation);
-    this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && mayRemember);
+    const generation = medium.traits.writesBack ? RESULTS_WITH_STATES : RESULTS;
+    this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && mayRemember, generation);
     this.environment = Object.freeze({
       ...medium.environment,
       options: target.options,

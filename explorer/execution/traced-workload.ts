@@ -8,7 +8,7 @@ import { withoutFault } from '../domains/faults.js';
 import { AnalysedTrace } from '../plans/analysed-trace.js';
 import { planOf } from '../plans/crash-state.js';
 import { ControlRuns } from './control-runs.js';
-import type { Failure } from './failure.js';
+import { detached, type Failure } from './failure.js';
 import { faultWorlds } from './fault-worlds.js';
 import { type ImageTest, judgeIn, testImage, type Verdict } from './image-test.js';
 import { indexesFrom, type LiveStates, observeLiveStates } from './live-states.js';
@@ -292,7 +292,7 @@ export class TracedWorkload {
     const crashes = episode.crashes + 1;
     const mount = (): { failure?: Failure; state?: unknown } => {
       const recovered = machine.undoing(crashes, () => recover(machine, workload, crashes));
-      return 'check' in recovered ? { failure: recovered } : { state: recovered.state };
+      return 'check' in recovered ? { failure: detached(recovered) } : { state: recovered.state };
     };
     const inputs = (): string => `look ${machine.crashesInAll(crashes)} ${domain.outlookOf?.(workload)}`;
     const { failure, state } = this.withImage(episode, plan, () => machine.memo.recall(inputs, mount, () => true));

@@ -5,6 +5,7 @@ import { proposeRepairs } from '../../instrument/edit/repairs/propose.js';
 import type { Repair } from '../../instrument/edit/repairs/repair.js';
 import { SourceTrees } from '../../instrument/edit/source-tree.js';
 import { instrumentTarget } from '../../instrument/instrument.js';
+import type { Program } from '../../instrument/program.js';
 import type { Fix } from '../contract/report.js';
 import { displayPath } from '../execution/guard.js';
 import type { Setup, Sources } from '../execution/setup.js';
@@ -15,6 +16,16 @@ const MAX_ATTEMPTS = 5;
 
 /** Gives the ids of the bugs and warnings that some operations show in a program. */
 export type Examiner = (setup: Setup, cases: readonly Case[]) => Promise<readonly string[]>;
+
+/** A guess may not compile, or may break the target. */
+async function unlessRefused<Result>(attempt: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await attempt;
+  } catch (error) {
+    if (isInputError(error)) return undefined;
+    throw error;
+  }
+}
 
 /** Proposes a repair for a finding, and keeps it only if the finding goes and no other comes. */
 export class Fixer {
@@ -34,23 +45,20 @@ export class Fixer {
     if (!finding.missingOrder) return undefined;
     const proposal = proposeRepairs(this.trees, finding.missingOrder);
     const repairs = proposal.repairs.slice(0, MAX_ATTEMPTS);
-    const before = new Set(repairs.length > 0 ? await this.examine(this.setup, cases) : []);
+    // The first repair is compiled while a worker runs the program as it is.
+    const [ids, first] =
+      repairs.length > 0 ? await Promise.all([this.examine(this.setup, cases), this.compile(repairs[0])]) : [];
+    const before = new Set(ids);
     for (const repair of before.has(finding.id) ? repairs : []) {
-      const after = await this.examineWith(repair, cases);
+      const program = repair === repairs[0] ? first : await this.compile(repair);
+      const after = program && (await unlessRefused(this.examine({ ...this.setup, program }, cases)));
       if (after?.every((id) => id !== finding.id && before.has(id))) return this.present(repair);
     }
     return { verified: false, description: proposal.excuse(repairs.length) };
   }
 
-  private async examineWith({ insertions }: Repair, cases: readonly Case[]): Promise<readonly string[] | undefined> {
-    try {
-      const program = await instrumentTarget({ ...this.sources, insertions });
-      return await this.examine({ ...this.setup, program }, cases);
-    } catch (error) {
-      // The guess does not compile, or breaks the target.
-      if (isInputError(error)) return undefined;
-      throw error;
-    }
+  private compile({ insertions }: Repair): Promise<Program | undefined> {
+    return unlessRefused(instrumentTarget({ ...this.sources, insertions }));
   }
 
   private present({ description, insertions }: Repair): Fix {

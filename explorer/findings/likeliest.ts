@@ -26,7 +26,7 @@ export function likeliest(
     const lost = cause.stores
       .flatMap((event) => point.storeOf(event) ?? [])
       .filter((one) => point.fate(kept, one) !== 'kept');
-    const count = lost[0]?.event === cause.stores[0] ? narrator.modelsAllowing({ point, kept }).length : 0;
+    const count = lost[0]?.event === cause.stores[0] ? narrator.modelsAllowing({ point, kept }, most + 1).length : 0;
     const failure = count > most && test({ point, kept }, returned);
     if (!failure || !isSameFamily(failure, diagnosis.failure)) continue;
     // It may fail for another fault's sake.

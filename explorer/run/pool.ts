@@ -4,7 +4,7 @@ import { InputError } from '../../annotations/input-error.js';
 import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
 import type { Setup } from '../execution/setup.js';
 import type { Executor, JobKind, Jobs } from './jobs/job.js';
-import type { SetupChange, WorkerData, WorkerJob, WorkerReply } from './worker.js';
+import type { SharedSetup, WorkerData, WorkerJob, WorkerReply } from './worker.js';
 
 /** Watched from outside, as typed arrays are not on the heap and a large allocation at its limit aborts the process. */
 const CALL_MEMORY_MIB = 1024;
@@ -17,17 +17,18 @@ export class Pool implements Executor {
   private readonly heartbeats: Heartbeat[];
   private readonly watchdog: NodeJS.Timeout;
   private fatal: InputError | undefined;
-  /** Set once the threads are to run another program than they were started with. */
-  private change: SetupChange | undefined;
+  private setupText = '';
+  private shared: SharedSetup | undefined;
 
+  /** Without a setup the threads start at once, and jobs may come after `changeSetup`. */
   constructor(
-    private setup: Setup,
+    setup: Setup | undefined,
     readonly parallelism: number,
     timeoutSeconds: number,
   ) {
     // Twice as many as threads, for those that replace one that died.
     const heartbeats = new SharedArrayBuffer(2 * parallelism * HEARTBEAT_BYTES);
-    const workerData: WorkerData = { setup, heartbeats, started: new Int32Array(new SharedArrayBuffer(4)) };
+    const workerData: WorkerData = { heartbeats, started: new Int32Array(new SharedArrayBuffer(4)) };
     this.heartbeats = Array.from(
       { length: 2 * parallelism },
       (_, slot) => new Heartbeat(heartbeats, slot * HEARTBEAT_BYTES),
@@ -44,6 +45,7 @@ export class Pool implements Executor {
     });
     this.piscina.on('error', (error) => this.fail(this.explain(error)));
     this.watchdog = this.watch(timeoutSeconds);
+    if (setup) this.changeSetup(setup);
   }
 
   get isUsable(): boolean {
@@ -52,13 +54,13 @@ export class Pool implements Executor {
 
   /** In shared memory, so that it costs nothing to send with every job. */
   changeSetup(setup: Setup): void {
-    const [before, now] = [this.setup, setup].map((one) => JSON.stringify({ ...one, program: one.program.digest }));
-    if (before === now) return;
+    const text = JSON.stringify({ ...setup, program: setup.program.digest });
+    if (text === this.setupText) return;
     const serialised = serialize(setup);
     const bytes = new Uint8Array(new SharedArrayBuffer(serialised.length));
     bytes.set(serialised);
-    this.setup = setup;
-    this.change = { number: (this.change?.number ?? 0) + 1, bytes };
+    this.setupText = text;
+    this.shared = { number: (this.shared?.number ?? 0) + 1, bytes };
   }
 
   private watch(timeoutSeconds: number): NodeJS.Timeout {
@@ -103,9 +105,10 @@ export class Pool implements Executor {
 
   async run<Kind extends JobKind>(kind: Kind, input: Jobs[Kind]['input']): Promise<Jobs[Kind]['output']> {
     if (this.fatal) throw this.fatal;
+    if (!this.shared) throw new Error('the pool has no setup');
     let reply: WorkerReply;
     try {
-      reply = await this.piscina.run({ kind, input, change: this.change });
+      reply = await this.piscina.run({ kind, input, setup: this.shared });
     } catch (error) {
       throw this.fatal ?? this.explain(error as Error);
     }

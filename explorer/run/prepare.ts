@@ -29,7 +29,7 @@ function requireWhole(name: string, value: number | undefined, least: number, mo
 }
 
 /** The library's callers may have no type checker, and a misspelt strategy must not pass as the default. */
-function validate(request: CheckRequest): void {
+export function validate(request: CheckRequest): void {
   if (typeof request.target !== 'string' || request.target === '') throw new InputError('no target was named');
   if (request.workloads !== undefined && !Array.isArray(request.workloads))
     throw new InputError('workloads must be a list');

@@ -11,16 +11,16 @@ export class WarmPools implements Executors {
 
   constructor(private readonly request: Pick<CheckRequest, 'jobs' | 'timeout'>) {}
 
-  /** Starts the threads that the next run will use. */
-  private prepared(setup: Setup): Pool {
+  /** Starts the threads that the next run will use, unless they are there. */
+  readonly getReady = (): Pool => {
     const { jobs = availableParallelism(), timeout = DEFAULT_TIMEOUT_SECONDS } = this.request;
-    const pool = this.idle?.isUsable ? this.idle : new Pool(setup, jobs, timeout);
-    this.idle = undefined;
-    return pool;
-  }
+    if (!this.idle?.isUsable) this.idle = new Pool(undefined, jobs, timeout);
+    return this.idle;
+  };
 
   readonly makeExecutor = (setup: Setup): Executor => {
-    const pool = this.prepared(setup);
+    const pool = this.getReady();
+    this.idle = undefined;
     pool.changeSetup(setup);
     let running = 0;
     let isClosed = false;
@@ -38,16 +38,12 @@ export class WarmPools implements Executors {
       close: async () => {
         if (isClosed) return;
         isClosed = true;
-        // Jobs that nobody waits for any more would hold up the next run, so their threads are replaced.
-        if (running > 0) await pool.close();
-        const next = running > 0 || !pool.isUsable ? this.prepared(setup) : pool;
-        await this.close();
-        this.idle = next;
+        // Jobs that nobody waits for any more would hold up the next run, so their threads are given up.
+        if (running > 0 || this.idle) await pool.close();
+        else this.idle = pool;
       },
     };
   };
-
-  readonly makeVerifier: Executors['makeExecutor'] = this.makeExecutor;
 
   async close(): Promise<void> {
     await this.idle?.close();

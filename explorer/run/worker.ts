@@ -3,25 +3,23 @@ import { workerData } from 'piscina';
 import { isInputError } from '../../annotations/input-error.js';
 import { HEARTBEAT_BYTES, Heartbeat } from '../execution/heartbeat.js';
 import { LoadedTarget } from '../execution/loaded-target.js';
-import type { Setup } from '../execution/setup.js';
 import type { JobKind, Jobs } from './jobs/job.js';
 import { runJob } from './jobs/run-job.js';
 
 export interface WorkerData {
-  readonly setup: Setup;
   /** Counts the threads that have started, so that each takes a heartbeat of its own. */
   readonly started: Int32Array;
   readonly heartbeats: SharedArrayBuffer;
 }
 
-/** A serialised `Setup` that takes the place of the first. */
-export interface SetupChange {
+/** A serialised `Setup`, and its number among those that the pool has had. */
+export interface SharedSetup {
   readonly number: number;
   readonly bytes: Uint8Array;
 }
 
 export interface WorkerJob {
-  readonly change?: SetupChange;
+  readonly setup: SharedSetup;
   readonly kind: JobKind;
   readonly input: Jobs[JobKind]['input'];
 }
@@ -30,21 +28,20 @@ export interface WorkerJob {
 export type WorkerReply = { readonly output: unknown } | { readonly inputError: string };
 
 let loaded: LoadedTarget | undefined;
-
-let loadedChange: number | undefined;
+let loadedNumber: number | undefined;
 let offset: number | undefined;
 
-function load(change: SetupChange | undefined): LoadedTarget {
-  const { setup, started, heartbeats } = workerData as WorkerData;
+function load({ number, bytes }: SharedSetup): LoadedTarget {
+  const { started, heartbeats } = workerData as WorkerData;
   offset ??= (Atomics.add(started, 0, 1) * HEARTBEAT_BYTES) % heartbeats.byteLength;
-  loadedChange = change?.number;
-  return new LoadedTarget(change ? deserialize(change.bytes) : setup, { heartbeat: new Heartbeat(heartbeats, offset) });
+  loadedNumber = number;
+  return new LoadedTarget(deserialize(bytes), { heartbeat: new Heartbeat(heartbeats, offset) });
 }
 
-export default function work({ kind, input, change }: WorkerJob): WorkerReply {
+export default function work({ kind, input, setup }: WorkerJob): WorkerReply {
   try {
-    if (change?.number !== loadedChange) loaded = undefined;
-    loaded ??= load(change);
+    if (setup.number !== loadedNumber) loaded = undefined;
+    loaded ??= load(setup);
     return { output: runJob(loaded, kind, input) };
   } catch (error) {
     // The device may be in any state now.

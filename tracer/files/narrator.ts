@@ -5,7 +5,7 @@ import type { FileCrashPoint, FilePlan } from './crash-point.js';
 import { damageOf } from './damage.js';
 import type { CrashImages } from './images.js';
 import { listFolder, textOfName } from './listing.js';
-import { FILE_MODELS, type FileModelName } from './rules.js';
+import { FILE_MODELS, type FileModelName, RULES, type Rules } from './rules.js';
 import { translate } from './translate.js';
 
 const NOUNS: Readonly<Record<Change['type'], string>> = {
@@ -96,14 +96,20 @@ export class FileNarrator implements Narrator {
     return [...new Set(paths)];
   }
 
-  modelsAllowing(plan: FilePlan): FileModelName[] {
+  modelsAllowing(plan: FilePlan, least = 0): FileModelName[] {
     const hash = this.images.hashOf(plan);
     const isSame = (other: FilePlan): boolean => this.images.hashOf(other) === hash;
     if (plan.point.rules.keepsCache || this.killsNear(plan).some(isSame)) return [...FILE_MODELS];
+    if (least >= FILE_MODELS.length) return [];
+    const allows = new Map<Rules, boolean>([
+      [RULES.kill, false],
+      [RULES.posix, true],
+      [plan.point.rules, true],
+    ]);
     return FILE_MODELS.filter((model) => {
-      if (model === 'kill') return false;
-      const point = this.pointUnder(model, plan.point.time);
-      return model === 'posix' || point.rules === plan.point.rules || this.through(point, plan).some(isSame);
+      if (!allows.has(RULES[model]))
+        allows.set(RULES[model], this.through(this.pointUnder(model, plan.point.time), plan).some(isSame));
+      return allows.get(RULES[model]);
     });
   }
 

@@ -2,7 +2,7 @@ import type { Device, Gate } from '../medium.js';
 import { Trace } from '../trace.js';
 import { type Change, type Naming, pathOfSlot, type Sync } from './change.js';
 import { type Disk, type DiskView, type InodeKind, ROOT_INODE, type Slot, type SyncScope } from './disk.js';
-import { type Ground, Recording, settled } from './recording.js';
+import { type Carried, type Ground, Recording, settled } from './recording.js';
 import { Tree } from './tree.js';
 
 const MAX_CHANGES_PER_CALL = 1_000_000;
@@ -50,8 +50,12 @@ export class RecordingDisk implements Disk, Device {
     if (this.writtenEnds.size > 0) this.writtenEnds.clear();
   }
 
-  inheritsStores(): boolean {
-    return this.ground().carried.length > 0;
+  inheritance(): string {
+    const textOf = ({ change, callPath }: Carried): string => {
+      const extent = change.type === 'write' ? [change.offset, change.bytes.length, change.oldSize] : [];
+      return `${[callPath, change.type, change.inode, change.path, ...extent]}`;
+    };
+    return this.ground().carried.map(textOf).join(' ');
   }
 
   startCall(): void {

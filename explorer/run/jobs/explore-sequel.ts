@@ -54,6 +54,17 @@ function crashAgain(loaded: LoadedTarget, workload: Workload, limit: number): Re
   return result;
 }
 
+/** The same, unless that has been done from an equal image. */
+function crashAgainOnce(loaded: LoadedTarget, workload: Workload, limit: number): Result {
+  const { domain } = loaded;
+  const { memo, device } = loaded.machineFor(workload);
+  return memo.recall(
+    () => `second crashes ${limit} ${domain.outlookOf?.(workload)} ${device.inheritance?.()} ${domain.print(workload)}`,
+    () => crashAgain(loaded, workload, limit),
+    () => true,
+  );
+}
+
 /** Adds where the first of two crashes came. */
 export function atFirstCrash(
   { loaded, analysed }: TracedWorkload,
@@ -100,9 +111,9 @@ export function exploreSequel(
 
   const result = traced.inSequel(episode, plan, undefined, (sequel) => {
     const limit = isThorough ? STATES_PER_OPERATION_IF_THOROUGH : STATES_PER_OPERATION;
-    const atOnce = crashAgain(loaded, { ...sequel, operations: [...sequel.operations, REMOUNT[0]] }, limit);
+    const atOnce = crashAgainOnce(loaded, { ...sequel, operations: [...sequel.operations, REMOUNT[0]] }, limit);
     if (atOnce.findings.length > 0 || (!isThorough && crash.time % SEQUELS_PER_LATE_ONE !== 0)) return atOnce;
-    const late = crashAgain(loaded, { ...sequel, operations: [...REMOUNT, ...sequel.operations] }, limit);
+    const late = crashAgainOnce(loaded, { ...sequel, operations: [...REMOUNT, ...sequel.operations] }, limit);
     return {
       ...late,
       states: atOnce.states + late.states,

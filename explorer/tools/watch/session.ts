@@ -6,7 +6,7 @@ import { fails, type Report } from '../../contract/report.js';
 import type { CheckRequest, RunControl } from '../../contract/request.js';
 import type { Setup } from '../../execution/setup.js';
 import type { Executors } from '../../run/executors.js';
-import { prepare } from '../../run/prepare.js';
+import { prepare, validate } from '../../run/prepare.js';
 import { checkTarget } from '../../run/target-check.js';
 import { Leads } from './leads.js';
 
@@ -26,6 +26,8 @@ export class WatchSession {
   /** `onEarly` gets a report that fails, if the leads give one. What is returned is that of a fresh run. */
   async check(control: RunControl, onEarly: (report: Report) => void): Promise<Report> {
     const { executors, leads, request } = this;
+    validate(request);
+    executors.getReady?.();
     const { program } = await prepare(request, control.signal);
     // An interrupted compile gives an empty program.
     control.signal?.throwIfAborted();
@@ -45,7 +47,7 @@ export class WatchSession {
     }
     const makeExecutor = async (setup: Setup): Promise<ReturnType<Leads['watching']>> =>
       leads.watching(await executors.makeExecutor(setup), setup.program);
-    const report = await checkTarget({ makeExecutor, makeVerifier: executors.makeVerifier }, request, control);
+    const report = await checkTarget({ makeExecutor, makeVerifier: executors.makeExecutor }, request, control);
     if (report.summary.interrupted) return report;
     leads.noteFailures(report);
     this.firstSuite = report.settings.workloads.slice(0, -1).slice(0, 1);

@@ -23,7 +23,11 @@ class Queue<Item> {
   take(): Item | undefined {
     if (this.isEmpty) return undefined;
     const item = this.items[this.head++];
-    if (this.head > 1024 && this.head * 2 > this.items.length) {
+    // What has run must not be held, or it would outlive collections that it need not.
+    if (this.isEmpty) {
+      this.items = [];
+      this.head = 0;
+    } else if (this.head > 1024 && this.head * 2 > this.items.length) {
       this.items = this.toArray();
       this.head = 0;
     }
@@ -113,10 +117,13 @@ export class EventLoop {
 
   private tasksOfPhase(): Macrotask[] {
     const { timers, completions, random } = this;
+    const tasks: Macrotask[] = [];
+    if ([timers, completions, this.immediates][this.phase].length === 0) return tasks;
     if (this.phase === 2) return this.immediates.splice(0);
     if (this.phase === 0) return timers.splice(0, timers.findLastIndex(({ dueMs }) => dueMs <= this.elapsedMs) + 1);
     if (this.favours) return completions.splice(Math.max(completions.findIndex(this.favours), 0), 1);
-    const count = completions.length > 0 ? random.below(completions.length + 1) : 0;
-    return Array.from({ length: count }, () => completions.splice(random.below(completions.length), 1)[0]);
+    for (let count = random.below(completions.length + 1); count > 0; count--)
+      tasks.push(completions.splice(random.below(completions.length), 1)[0]);
+    return tasks;
   }
 }
