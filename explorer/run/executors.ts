@@ -8,8 +8,6 @@ export interface Executors {
   readonly makeExecutor: ExecutorFactory;
   /** For the short runs that verify fixes, each on a program of its own. Default: `makeExecutor`. */
   readonly makeVerifier?: ExecutorFactory;
-  /** Called before the target is compiled, so that workers can start in the meantime. */
-  getReady?(): unknown;
 }
 
 /** Lends `use` an executor, which is closed when it is done or `signal` aborts. */

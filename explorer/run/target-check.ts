@@ -10,7 +10,7 @@ import { coverageOf } from './coverage.js';
 import { type Executors, usingExecutor } from './executors.js';
 import { caseOf } from './finding-book.js';
 import type { Description, Executor } from './jobs/job.js';
-import { prepare, sourcesOf, validate } from './prepare.js';
+import { prepare, sourcesOf } from './prepare.js';
 import type { Listing, Presenter } from './presenter.js';
 import { type ChunkResult, schedule } from './scheduler.js';
 import { encodeShardLog, SHARD_LOG_VERSION, type ShardLog, workloadDigestOf } from './shards/shard-log.js';
@@ -169,8 +169,6 @@ export class TargetCheck extends Check<CheckRequest> {
 export async function checkTarget(executors: Executors, request: CheckRequest, control: RunControl): Promise<Report> {
   const started = performance.now();
   control.onProgress?.({ phase: 'instrumenting', done: 0, total: 1, crashStates: 0, findings: 0 });
-  validate(request);
-  executors.getReady?.();
   const check = new TargetCheck(request, control, await prepare(request, control.signal));
   return check.conclude(started, async () => {
     check.refined = await usingExecutor(executors.makeExecutor, check.setup, control.signal, async (executor) => {

@@ -12,11 +12,11 @@ export class WarmPools implements Executors {
   constructor(private readonly request: Pick<CheckRequest, 'jobs' | 'timeout'>) {}
 
   /** Starts the threads that the next run will use, unless they are there. */
-  readonly getReady = (): Pool => {
+  getReady(): Pool {
     const { jobs = availableParallelism(), timeout = DEFAULT_TIMEOUT_SECONDS } = this.request;
     if (!this.idle?.isUsable) this.idle = new Pool(undefined, jobs, timeout);
     return this.idle;
-  };
+  }
 
   readonly makeExecutor = (setup: Setup): Executor => {
     const pool = this.getReady();

@@ -9,6 +9,16 @@ export const GARBAGE = 1;
 
 const RECENT_STORES = 12;
 
+function positionIn(ascending: readonly number[], wanted: number): number | undefined {
+  for (let low = 0, high = ascending.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (ascending[middle] === wanted) return middle;
+    if (ascending[middle] < wanted) low = middle + 1;
+    else high = middle;
+  }
+  return undefined;
+}
+
 export interface FilePlan {
   readonly point: FileCrashPoint;
   readonly kept: Kept;
@@ -20,8 +30,8 @@ export class FileCrashPoint implements CrashPoint {
   /** The slots that are before slot s are `before[firstBefore[s]]` up to `before[firstBefore[s + 1]]`. */
   private readonly firstBefore: number[] = [0];
   private readonly before: number[] = [];
-  private readonly slots = new Map<number, number>();
-  private readonly byEvent = new Map<number, FlyingStore>();
+  /** That of each of `stores`. */
+  private readonly events: number[] = [];
 
   constructor(
     readonly units: Units,
@@ -31,18 +41,17 @@ export class FileCrashPoint implements CrashPoint {
     readonly flying: readonly number[],
   ) {
     let first = 0;
-    for (const [slot, unit] of flying.entries()) {
-      this.slots.set(unit, slot);
+    for (let slot = 0; slot < flying.length; slot++) {
+      const unit = flying[slot];
       for (let edge = units.firstBefore[unit]; edge < units.firstBefore[unit + 1]; edge++) {
-        const other = this.slots.get(units.before[edge]);
+        const other = this.slotOf(units.before[edge]);
         if (other !== undefined) this.before.push(other);
       }
       this.firstBefore.push(this.before.length);
       const event = units.event[unit];
       if (slot + 1 < flying.length && units.event[flying[slot + 1]] === event) continue;
-      const store = { event, first, end: slot + 1, matters: true };
-      this.stores.push(store);
-      this.byEvent.set(event, store);
+      this.stores.push({ event, first, end: slot + 1, matters: true });
+      this.events.push(event);
       first = slot + 1;
     }
   }
@@ -52,11 +61,12 @@ export class FileCrashPoint implements CrashPoint {
   }
 
   storeOf(event: number): FlyingStore | undefined {
-    return this.byEvent.get(event);
+    const position = positionIn(this.events, event);
+    return position === undefined ? undefined : this.stores[position];
   }
 
   slotOf(unit: number): number | undefined {
-    return this.slots.get(unit);
+    return positionIn(this.flying, unit);
   }
 
   /** No two changes share a place. */
@@ -151,7 +161,7 @@ export class FileCrashPoint implements CrashPoint {
   /** The time of the first change since the last sync or return. */
   get quietSince(): number {
     let since = this.time;
-    while (this.byEvent.has(since - 1)) since--;
+    while (this.storeOf(since - 1)) since--;
     return since;
   }
 

@@ -68,18 +68,19 @@ export class PointHasher {
       return inodeAt.get(inode) as number;
     };
     const placeSlot = (slot: Slot): number => {
-      const key = keyOfSlot(slot);
+      const key = slot.directory === ROOT_INODE ? slot.name : keyOfSlot(slot);
       if (!slotAt.has(key)) {
         const [hash, inode] = [hashOfSlot(slot), durable.lookUp(slot)];
         slotAt.set(key, this.slots.push({ hash, inode: placeInode(inode), term: slotTerm(hash, inode) }) - 1);
       }
       return slotAt.get(key) as number;
     };
-    this.subjects = flying.map((unit) =>
-      units.kind[unit] < UnitKind.Name
-        ? placeInode(units.changeOf(unit).inode)
-        : editsOf(units, unit).flatMap(({ slot, inode }) => [placeSlot(slot), placeInode(inode)]),
-    );
+    this.subjects = flying.map((unit) => {
+      if (units.kind[unit] < UnitKind.Name) return placeInode(units.changeOf(unit).inode);
+      const pairs: number[] = [];
+      for (const { slot, inode } of editsOf(units, unit)) pairs.push(placeSlot(slot), placeInode(inode));
+      return pairs;
+    });
     this.terms = flying.map((unit) => withUnit(0, units, unit));
     this.base = {
       names: this.inodes.map((inode) => durable.namesOf(inode)),

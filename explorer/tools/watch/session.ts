@@ -6,7 +6,7 @@ import { fails, type Report } from '../../contract/report.js';
 import type { CheckRequest, RunControl } from '../../contract/request.js';
 import type { Setup } from '../../execution/setup.js';
 import type { Executors } from '../../run/executors.js';
-import { prepare, validate } from '../../run/prepare.js';
+import { prepare } from '../../run/prepare.js';
 import { checkTarget } from '../../run/target-check.js';
 import { Leads } from './leads.js';
 
@@ -26,8 +26,6 @@ export class WatchSession {
   /** `onEarly` gets a report that fails, if the leads give one. What is returned is that of a fresh run. */
   async check(control: RunControl, onEarly: (report: Report) => void): Promise<Report> {
     const { executors, leads, request } = this;
-    validate(request);
-    executors.getReady?.();
     const { program } = await prepare(request, control.signal);
     // An interrupted compile gives an empty program.
     control.signal?.throwIfAborted();
