@@ -1,6 +1,6 @@
 import { mix } from '../../tracer/hash.js';
+import { recoveryTime } from '../contract/clock.js';
 import type { Domain, Judgement, Mismatch, Workload } from '../contract/domain.js';
-import { recoveryTime } from './clock.js';
 import { detached, type Failure } from './failure.js';
 import type { Machine } from './machine.js';
 import { audit, orFailure, probe, type Recovered, recover, stateFailure } from './recover.js';

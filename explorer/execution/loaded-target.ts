@@ -1,8 +1,8 @@
 import { InputError, isInputError } from '../../annotations/input-error.js';
 import { Runtime } from '../../instrument/runtime.js';
+import { operationTime } from '../contract/clock.js';
 import type { Capabilities, Domain, Suite, Workload } from '../contract/domain.js';
 import * as api from '../domains/target-api.js';
-import { operationTime } from './clock.js';
 import { ConfiguredTarget } from './configured-target.js';
 import { displayPath, placeOf, TargetFault } from './guard.js';
 import { Heartbeat } from './heartbeat.js';

@@ -1,7 +1,7 @@
+import { recoveryTime } from '../contract/clock.js';
 import type { Mismatch, Workload } from '../contract/domain.js';
 import type { MountedSystem } from '../contract/target.js';
 import { BranchWatch } from './branch-watch.js';
-import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';

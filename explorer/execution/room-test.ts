@@ -1,9 +1,9 @@
 // The `leak` check: a recovered system must hold as much as one that came to the same state without a crash.
 
 import type { Plan } from '../../tracer/crash-point.js';
+import { recoveryTime } from '../contract/clock.js';
 import { OK, type Operation, type Room } from '../contract/domain.js';
 import type { MountedSystem } from '../contract/target.js';
-import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
 import type { Verdict } from './image-test.js';
 import { indexesFrom } from './live-states.js';
@@ -19,12 +19,12 @@ interface Measured {
 }
 
 /** What is counted later is counted in what the earlier leaves, so it says something only if those are equal. */
-function isLess(found: Room, expected: Room): boolean {
+export function isLess(found: Room, expected: Room): boolean {
   const unit = Object.keys(expected).find((one) => expected[one] !== found[one]);
   return unit !== undefined && found[unit] < expected[unit];
 }
 
-function describeRoom(room: Room): string {
+export function describeRoom(room: Room): string {
   return `room for ${Object.entries(room)
     .map(([unit, amount]) => `${amount} ${unit}`)
     .join(' and ')}`;

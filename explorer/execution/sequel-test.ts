@@ -1,7 +1,8 @@
 // Life after recovery: a recovered system goes on with a few operations, and is then remounted cleanly.
+
+import { recoveryTime } from '../contract/clock.js';
 import { type Course, OK, type Operation, type Workload } from '../contract/domain.js';
 import type { MountedSystem } from '../contract/target.js';
-import { recoveryTime } from './clock.js';
 import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';

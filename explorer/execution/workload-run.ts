@@ -1,5 +1,6 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { Span } from '../../tracer/trace.js';
+import { operationTime } from '../contract/clock.js';
 import {
   type CrashContext,
   type Guarantee,
@@ -15,7 +16,6 @@ import {
 import { isOverlap } from '../contract/overlap.js';
 import type { MountedSystem } from '../contract/target.js';
 import { faultIndexOf } from '../domains/faults.js';
-import { operationTime } from './clock.js';
 import { placeOf, TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
 import type { History } from './overlap/history.js';

@@ -1,7 +1,8 @@
 // The live runs that an overlap is judged by: one operation after the other, in both orders.
+
+import { operationTime } from '../../contract/clock.js';
 import { OK, type OverlapMoment, type SerialOrder, type Workload } from '../../contract/domain.js';
 import { type Overlap, overlapOf, type Thread } from '../../contract/overlap.js';
-import { operationTime } from '../clock.js';
 import { TargetFault } from '../guard.js';
 import type { Machine } from '../machine.js';
 import { WorkloadRun } from '../workload-run.js';

@@ -8,7 +8,7 @@ import { type Origin, traceRuleFinding, traceRuleFindings } from '../../findings
 import { AnalysedTrace } from '../../plans/analysed-trace.js';
 import { addReached } from './coverage.js';
 import { exploreFormat } from './explore-format.js';
-import { whyNoLeakCheck } from './explore-leaks.js';
+import { leakOfRemounts, whyNoLeakCheck } from './explore-leaks.js';
 import { faultWorkloads } from './fault-workloads.js';
 import type { Description } from './job.js';
 import { profileOf } from './profile.js';
@@ -65,7 +65,7 @@ export function describe(loaded: LoadedTarget): Description {
     methods: [...capabilities.methods],
     smallDeviceSize: capabilities.smallDeviceSize,
     faultWorkloads: faults.workloads,
-    findings: [...crashed.findings, ...findings],
+    findings: [...crashed.findings, ...findings, ...leakOfRemounts(loaded)],
     formatStates: crashed.states,
     mechanisms: target.mechanisms.map(({ name }) => name),
     hasThreads: isThreaded(target.domain.outline) || undefined,

@@ -1,6 +1,7 @@
 import type { Workload } from '../../contract/domain.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
-import { MAX_FILLED_BYTES, RoomTest } from '../../execution/room-test.js';
+import { describeRoom, isLess, MAX_FILLED_BYTES, RoomTest } from '../../execution/room-test.js';
+import { REMOUNT } from '../../execution/sequel-test.js';
 import { type Episode, TracedWorkload } from '../../execution/traced-workload.js';
 import { CrashFindings } from '../../findings/crash-finding.js';
 import { CrashVerdicts } from '../../findings/crash-verdicts.js';
@@ -42,6 +43,34 @@ function findObstacle(loaded: LoadedTarget): string | undefined {
     new RoomTest(traced, episode).roomAfter(0),
   );
   return room ? undefined : 'the small device could not be filled; set a smaller smallDeviceSize';
+}
+
+/** A crash's room is held against that after a clean remount, so what such a remount loses has to be looked for apart. */
+export function leakOfRemounts(loaded: LoadedTarget): RawFinding[] {
+  if (whyNoLeakCheck(loaded) !== undefined) return [];
+  const operations = [...REMOUNT, ...REMOUNT];
+  const [first, second, third] = onSmallDevice(loaded, { name: 'remounts', operations }, (traced, episode) => {
+    const rooms = new RoomTest(traced, episode);
+    return traced.run.failure ? [] : [0, 2, 4].map((index) => rooms.roomAfter(index));
+  });
+  if (!first || !second || !third || !isLess(second, first) || !isLess(third, second)) return [];
+  const finding = {
+    id: writerOf(loaded).faultIdOf('leak', 'remount'),
+    message: 'each clean unmount and mount leaves the system less room, with no crash',
+    expected: describeRoom(first),
+    found: `after two more, ${describeRoom(third)}`,
+  };
+  return [
+    {
+      ...finding,
+      severity: 'performance',
+      check: 'leak',
+      operation: 'mount',
+      locations: [],
+      count: 1,
+      statesUntilFound: 0,
+    },
+  ];
 }
 
 /** One crash for each way in which recovery goes. None if the operation has a bug, which would show as a leak too. */

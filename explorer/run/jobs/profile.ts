@@ -3,7 +3,7 @@ import type { CallPaths } from '../../../tracer/call-paths.js';
 import { isStore } from '../../../tracer/events.js';
 import { mix } from '../../../tracer/hash.js';
 import type { Span } from '../../../tracer/trace.js';
-import { operationTime, recoveryTime } from '../../execution/clock.js';
+import { operationTime, recoveryTime } from '../../contract/clock.js';
 import type { LoadedTarget, WorkloadRef } from '../../execution/loaded-target.js';
 import type { Episode } from '../../execution/traced-workload.js';
 import type { AnalysedTrace } from '../../plans/analysed-trace.js';

@@ -1,6 +1,6 @@
 // The part of `mutate` that runs in a worker: it runs a check's own jobs, with a mutant on.
 import { isInputError } from '../../../annotations/input-error.js';
-import { FORMAT_TIME, operationTime, recoveryTime } from '../../execution/clock.js';
+import { FORMAT_TIME, operationTime, recoveryTime } from '../../contract/clock.js';
 import { LoadedTarget } from '../../execution/loaded-target.js';
 import type { JobKind, Jobs, Task, Trial, TrialResult } from './job.js';
 import { packEffects } from './profile.js';

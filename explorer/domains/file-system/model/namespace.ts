@@ -21,6 +21,8 @@ export class Inode {
   readonly children: Map<string, Inode> | undefined;
   /** Of a directory. The root's is itself. */
   parent: Inode = this;
+  /** The operations that have written to it, or changed its entries. */
+  readonly changedBy: number[] = [];
 
   /** `mode` is undefined where POSIX leaves it open: for symbolic links, and for the root until a chmod. */
   constructor(

@@ -22,6 +22,8 @@ export class Posix {
   readonly root: Inode = new Inode('directory');
   readonly slots: Map<string, OpenFile> = new Map();
   readonly snapshots: Listing[] = [];
+  /** The index of the operation under way, for a caller that keeps count. */
+  index = 0;
 
   /** Changes nothing by itself, since the target may lack the call or the space. */
   plan(operation: FileOperation): Plan {
@@ -79,6 +81,11 @@ export class Posix {
     return place.mustBeDirectory && !place.inode.children ? 'ENOTDIR' : (place as Occupied);
   }
 
+  private changing(inode: Inode): Inode {
+    inode.changedBy.push(this.index);
+    return inode;
+  }
+
   private open({ slot, path, flags: bits, mode }: OperationOf<'open'>): Plan {
     const flags = decodeFlags(bits);
     const mustBeNew = flags.create && flags.exclusive;
@@ -90,7 +97,7 @@ export class Posix {
     if (inode.children && (flags.write || flags.create || flags.truncate)) return 'EISDIR';
     if (!inode.children && flags.directory) return 'ENOTDIR';
     return () => {
-      if (!place.inode) place.directory.attach(place.name, inode);
+      if (!place.inode) this.changing(place.directory).attach(place.name, inode);
       else if (flags.truncate) inode.data = truncated(inode.data, 0);
       this.slots.set(slot, { inode, flags });
     };
@@ -113,7 +120,8 @@ export class Posix {
     return () => {
       const { data } = inode;
       if (operation.kind === 'fallocate') inode.data = allocated(data, operation);
-      else inode.data = written(data, flags.append ? data.size : operation.offset, payloads.of(operation));
+      else
+        this.changing(inode).data = written(data, flags.append ? data.size : operation.offset, payloads.of(operation));
     };
   }
 
@@ -142,7 +150,7 @@ export class Posix {
   private add(path: string, inode: Inode): Plan {
     const place = resolve(this.root, path, false);
     if (typeof place === 'string') return place;
-    return place.inode ? 'EEXIST' : () => place.directory.attach(place.name, inode);
+    return place.inode ? 'EEXIST' : () => this.changing(place.directory).attach(place.name, inode);
   }
 
   private symlink({ target, path }: OperationOf<'symlink'>): Plan {
@@ -164,7 +172,7 @@ export class Posix {
     const place = this.existing(path, false);
     if (typeof place === 'string') return place;
     if (place.inode.children) return orDirectory ? this.rmdir(path) : 'EISDIR';
-    return () => place.directory.detach(place.name, place.inode);
+    return () => this.changing(place.directory).detach(place.name, place.inode);
   }
 
   private rmdir(path: string): Plan {
@@ -174,7 +182,7 @@ export class Posix {
     if (place.name === '.') return 'EINVAL';
     if (!place.inode.children) return 'ENOTDIR';
     if (place.name === '..' || place.inode.children.size > 0) return 'ENOTEMPTY';
-    return () => place.directory.detach(place.name, place.inode);
+    return () => this.changing(place.directory).detach(place.name, place.inode);
   }
 
   private rename(operation: OperationOf<'link' | 'rename'>): Plan {
@@ -193,8 +201,8 @@ export class Posix {
     if (replaced?.children?.size) return 'ENOTEMPTY';
     return () => {
       if (replaced) to.directory.detach(to.name, replaced);
-      from.directory.detach(from.name, moved);
-      to.directory.attach(to.name, moved);
+      this.changing(from.directory).detach(from.name, moved);
+      this.changing(to.directory).attach(to.name, moved);
     };
   }
 }

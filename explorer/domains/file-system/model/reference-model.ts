@@ -11,6 +11,7 @@ import type { FileSystemState, Tree } from '../state.js';
 import { type Listing, list } from './listing.js';
 import { checkDirectoryLinks, checkInodeNumbers, checkListings, countsDirectoryLinks } from './numbering.js';
 import { Posix } from './posix.js';
+import { staleTimes } from './stale-times.js';
 
 export function wrongOutcome(operation: FileOperation, expected: Outcome, found: Outcome): Mismatch {
   const verb = (outcome: Outcome): string => (outcome === OK ? 'succeeds' : `fails with ${outcome}`);
@@ -41,12 +42,15 @@ function checkSnapshotIds({ snapshots = [] }: FileSystemState): Mismatch | undef
 
 /** Holds a file system, with no crash, to what Linux does. Times and block counts are the file system's own affair. */
 export class FileReferenceModel implements ReferenceModel<FileOperation, FileSystemState> {
+  readonly notes: Set<string> = new Set();
   private readonly posix = new Posix();
+  private readonly kinds: string[] = [];
   private countsDirectoryLinks = false;
 
   constructor(private readonly onSmallDevice: boolean) {}
 
   apply(operation: FileOperation, outcome: Outcome): Mismatch | undefined {
+    this.posix.index = this.kinds.push(operation.kind) - 1;
     if (outcome === UNSUPPORTED) return undefined;
     const plan = this.posix.plan(operation);
     if (typeof plan === 'string') return plan === outcome ? undefined : wrongOutcome(operation, plan, outcome);
@@ -66,6 +70,7 @@ export class FileReferenceModel implements ReferenceModel<FileOperation, FileSys
       return explainFirst(differences(expected, state));
     }
     mismatch ??= this.checkNumbers(live, state.tree);
+    if (!mismatch) for (const note of staleTimes(state.tree, live.inodes, this.kinds)) this.notes.add(note);
     state.snapshots?.forEach(({ id, tree }, index) => {
       mismatch ??= tree && this.checkNumbers(this.posix.snapshots[index], tree, id);
     });

@@ -115,5 +115,8 @@ export const journalWrap: Family = {
       if (shift > 0) script.rename(FILE, `/A${FILE}`).rename(`/A${FILE}`, FILE);
       script.repeat(CALLS_FOR_A_LAP / 2, () => script.mkdir(OTHER).rmdir(OTHER));
     }
+    // A mount may move the ring's head, which a later lap then has to pass.
+    const script = workload('after-a-remount').create(FILE).remount();
+    script.repeat(CALLS_FOR_A_LAP / 2, () => script.mkdir(OTHER).rmdir(OTHER));
   },
 };
