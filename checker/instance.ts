@@ -42,9 +42,11 @@ export interface OwnPlan {
   readonly lost?: number;
   readonly torn?: number;
   /** Whether `torn` loses its first line, and not its last. */
-  readonly tornAtStart?: boolean;
+  readonly tornAt?: 'start' | 'middle';
 }
 
+/** Two cache lines. */
+const BYTES_WITHOUT_A_MIDDLE = 128;
 const MAX_PLANS_BETWEEN = 6;
 
 /** One use of a mechanism, such as a transaction. */
@@ -91,7 +93,7 @@ export class Instance {
   }
 
   /**
-   * States in which a phase is half done: its first change alone, all but its first, and all but its last, or with
+   * States in which a phase is half done: its first change alone, and all but its first, its middle or its last one, or with
    * that one torn. With all or none of a phase in an image, a recovery that does nothing would look right.
    */
   planHalfway(stores: readonly number[]): void {
@@ -103,7 +105,11 @@ export class Instance {
     const first = changes.find((store) => store >= start) ?? last;
     const add = (plan: Omit<OwnPlan, 'anchor'>): number => this.plans.push({ ...plan, anchor: last, isHalfway: true });
     if (!facts.model.isAtomic(last)) add({ time: last + 1, torn: last });
+    if (facts.trace.length[last] > BYTES_WITHOUT_A_MIDDLE) add({ time: last + 1, torn: last, tornAt: 'middle' });
     if (first === last) return;
+    const own = changes.filter((store) => store >= first);
+    const middle = own[(own.length - 1) >>> 1];
+    if (middle !== first && !facts.model.ordered(middle, last)) add({ time: last + 1, lost: middle });
     add({ time: first + 1 });
     add({ time: last });
     if (!facts.model.ordered(first, last)) add({ time: last + 1, lost: first });

@@ -80,7 +80,7 @@ export class RedoTransaction {
     const lastOnLine = new Map<number, number>();
     for (const store of stores) {
       if (!trace.changes(store) || model.ordered(store, validatedBy)) continue;
-      if (!model.isAtomic(store)) plans.push({ ...crash, torn: store }, { ...crash, torn: store, tornAtStart: true });
+      if (!model.isAtomic(store)) plans.push({ ...crash, torn: store }, { ...crash, torn: store, tornAt: 'start' });
       else if (store !== validatedBy) lastOnLine.set(trace.address[store] >>> 6, store);
     }
     for (const lost of lastOnLine.values()) plans.push({ ...crash, lost });

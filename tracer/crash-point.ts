@@ -47,7 +47,7 @@ export interface CrashPoint {
   reachablePart(kept: Kept, store: FlyingStore, version: Tear): Tear;
   fate(kept: Kept, store: FlyingStore): 'kept' | 'torn' | 'lost';
 
-  /** The few torn versions that stand for all: first one without its end, then one without its start. */
+  /** The few torn versions that stand for all: one without its end, one without its start, and then others. */
   sampleTears(store: FlyingStore, seed: number): Tear[];
   /** Those that the exhaustive strategies try. */
   allTears(store: FlyingStore, seed: number): Tear[];

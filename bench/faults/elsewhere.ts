@@ -69,9 +69,9 @@ export const ELSEWHERE: readonly Fault[] = [
     shownBy: ['put 10', 'delete 10', 'put 10'],
     edits: [
       [
-        'hyperkv/store.ts',
-        '    node.level = height;\n    node.present = 1;',
-        '    node.present = 1;\n    if (node.level !== 0) node.linked = 1;\n    node.level = height;',
+        'hyperkv/nodes.ts',
+        '  node.level = predecessors.length;\n  node.present = 1;',
+        '  node.present = 1;\n  if (node.level !== 0) node.linked = 1;\n  node.level = predecessors.length;',
       ],
     ],
   },

@@ -109,15 +109,15 @@ class Planner implements Planning {
     this.states.add(plan, this.analysed.hashOf(plan), chosen, isOwnPlan);
   }
 
-  private addOwnPlan({ time, anchor, lost, torn, tornAtStart }: OwnPlan, nextCrashTime: number): void {
+  private addOwnPlan({ time, anchor, lost, torn, tornAt }: OwnPlan, nextCrashTime: number): void {
     // It is placed at an ordering point, like every other plan, unless that would make it a crash after the return.
     const point = this.analysed.pointAt(nextCrashTime === this.span.end ? time : nextCrashTime);
     const kept = point.allKept();
     for (const store of point.stores) {
       if (store.event >= time || store.event === lost) point.lose(kept, store);
       else if (store.event === torn) {
-        const [withoutEnd, withoutStart] = point.sampleTears(store, this.settings.seed);
-        point.lose(kept, store, tornAtStart ? withoutStart : withoutEnd);
+        const [end, start, middle = end] = point.sampleTears(store, this.settings.seed);
+        point.lose(kept, store, { end, start, middle }[tornAt ?? 'end']);
       }
     }
     this.add(point, kept, undefined, true);

@@ -26,8 +26,8 @@ function losing(store: FlyingStore, words: readonly Word[]): Tear {
 }
 
 /**
- * The torn versions that stand for a wide store: its last line lost, its first line lost, and a seeded choice of words.
- * Within one line, words take the place of lines. Parts that change nothing are passed over.
+ * The torn versions that stand for a wide store: its last line lost, its first line lost, a middle one lost, and a seeded
+ * choice of words. Within one line, words take the place of lines. Parts that change nothing are passed over.
  */
 export function sampleTears(significant: readonly number[], store: FlyingStore, seed: number): Tear[] {
   const words = wordsThatMatter(significant, store);
@@ -38,6 +38,8 @@ export function sampleTears(significant: readonly number[], store: FlyingStore, 
     first.line === last.line ? [edge] : words.filter((word) => word.line === edge.line);
   const tears = [losing(store, unitOf(last)), losing(store, unitOf(first))];
   if (words.length === 2) return tears;
+  const middle = words[words.length >>> 1];
+  if (first.line < middle.line && middle.line < last.line) tears.push(losing(store, unitOf(middle)));
   const random = new Random(seed, words.length);
   const kept = random.below(words.length);
   const lost = (kept + 1 + random.below(words.length - 1)) % words.length;

@@ -4,13 +4,14 @@ import { looksLikeWorkload, parse } from './j-lang/parse.js';
 import { describe, print } from './j-lang/print.js';
 import { judge, validateGuarantee } from './judge/judge.js';
 import { FileReferenceModel } from './model/reference-model.js';
+import { SequelModel } from './model/sequel-model.js';
 import { observe } from './observe.js';
 import type { FileOperation } from './operation.js';
 import { partners } from './partners.js';
 import { outlookOf, probe } from './probe.js';
 import { render } from './render.js';
 import { room } from './room.js';
-import { sequel, sequelModel } from './sequel.js';
+import { sequel } from './sequel.js';
 import { FileSession } from './session.js';
 import type { FileSystemState } from './state.js';
 import { aceSuite } from './workloads/ace.js';
@@ -57,7 +58,7 @@ export const fileSystemDomain: Domain<FileSystem, FileOperation, FileSystemState
   describe,
   session: (system) => new FileSession(system),
   referenceModel: ({ after, smallDevice = false }) =>
-    after ? sequelModel(smallDevice) : new FileReferenceModel(smallDevice),
+    after ? new SequelModel(after.state as FileSystemState, smallDevice) : new FileReferenceModel(smallDevice),
   observe,
   render,
   judge,

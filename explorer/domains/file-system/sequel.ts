@@ -1,5 +1,4 @@
-import { type Capabilities, type Interruption, OK, type ReferenceModel, UNSUPPORTED } from '../../contract/domain.js';
-import { wrongOutcome } from './model/reference-model.js';
+import type { Capabilities, Interruption } from '../../contract/domain.js';
 import { type FileOperation, isOffered, OPEN_FLAGS, PAGE_BYTES } from './operation.js';
 import { MAX_SEED } from './payload.js';
 import { childPath, type FileSystemState, parentPath, type Tree } from './state.js';
@@ -8,21 +7,10 @@ import { Script } from './workloads/script.js';
 /** Into a second page, so that the write both overwrites and allocates. */
 const WRITE_BYTES = PAGE_BYTES + 100;
 const OVERWRITTEN_BYTES = 10;
+const ALLOCATED_BYTES = 3;
+const SKIPPED_BYTES = 35;
 /** The interrupted call may be one that must fail, for its very name. */
 const ORDINARY_PATH = /^(\/[\w-]{1,64}){1,8}$/;
-
-/** A recovered tree may be one that no calls lead to, so only results are held to a rule: each call succeeds. */
-export function sequelModel(onSmallDevice: boolean): ReferenceModel<FileOperation, FileSystemState> {
-  let isOpen = false;
-  return {
-    apply(operation, outcome) {
-      if (operation.kind === 'open') isOpen = outcome === OK;
-      const isExcused = outcome === 'ENOSPC' ? onSmallDevice : outcome === 'EBADF' && !isOpen;
-      return outcome === OK || outcome === UNSUPPORTED || isExcused ? undefined : wrongOutcome(operation, OK, outcome);
-    },
-    compare: () => undefined,
-  };
-}
 
 export function pathsOf(operation: FileOperation | undefined): string[] {
   if (!operation) return [];
@@ -37,6 +25,14 @@ function unusedName(tree: Tree, path: string): string {
 function writeToEnd(script: Script, path: string, size: number): void {
   script.open(path, OPEN_FLAGS.O_RDWR);
   script.pwrite(path, Math.max(0, size - OVERWRITTEN_BYTES), WRITE_BYTES, MAX_SEED).close(path);
+}
+
+/** An append that a crash undid may lie just past the end. The `write` check first truncates, which may clear that away. */
+function growOverEnd(script: Script, path: string, size: number): void {
+  const start = size + SKIPPED_BYTES;
+  script.open(path, OPEN_FLAGS.O_RDWR).falloc(path, 'allocate', size, ALLOCATED_BYTES);
+  script.pwrite(path, start, OVERWRITTEN_BYTES, MAX_SEED).pwrite(path, start, WRITE_BYTES, MAX_SEED - 1);
+  script.pwrite(path, Math.max(0, size - OVERWRITTEN_BYTES), Math.min(size, OVERWRITTEN_BYTES), MAX_SEED).close(path);
 }
 
 /**
@@ -58,10 +54,13 @@ export function sequel(
   const script = new Script();
   // Each step stands alone, so that one which is declined or finds no room takes no other with it.
   script.trying(() => {
-    const shrinks = file && methods.has('truncate') && interrupted?.kind !== 'truncate' && touched.includes(file.path);
-    const size = Math.floor((file?.size ?? 0) / (shrinks ? 2 : 1));
+    const end = file?.size ?? 0;
+    const mayHideBytes = interrupted?.kind === 'write' && end % PAGE_BYTES !== 0 && interrupted.offset >= end;
+    const isTouched = file && touched.includes(file.path);
+    const shrinks = isTouched && methods.has('truncate') && interrupted?.kind !== 'truncate' && !mayHideBytes;
+    const size = Math.floor(end / (shrinks ? 2 : 1));
     if (shrinks && size > 0) script.truncate(file.path, size);
-    if (file) writeToEnd(script, file.path, size);
+    if (file) (mayHideBytes ? growOverEnd : writeToEnd)(script, file.path, size);
     script.create(created);
     if (file && methods.has('rename')) script.rename(file.path, unusedName(tree, '/moved'));
     else script.mkdir(unusedName(tree, '/made'));
