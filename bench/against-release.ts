@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Report } from '../explorer/contract/report.js';
-import { FILE_SYSTEMS, THIS_BUILD, type Timed, timeCheck, warmUp } from './command.js';
+import { FILE_SYSTEMS, statesIn, THIS_BUILD, type Timed, timeCheck, warmUp } from './command.js';
 import { isolated } from './isolated.js';
 import { memsetCost } from './store-log.js';
 import { goal, median, type Row, seconds, table, times, whole } from './table.js';
@@ -40,14 +40,8 @@ function callIn(build: string, module: string, name: string, ...args: readonly u
   return isolated<number>(pathToFileURL(join(build, 'bench', module)).href, name, ...args);
 }
 
-function statesOf({ summary }: Report): number {
-  const { crashStates, recoveryStates, finalStates } = summary;
-  const { sequelStates = 0, spotStates = 0, formatStates = 0, leakStates = 0 } = summary;
-  return crashStates + recoveryStates + finalStates + sequelStates + spotStates + formatStates + leakStates;
-}
-
 function describeCheck({ output, wallMs, cpuMs, peakMiB }: Timed<Report>): string {
-  return `${seconds(wallMs)}, ${seconds(cpuMs)} of CPU, ${whole(peakMiB)} MiB, ${whole(statesOf(output))} states`;
+  return `${seconds(wallMs)}, ${seconds(cpuMs)} of CPU, ${whole(peakMiB)} MiB, ${whole(statesIn(output))} states`;
 }
 
 function checkRow(builds: Builds, args: readonly string[], limit: number): Row {

@@ -56,6 +56,13 @@ export function timeCheck(
   return results.sort((a, b) => a.wallMs - b.wallMs)[runs >> 1];
 }
 
+/** Crash states of every kind. */
+export function statesIn({ summary }: Report): number {
+  const { crashStates, recoveryStates, finalStates } = summary;
+  const { sequelStates = 0, spotStates = 0, formatStates = 0, leakStates = 0 } = summary;
+  return crashStates + recoveryStates + finalStates + sequelStates + spotStates + formatStates + leakStates;
+}
+
 /** Fills the cache of instrumented programs. */
 export function warmUp(target: string, build: string = THIS_BUILD): void {
   timeCommand(['check', target, '--workload', 'random:1', '--recovery-depth', '0', '--no-shrink'], false, build);

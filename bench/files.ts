@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Report } from '../explorer/contract/report.js';
-import { timeCommand } from './command.js';
+import { statesIn, timeCommand } from './command.js';
 import { goal, median, type Row, seconds, table, whole } from './table.js';
 
 /** The store and the target of the manual's first example. */
@@ -14,11 +14,6 @@ function writeExample(folder: string): string {
     .matchAll(/<!-- test: write (\S+) -->\n```js\n([^`]*(?:`[^`]+)*)```/g))
     fs.writeFileSync(join(folder, name), text);
   return join(folder, 'target.js');
-}
-
-function statesIn({ summary }: Report): number {
-  const { crashStates, finalStates, recoveryStates, sequelStates = 0, spotStates = 0 } = summary;
-  return crashStates + finalStates + recoveryStates + sequelStates + spotStates;
 }
 
 function rateRow(label: string, target: string, workload: string, wanted: number): Row {

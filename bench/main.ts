@@ -9,9 +9,10 @@ import { bugs } from './bugs.js';
 import { checkCommand } from './check-command.js';
 import { faults } from './faults/faults.js';
 import { files } from './files.js';
-import { mutants } from './mutants.js';
+import { mutants, mutantsOfOthers } from './mutants.js';
 import { overhead } from './overhead.js';
 import { packageMount } from './package-mount.js';
+import { readSets } from './read-sets.js';
 import { speed } from './speed.js';
 import { strategies, targets } from './states.js';
 import { storeLogs } from './store-log.js';
@@ -39,7 +40,8 @@ const SECTIONS = new Map<string, Section>([
   ['speed', { measure: speed, isSlow: true }],
   ['overhead', { measure: overhead, isSlow: true }],
   ['strategies', { page: BENCHMARKS, measure: strategies }],
-  ['targets', { measure: targets, isSlow: true }],
+  ['targets', { page: BENCHMARKS, measure: targets, isSlow: true }],
+  ['read-sets', { page: BENCHMARKS, measure: readSets }],
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
   ['files', { page: 'docs/guides/files.md', measure: files }],
   ['check-command', { page: 'docs/guides/check-command.md', measure: checkCommand }],
@@ -50,6 +52,7 @@ const SECTIONS = new Map<string, Section>([
   ['against-release', { page: BENCHMARKS, measure: againstRelease, isSlow: true }],
   ['strategy-bugs', { measure: strategyBugs, isSlow: true }],
   ['mutants', { page: BENCHMARKS, measure: mutants, isSlow: true }],
+  ['other-mutants', { page: BENCHMARKS, measure: mutantsOfOthers, isSlow: true }],
   ['bug-pairs', { page: 'docs/reference/bugs.md', measure: bugPairs, isSlow: true }],
   ['finding-counts', { page: 'docs/reference/bugs.md', measure: findingCounts, isSlow: true }],
   ['faults', { page: 'docs/reference/bugs.md', measure: faults, isSlow: true }],

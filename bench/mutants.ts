@@ -1,3 +1,5 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   FAMILIES,
   type MutantResult,
@@ -7,17 +9,27 @@ import {
 import { timeCommand } from './command.js';
 import { type Row, table } from './table.js';
 
-/** Large enough to hold 100 faults in logic. */
-const SAMPLE = ['--sample', '135'];
-const FEW_WORKLOADS = ['ace:seq1', 'extended:truncates', 'extended:orphans', 'extended:remounts'].flatMap((name) => [
-  '-w',
-  name,
-]);
+function onWorkloads(...names: string[]): string[] {
+  return names.flatMap((name) => ['-w', name]);
+}
+
+const OF_FILE_SYSTEMS = onWorkloads('ace:seq1', 'extended:truncates', 'extended:orphans', 'extended:remounts');
+const OF_STORES = onWorkloads('bounded:seq1', 'extended:overwrites');
+const BUDGET = ['--budget', '200'];
+/** Each sample is large enough to hold 100 faults in logic. */
 const RUNS = [
-  ['nova', '--budget', '300', ...FEW_WORKLOADS, '-w', 'extended:snapshots'],
-  ['pmfs', '--budget', '300'],
-  ['winefs', '--budget', '200', ...FEW_WORKLOADS],
-];
+  ['nova', ...OF_FILE_SYSTEMS, ...onWorkloads('extended:snapshots')],
+  ['pmfs', ...OF_FILE_SYSTEMS, ...onWorkloads('extended:journal-wrap')],
+  ['winefs', ...OF_FILE_SYSTEMS],
+].map((run) => [...run, ...BUDGET, '--sample', '135']);
+const OTHER_RUNS = [
+  ...['adl', 'zcl', 'plfs', 'featherstitch'].map((name) => [name, ...onWorkloads('ace:seq1', 'extended:truncates')]),
+  ['rh-skiplist', ...OF_STORES, ...onWorkloads('extended:splits')],
+  ...['midas', 'dkvs', 'anvil', 'bolt', 'slm-db'].map((name) => [name, ...OF_STORES]),
+].map((run) => [...run, ...BUDGET, '--sample', '50']);
+
+const VERDICT_HEADS = ['Caught', 'Warned', 'Missed', 'Survived', 'Unreached'];
+const HEADS = ['Mutants', 'Tried', ...VERDICT_HEADS, 'No effect', 'Part of a check', 'Met `--max-states`'];
 
 function countsOf(available: number, mutants: readonly MutantResult[]): number[] {
   const survivors = mutants.filter(({ verdict }) => verdict === 'harmless');
@@ -42,22 +54,29 @@ function rowsOf({ target, summary, mutants }: MutationReport): Row[] {
 }
 
 export function mutantsTable(reports: readonly MutationReport[]): string {
-  const verdicts = ['Caught', 'Warned', 'Missed', 'Survived', 'Unreached'];
-  const heads = [
-    'Target',
-    'Faults',
-    'Mutants',
-    'Tried',
-    ...verdicts,
-    'No effect',
-    'Part of a check',
-    'Met `--max-states`',
-  ];
   const available = reports.reduce((sum, { summary }) => sum + summary.available, 0);
   const all = reports.flatMap(({ mutants }) => mutants);
-  return table(heads, [...reports.flatMap(rowsOf), ['all', '', ...countsOf(available, all)]]);
+  return table(['Target', 'Faults', ...HEADS], [...reports.flatMap(rowsOf), ['all', '', ...countsOf(available, all)]]);
+}
+
+/** With `AFTERIMAGE_REPORTS`, each report is kept in that folder, and one that is there already is not made again. */
+function reportOf(run: readonly string[]): MutationReport {
+  const folder = process.env.AFTERIMAGE_REPORTS;
+  const file = folder && join(folder, `${run[0]}.json`);
+  if (file && existsSync(file)) return JSON.parse(readFileSync(file, 'utf8'));
+  const { output } = timeCommand<MutationReport>(['mutate', ...run]);
+  if (file) writeFileSync(file, JSON.stringify(output));
+  return output;
 }
 
 export function mutants(): string {
-  return mutantsTable(RUNS.map((run) => timeCommand<MutationReport>(['mutate', ...run, ...SAMPLE]).output));
+  return mutantsTable(RUNS.map(reportOf));
+}
+
+export function mutantsOfOthers(): string {
+  const rows = OTHER_RUNS.map(reportOf).map(({ target, summary, mutants: tried }) => [
+    target,
+    ...countsOf(summary.available, tried).toSpliced(2, 0, tried.filter(({ family }) => family === 'logic').length),
+  ]);
+  return table(['Target', ...HEADS.toSpliced(2, 0, 'In logic')], rows);
 }

@@ -1,9 +1,9 @@
 import { STRATEGIES } from '../explorer/contract/report.js';
 import { listTargets } from '../explorer/run/catalog.js';
 import { type Census, type StrategyCount, takeCensus } from './census.js';
-import { FILE_SYSTEMS, timeCheck, warmUp } from './command.js';
+import { FILE_SYSTEMS, statesIn, timeCheck, warmUp } from './command.js';
 import { distributionFigure } from './distribution-figure.js';
-import { type Row, seconds, table, times, whole } from './table.js';
+import { goal, type Row, seconds, table, times, whole } from './table.js';
 
 function cell({ states, mechanismStates, bounded }: StrategyCount): string {
   const split = mechanismStates > 0 ? ` (${whole(mechanismStates)} + ${whole(states - mechanismStates)})` : '';
@@ -29,30 +29,17 @@ export async function strategies(write: (file: string, text: string) => void): P
   );
 }
 
-/** Every bundled target on its default workloads. */
-export async function targets(): Promise<string> {
-  const rows: Row[] = [];
-  for (const { name, bugs } of listTargets()) {
+const GOAL_MS = 20_000;
+
+/** Bundled targets on their default workloads: those that `AFTERIMAGE_TARGETS` names, or all. */
+export function targets(): string {
+  const names = process.env.AFTERIMAGE_TARGETS?.split(',') ?? listTargets().map(({ name }) => name);
+  const rows = names.map((name): Row => {
     warmUp(name);
     const { output, wallMs } = timeCheck([name]);
-    const { workloads, crashStates, recoveryStates } = output.summary;
-    const [plain] = (await takeCensus(name, undefined, ['2cp'])).counts;
-    const { reached, sites } = output.coverage;
-    const coverage = `${reached} of ${sites} (${Math.floor((100 * reached) / sites)}%)`;
-    rows.push([
-      name,
-      bugs.length,
-      workloads,
-      seconds(wallMs),
-      crashStates,
-      plain.states,
-      times(plain.states / crashStates),
-      recoveryStates,
-      coverage,
-    ]);
-  }
-  return table(
-    ['Target', 'Bugs', 'Workloads', 'Time', '`mech-2cp`', '`2cp`', 'Cut', 'States in recovery', 'PM sites reached'],
-    rows,
-  );
+    const row = [name, output.summary.workloads, statesIn(output), seconds(wallMs), goal('20 s', wallMs <= GOAL_MS)];
+    process.stderr.write(`${row.join(' ')}\n`);
+    return row;
+  });
+  return table(['Target', 'Workloads', 'Crash states', 'Time', 'Goal'], rows);
 }
