@@ -87,10 +87,7 @@ export function watch(requests: readonly CheckRequest[], gate: Gate, inputs: rea
           round.abort();
         };
         await Promise.all([untilChange(), checkAll(round.signal)]).finally(() => round.abort());
-        if (ended.aborted) break;
-        // Threads that were busy when the file changed are replaced while it compiles.
-        pools.getReady();
-        process.stderr.write(`\n${dim('A file has changed.')}\n\n`);
+        if (!ended.aborted) process.stderr.write(`\n${dim('A file has changed.')}\n\n`);
       }
     } finally {
       await pools.close();

@@ -106,7 +106,7 @@ describe('planning', () => {
   it('tears a bulk copy a few ways only', () => {
     const { images, states } = imagesOf((pm) => pm.fill(0, 256, 1), '2cp', lines);
     expect(images).toEqual(expect.arrayContaining(['0000', '0111', '1110', '1111']));
-    expect(states).toHaveLength(5);
+    expect(states).toHaveLength(6);
   });
 
   it('tries the 2CP images first and says when it meets its bound', () => {

@@ -10,6 +10,8 @@ import type { SharedSetup, WorkerData, WorkerJob, WorkerReply } from './worker.j
 const CALL_MEMORY_MIB = 1024;
 const WORKER_HEAP_MIB = 3072;
 const WATCH_INTERVAL_MS = 100;
+/** A worker then has its next job at hand, and never waits for the main thread to be scheduled. */
+export const JOBS_PER_WORKER = 2;
 
 /** Worker threads, which also keep a target that hangs, exhausts its heap or ends its thread away from the caller. */
 export class Pool implements Executor {
@@ -38,8 +40,7 @@ export class Pool implements Executor {
       workerData,
       minThreads: parallelism,
       maxThreads: parallelism,
-      // A worker then has its next job at hand, and never waits for the main thread to be scheduled.
-      concurrentTasksPerWorker: 2,
+      concurrentTasksPerWorker: JOBS_PER_WORKER,
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: WORKER_HEAP_MIB, maxYoungGenerationSizeMb: 48 },
     });
