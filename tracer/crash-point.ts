@@ -51,11 +51,8 @@ export interface CrashPoint {
   sampleTears(store: FlyingStore, seed: number): Tear[];
   /** Those that the exhaustive strategies try. */
   allTears(store: FlyingStore, seed: number): Tear[];
-  /**
-   * Those of `stores` that get their two plans, where earlier points have tried many like the others, and whether each is torn
-   * in them too. Default: all are.
-   */
-  worthPlanning?(isBrief: boolean): ReadonlyMap<FlyingStore, boolean>;
+  /** Those of `stores` that get their two plans, where earlier points have tried many like the others. Default: all. */
+  worthPlanning?(): ReadonlySet<FlyingStore>;
   /** Plans that the medium wants tried here, beside the two for each store. */
   ownPlans?(): Iterable<Kept>;
   /** The same losses, with other contents where the medium leaves those open. */

@@ -20,8 +20,6 @@ export interface PlanSettings {
   readonly seed: number;
   /** Which of the stores in flight get plans of their own. Default: all. */
   chooses?(store: FlyingStore, point: CrashPoint): boolean;
-  /** Set where a few of many like crashes are to stand for all: the times at which none comes. */
-  readonly skippedTimes?: ReadonlySet<number>;
 }
 
 export type { PlannedState };
@@ -78,19 +76,13 @@ class Planner implements Planning {
       : [];
     let next = 0;
     for (const time of analysed.model.crashTimes(span)) {
-      const isSkipped = this.settings.skippedTimes?.has(time) === true && !this.hasSuspectAt(time);
-      for (; next < ownPlans.length && ownPlans[next].time <= time; next++)
-        if (!isSkipped) this.addOwnPlan(ownPlans[next], time);
-      if (!isSkipped) this.planAt(analysed.pointAt(time));
+      for (; next < ownPlans.length && ownPlans[next].time <= time; next++) this.addOwnPlan(ownPlans[next], time);
+      this.planAt(analysed.pointAt(time));
       if (this.budget > 0) continue;
       this.meetBound('an operation had too many crash plans to hold, so its last ones were not tested');
       break;
     }
     return this;
-  }
-
-  private hasSuspectAt(time: number): boolean {
-    return this.analysed.pointAt(time).stores.some(({ event }) => this.analysed.tagged.isSuspect(event));
   }
 
   private meetBound(bound: string): void {
@@ -149,11 +141,11 @@ class Planner implements Planning {
       this.add(point, point.nothingKept());
       this.add(point, point.allKept());
     }
-    const worthwhile = point.worthPlanning?.(this.settings.skippedTimes !== undefined);
+    const worthwhile = point.worthPlanning?.();
     for (const store of critical) {
       if (this.budget <= 0) return;
       if (worthwhile?.has(store) === false) continue;
-      for (const kept of twoCrashPlans(point, store, seed, worthwhile?.get(store))) this.add(point, kept, store.event);
+      for (const kept of twoCrashPlans(point, store, seed)) this.add(point, kept, store.event);
     }
     const halfWritten = halfWrittenLines(point, critical);
     if (halfWritten) this.add(point, halfWritten);

@@ -3,7 +3,6 @@
 import type { CallPaths } from '../../tracer/call-paths.js';
 import { isOrderingPoint, isStore } from '../../tracer/events.js';
 import type { Model, Signatures } from '../../tracer/model.js';
-import type { Random } from '../../tracer/random.js';
 import type { Span, Trace } from '../../tracer/trace.js';
 
 const STEPS_PER_KEY = 3;
@@ -11,7 +10,6 @@ const STEPS_PER_KEY = 3;
 const ROUNDS_OF_A_LOOP = 4;
 /** On files, it is long if it makes this many calls. */
 const CALLS_OF_A_LONG_OPERATION = 8;
-const ROUNDS_PER_DRAWN_ONE = 8;
 
 /** A step is the events up to an ordering point, or up to the end. */
 function stepEndsIn(trace: Trace, { start, end }: Span): number[] {
@@ -31,12 +29,8 @@ function stepsOf(trace: Trace, span: Span, signatures: Signatures): string[] {
   });
 }
 
-function runUpTo(steps: readonly string[], last: number): string {
-  return steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' ');
-}
-
 function runsOf(steps: readonly string[]): string[] {
-  return [...new Set(steps.map((_, last) => runUpTo(steps, last)))];
+  return [...new Set(steps.map((_, last) => steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' ')))];
 }
 
 /**
@@ -69,23 +63,4 @@ export function longOperationKeys(trace: Trace, span: Span, signatures: Signatur
   const calls = Array.from({ length: end - start }, (_, offset) => `${signatures.ofCall?.(start + offset)}`);
   // The first call goes with what earlier operations have left in flight.
   return [`${signatures.of({ start, end: start + 1 }, '', '')}`, ...runsOf(calls)];
-}
-
-/**
- * The ordering points of a long loop at which no crash need come. Of rounds that go alike, the first two and the last stand for
- * all, with a few that `random` draws.
- */
-export function repeatedRounds(model: Model, span: Span, paths: CallPaths, random: Random): Set<number> {
-  const { trace } = model;
-  if (!loops(trace, span)) return new Set();
-  const ends = stepEndsIn(trace, span);
-  const steps = stepsOf(trace, span, model.signatures(paths));
-  const endsByRun = new Map<string, number[]>();
-  for (const [step, end] of ends.slice(0, -1).entries()) {
-    const run = runUpTo(steps, step + 1);
-    if (endsByRun.has(run)) endsByRun.get(run)?.push(end);
-    else endsByRun.set(run, [end]);
-  }
-  const middles = [...endsByRun.values()].flatMap((alike) => alike.slice(2, -1));
-  return new Set(middles.filter(() => random.below(ROUNDS_PER_DRAWN_ONE) !== 0));
 }

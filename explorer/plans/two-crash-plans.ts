@@ -1,9 +1,9 @@
 import type { CrashPoint, FlyingStore, Kept } from '../../tracer/crash-point.js';
 
 /** The store alone persists; all in flight but it persist. A wide store is also torn in each of the two. */
-export function twoCrashPlans(point: CrashPoint, store: FlyingStore, seed: number, tears = true): Kept[] {
+export function twoCrashPlans(point: CrashPoint, store: FlyingStore, seed: number): Kept[] {
   const plans = [point.keep(point.nothingKept(), store), point.lose(point.allKept(), store)];
-  for (const tear of tears ? point.sampleTears(store, seed) : []) {
+  for (const tear of point.sampleTears(store, seed)) {
     plans.push(point.keep(point.nothingKept(), store, tear), point.lose(point.allKept(), store, tear));
   }
   return plans;

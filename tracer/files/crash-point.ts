@@ -174,24 +174,20 @@ export class FileCrashPoint implements CrashPoint {
   }
 
   /** Code that never syncs piles up changes. Of those that have outlived a return, each call's first and last few stand for all. */
-  worthPlanning(isBrief: boolean): Map<FlyingStore, boolean> {
+  worthPlanning(): Set<FlyingStore> {
     const { units, stores } = this;
     const { path, address } = units.trace;
     let since = this.time - 1;
     while (since > (stores[0]?.event ?? since) && units.changes[since - 1]) since--;
-    const worth = new Map<FlyingStore, boolean>();
+    const worth = new Set(stores.slice(-RECENT_STORES));
     const calls = new Map<number, FlyingStore[]>();
     for (const store of stores) {
+      if (store.event >= since) worth.add(store);
       const call = path[store.event] + address[store.event] * 2 ** 32;
       if (calls.has(call)) calls.get(call)?.push(store);
       else calls.set(call, [store]);
     }
-    for (const alike of calls.values()) {
-      worth.set(alike[0], !isBrief);
-      for (const store of alike.slice(isBrief ? -1 : -2)) worth.set(store, true);
-    }
-    for (const [position, store] of stores.entries())
-      if (store.event >= since || (!isBrief && position >= stores.length - RECENT_STORES)) worth.set(store, true);
+    for (const alike of calls.values()) for (const store of [alike[0], ...alike.slice(-2)]) worth.add(store);
     return worth;
   }
 

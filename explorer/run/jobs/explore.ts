@@ -1,4 +1,3 @@
-import { Random } from '../../../tracer/random.js';
 import type { Workload } from '../../contract/domain.js';
 import { BranchWatch } from '../../execution/branch-watch.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
@@ -7,8 +6,7 @@ import { earliestFailure, liveFinding, originOf } from '../../findings/live-find
 import { asOverlapFinding } from '../../findings/overlap-finding.js';
 import { contentHash } from '../../plans/content-hash.js';
 import { planOf } from '../../plans/crash-state.js';
-import { asPlanned, isExhaustive, type PlannedState, type Planning, planStates } from '../../plans/planner.js';
-import { repeatedRounds } from '../../plans/step-keys.js';
+import { asPlanned, type PlannedState, type Planning, planStates } from '../../plans/planner.js';
 import { EpisodeExploration } from './episode-exploration.js';
 import { exploreLeaks } from './explore-leaks.js';
 import { atFirstCrash, exploreSequel } from './explore-sequel.js';
@@ -79,17 +77,12 @@ function* distinctImages(states: Iterable<PlannedState>): Generator<PlannedState
   for (const state of states) if (!seen.has(state.hash) && seen.add(state.hash)) yield state;
 }
 
-function planFor({ loaded }: TracedWorkload, { analysed, span, crashes }: Episode, task: Task): Planned {
-  const { kind, spot } = task;
+function planFor({ loaded }: TracedWorkload, { analysed, span, crashes }: Episode, { kind, spot }: Task): Planned {
   if (kind === 'final') {
     const point = analysed.pointAt(span.end);
     return { ...NOTHING_PLANNED, states: [asPlanned({ point, kept: point.nothingKept() }, true)] };
   }
-  const { setup, runtime } = loaded;
-  const isBrief = setup.dedupe && !isExhaustive(setup.strategy) && !task.isSure && !task.isThorough;
-  const random = new Random(setup.seed, task.content);
-  const skippedTimes = isBrief ? repeatedRounds(analysed.model, span, runtime.paths, random) : undefined;
-  const planning = planStates(analysed, span, { ...setup, skippedTimes });
+  const planning = planStates(analysed, span, loaded.setup);
   if (crashes === 0)
     return spot ? { ...planning, states: [...planning.states, asPlanned(planOf(analysed, spot), false)] } : planning;
   // A crash in recovery is held to one expectation, whether or not the mount had returned.

@@ -74,8 +74,6 @@ export interface Task {
   readonly scope: string;
   /** Whether nothing that it leads to is skipped as merely similar: in a workload by itself, or with no dedupe. */
   readonly isThorough?: boolean;
-  /** Whether it is explored whatever came before it, and so with every round of its loops. */
-  readonly isSure?: boolean;
   /** For a duplicate: the crash that showed it to be worth exploring after all. */
   readonly spot?: CrashState;
   /** Whether the survey has seen one of its crashes fail. */

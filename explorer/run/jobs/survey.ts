@@ -34,7 +34,7 @@ export interface SurveyOptions extends Partial<Pick<Chunk, 'scope' | 'isAlone' |
   readonly firstExplored?: number;
 }
 
-type TaskPart = Pick<Task, 'kind' | 'keys' | 'operationIndex' | 'spot' | 'hasFailed' | 'isThorough' | 'isSure'>;
+type TaskPart = Pick<Task, 'kind' | 'keys' | 'operationIndex' | 'spot' | 'hasFailed' | 'isThorough'>;
 type Report = (failure: LiveFailure, check?: CheckName) => void;
 
 /** Runs workloads once each: finds the operations worth exploring, and makes the checks that every workload gets. */
@@ -102,7 +102,6 @@ export class Surveyor {
           kind: 'operation',
           keys,
           operationIndex: index,
-          isSure,
           isThorough: isSure && (!options.dedupe || options.isAlone === true),
         }),
       );

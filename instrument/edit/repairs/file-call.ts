@@ -59,7 +59,13 @@ export class FileCall {
     const [, data, options] = this.arguments;
     if (!options) return [after(data, ', { flush: true }')];
     if (ts.isStringLiteralLike(options)) return [before(options, '{ encoding: '), after(options, ', flush: true }')];
-    const last = ts.isObjectLiteralExpression(options) && options.properties.at(-1);
+    const properties = ts.isObjectLiteralExpression(options) ? options.properties : [];
+    // A second key of that name would not compile, and a repair can only insert.
+    const flush = properties.find(({ name }) => name?.getText() === 'flush');
+    if (flush && ts.isShorthandPropertyAssignment(flush)) return [after(flush, ': true')];
+    if (flush && ts.isPropertyAssignment(flush))
+      return [before(flush.initializer, 'true || ('), after(flush.initializer, ')')];
+    const last = properties.at(-1);
     return last ? [after(last, ', flush: true')] : [before(options, '{ ...'), after(options, ', flush: true }')];
   }
 
