@@ -30,6 +30,12 @@ test.each([
     [TEMPORARY],
   ],
   [
+    'options that name flush already',
+    'store.mjs',
+    `${SYNC}\nexport const save = (file, text) => fs.writeFileSync(file, text, { flush: text === '' });\n`,
+    [TEMPORARY],
+  ],
+  [
     'a promise that is returned',
     'store.ts',
     `${PROMISES}\nexport function save(file: string, text: string) {\n  return writeFile(file, text, 'utf8');\n}\n`,

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 import { expectBug, expectClean, testBugsByDefault } from '../fixtures/bug-tests.js';
+import { testChipmunkFilesOneByOne } from '../fixtures/chipmunk.js';
 import { NOVA_BUGS, REPLICA_BUG, ROLLBACK_BUG } from './fixtures/bugs.js';
 
 const target = 'nova';
@@ -41,3 +42,5 @@ it(`the fix for ${ROLLBACK_BUG.id} goes after the lost store, not the torn one`,
 });
 
 testBugsByDefault(target, NOVA_BUGS);
+
+testChipmunkFilesOneByOne('nova');

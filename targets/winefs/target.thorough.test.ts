@@ -1,5 +1,6 @@
 import { test } from 'vitest';
 import { expectClean, testBugsByDefault } from '../fixtures/bug-tests.js';
+import { testChipmunkFilesOneByOne } from '../fixtures/chipmunk.js';
 import { testFurtherRuns } from '../pmfs/fixtures/whole-runs.js';
 import { WINEFS_BUGS } from './fixtures/bugs.js';
 
@@ -16,3 +17,5 @@ test('three CPUs and larger extents and chunks pass', async () => {
   const options = { cpus: 3, extentKiB: 16, chunkKiB: 8 };
   await expectClean({ target: 'winefs', workloads: ['ace:seq1', ...FAMILIES], options });
 });
+
+testChipmunkFilesOneByOne('winefs');
