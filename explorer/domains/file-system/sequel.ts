@@ -8,7 +8,7 @@ import { Script } from './workloads/script.js';
 const WRITE_BYTES = PAGE_BYTES + 100;
 const OVERWRITTEN_BYTES = 10;
 const ALLOCATED_BYTES = 3;
-const SKIPPED_BYTES = 35;
+const SKIPPED_BYTES = 16;
 /** The interrupted call may be one that must fail, for its very name. */
 const ORDINARY_PATH = /^(\/[\w-]{1,64}){1,8}$/;
 
@@ -31,7 +31,9 @@ function writeToEnd(script: Script, path: string, size: number): void {
 function growOverEnd(script: Script, path: string, size: number): void {
   const start = size + SKIPPED_BYTES;
   script.open(path, OPEN_FLAGS.O_RDWR).falloc(path, 'allocate', size, ALLOCATED_BYTES);
-  script.pwrite(path, start, OVERWRITTEN_BYTES, MAX_SEED).pwrite(path, start, WRITE_BYTES, MAX_SEED - 1);
+  // A short write and one into the next page may go different ways, so each leaves a gap of its own.
+  script.pwrite(path, start, OVERWRITTEN_BYTES, MAX_SEED);
+  script.pwrite(path, start + OVERWRITTEN_BYTES + SKIPPED_BYTES, WRITE_BYTES, MAX_SEED - 1);
   script.pwrite(path, Math.max(0, size - OVERWRITTEN_BYTES), Math.min(size, OVERWRITTEN_BYTES), MAX_SEED).close(path);
 }
 

@@ -5,11 +5,12 @@ import { showPath } from '../render.js';
 import type { FileSystemState } from '../state.js';
 import { wrongOutcome } from './reference-model.js';
 
-/** The first bytes past a recovered file's end, which nothing has written since. */
+/** The first bytes past a recovered file's end. */
 interface Gap {
   path: string;
   readonly start: number;
-  end: number;
+  /** By offset from `start`. */
+  readonly isWritten: boolean[];
 }
 
 const GAP_BYTES = 64;
@@ -40,9 +41,10 @@ export class SequelModel implements ReferenceModel<FileOperation, FileSystemStat
     const { gap } = this;
     if (operation.kind === 'open' && this.mayFollow) {
       const size = this.start.tree.find(({ path }) => path === operation.path)?.size;
-      if (size !== undefined) this.gap = { path: operation.path, start: size, end: size + GAP_BYTES };
+      if (size !== undefined) this.gap = { path: operation.path, start: size, isWritten: Array(GAP_BYTES).fill(false) };
     } else if (operation.kind === 'write' && gap && operation.offset + operation.length > gap.start) {
-      gap.end = Math.max(gap.start, Math.min(gap.end, operation.offset));
+      const from = operation.offset - gap.start;
+      gap.isWritten.fill(true, Math.max(from, 0), from + operation.length);
     } else if (operation.kind === 'rename' && gap?.path === operation.from) gap.path = operation.to;
     if (operation.kind !== 'mount') this.mayFollow = false;
   }
@@ -50,8 +52,10 @@ export class SequelModel implements ReferenceModel<FileOperation, FileSystemStat
   compare({ tree }: FileSystemState): Mismatch | undefined {
     const { gap } = this;
     const file = gap && tree.find(({ path }) => path === gap.path);
-    const offset = file ? bytesBetween(file.contents ?? NO_CONTENTS, gap.start, gap.end).findIndex(Boolean) : -1;
-    if (!gap || offset < 0) return undefined;
+    if (!gap || !file) return undefined;
+    const bytes = bytesBetween(file.contents ?? NO_CONTENTS, gap.start, gap.start + GAP_BYTES);
+    const offset = bytes.findIndex((byte, at) => byte !== 0 && !gap.isWritten[at]);
+    if (offset < 0) return undefined;
     const message = `${showPath(gap.path)}, once grown, shows old bytes from byte ${gap.start + offset} on`;
     return { aspect: 'contents', message, expected: 'zeros', found: 'bytes that lay past its end' };
   }

@@ -132,6 +132,14 @@ export const orphans: Family = {
         .open(OTHER);
       script.pwrite(orphan, 0, 10).unlink(orphan).create('/a', 10).create('/b', 10).pwrite(orphan, 0, 20).close(orphan);
     }
+    // Its slot may still bear the marks of a deleted file.
+    const second = workload('in-a-reused-inode')
+      .create(FILE, 10)
+      .unlink(FILE)
+      .open(FILE)
+      .pwrite(FILE, 0, 10)
+      .unlink(FILE);
+    second.create(OTHER, 10).pwrite(FILE, 0, 20).close(FILE);
     workload('directory').mkdir('/A').opendir('/A').rmdir('/A').mkdir('/B').close('/A');
     workload('two-descriptors')
       .open(FILE)
