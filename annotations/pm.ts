@@ -74,6 +74,7 @@ export interface Pm {
 /** What typed views need of a device beyond `Pm`. `field` is a `Field.id` and `base` the address of its struct. */
 export interface ViewHost extends Pm {
   noteView(structId: number, address: number): void;
+  noteRead(address: number, length: number): void;
   /** Brackets a write to `bytes`, so that a tracing device can keep the old and the new value. */
   beginStore(address: number, length: number, field: number, base: number): void;
   endStore(): void;

@@ -51,7 +51,7 @@ function arrayClass(field: Field, index: number): string {
   const locate = 'const pm = this.pm, address = this.addressOf(index);';
   const access =
     element.shape.kind === 'integer'
-      ? `get(index) { ${locate} return ${CODECS[element.shape.name].read}; }
+      ? `get(index) { ${locate} pm.noteRead(address, ${element.size}); return ${CODECS[element.shape.name].read}; }
          set(index, value) { ${locate} ${integerStore(field, element.shape.name, element.size, 'this.base')} }`
       : `get(index) { ${locate} return fields[${index}].shape.element.shape.layout.at(pm, address); }`;
   return `class Array${index} {
@@ -69,25 +69,32 @@ function accessors(field: Field, index: number): string {
   const name = JSON.stringify(field.name);
   const locate = `const pm = this.$pm, address = this.$address + ${field.offset};`;
   const getter = (value: string): string => `get ${name}() { ${locate} return ${value}; }`;
+  const reader = (size: number | string, value: string): string => getter(`pm.noteRead(address, ${size}), ${value}`);
   const setter = (body: string): string => `set ${name}(value) { ${locate} ${body} }`;
   const copy = store(field, 'value.length', 'this.$address', 'pm.bytes.set(value, address)');
   const { shape } = field;
   switch (shape.kind) {
     case 'integer':
-      return getter(CODECS[shape.name].read) + setter(integerStore(field, shape.name, field.size, 'this.$address'));
+      return (
+        reader(field.size, CODECS[shape.name].read) +
+        setter(integerStore(field, shape.name, field.size, 'this.$address'))
+      );
     case 'bytes':
       return (
-        getter(`new Uint8Array(pm.buffer, address, ${field.size})`) +
+        reader(field.size, `new Uint8Array(pm.buffer, address, ${field.size})`) +
         setter(`if (value.length > ${field.size}) outside(fields[${index}], 'byte ' + value.length); ${copy}`)
       );
-    case 'trailing':
-      return getter(`new Uint8Array(pm.buffer, address, this[${JSON.stringify(shape.lengthField)}])`) + setter(copy);
+    case 'trailing': {
+      const length = `this[${JSON.stringify(shape.lengthField)}]`;
+      return reader(length, `new Uint8Array(pm.buffer, address, ${length})`) + setter(copy);
+    }
     case 'array':
       return getter(`new Array${index}(pm, this.$address)`);
     case 'struct':
       return (
         getter(`fields[${index}].shape.layout.at(pm, address)`) +
-        setter(`pm.write(address, new Uint8Array(value.$pm.buffer, value.$address, ${field.size}));`)
+        setter(`value.$pm.noteRead(value.$address, ${field.size});
+          pm.write(address, new Uint8Array(value.$pm.buffer, value.$address, ${field.size}));`)
       );
   }
 }

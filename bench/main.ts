@@ -12,7 +12,6 @@ import { files } from './files.js';
 import { mutants, mutantsOfOthers } from './mutants.js';
 import { overhead } from './overhead.js';
 import { packageMount } from './package-mount.js';
-import { readSets } from './read-sets.js';
 import { speed } from './speed.js';
 import { strategies, targets } from './states.js';
 import { storeLogs } from './store-log.js';
@@ -41,7 +40,6 @@ const SECTIONS = new Map<string, Section>([
   ['overhead', { measure: overhead, isSlow: true }],
   ['strategies', { page: BENCHMARKS, measure: strategies }],
   ['targets', { page: BENCHMARKS, measure: targets, isSlow: true }],
-  ['read-sets', { page: BENCHMARKS, measure: readSets }],
   ['store-logs', { page: BENCHMARKS, measure: storeLogs }],
   ['files', { page: 'docs/guides/files.md', measure: files }],
   ['check-command', { page: 'docs/guides/check-command.md', measure: checkCommand }],

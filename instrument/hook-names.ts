@@ -12,6 +12,7 @@ export const HOOK = {
   methods: '$$methods',
   anyMethod: '$$anyMethod',
   traced: '$$traced',
+  read: '$$read',
   state: '$$state',
   heap: '$$heap',
   importMeta: '$$importMeta',

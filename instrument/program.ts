@@ -49,6 +49,8 @@ export interface Program {
   /** PM, if it is left out. */
   readonly medium?: MediumName;
   readonly moduleState: ModuleState;
+  /** Whether its device hears of all that it reads there. */
+  readonly showsReads?: boolean;
   /** False if it surely has no promises and no timers, so that calls into it need no event loop. */
   readonly mayWait: boolean;
   /** Whether it was bundled without tracing and fuel. */

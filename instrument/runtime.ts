@@ -6,6 +6,7 @@ import { InputError, isInputError } from '../annotations/input-error.js';
 import { CallPaths, ROOT_PATH } from '../tracer/call-paths.js';
 import type { Attachment } from '../tracer/files/kernel/attachment.js';
 import { Tree } from '../tracer/files/tree.js';
+import type { Fingerprint } from '../tracer/model.js';
 import type { Device } from '../tracer/pm/device.js';
 import { Random } from '../tracer/random.js';
 import { HOOK } from './hook-names.js';
@@ -261,11 +262,13 @@ export class Runtime {
     return frames;
   }
 
-  /** A hash of all that a mounted system holds outside `device`. Undefined if some of that cannot be seen. */
-  volatileHashOf(system: unknown, device: { readonly bytes: Uint8Array }): number | undefined {
-    if (this.program.mayWait) return undefined;
-    const hash = heapHashOf(system, device);
-    return hash !== undefined && this.areModulesAsLoaded() ? hash : undefined;
+  /** Of all that a system which has just been mounted holds outside memory. Undefined if some of that cannot be seen. */
+  fingerprintOf(mounted: unknown): Fingerprint | undefined {
+    const root = this.program.mayWait ? this.time.systemAtRest : mounted;
+    const memory = root === undefined || this.late.hasLoaded ? undefined : heapHashOf(root, this.device);
+    if (memory === undefined || !this.areModulesAsLoaded()) return undefined;
+    const folder = this.system ? this.system.stateHash() : 0;
+    return folder === undefined ? undefined : { memory, folder };
   }
 
   private areModulesAsLoaded(): boolean {

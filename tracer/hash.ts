@@ -30,6 +30,12 @@ export class Hash53 {
     this.high = Math.imul(sum ^ (sum >>> 16), 0x27d4eb2f);
   }
 
+  /** For a whole number of up to 53 bits, such as another hash. */
+  addWide(value: number): void {
+    this.add(value | 0);
+    this.add((value / 2 ** 32) | 0);
+  }
+
   addText(text: string): void {
     for (let index = 0; index < text.length; index++) this.add(text.charCodeAt(index));
   }

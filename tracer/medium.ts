@@ -1,5 +1,6 @@
 import type { CallPaths } from './call-paths.js';
 import type { Model, Timeline } from './model.js';
+import type { ReadLog } from './pm/read-log.js';
 import type { Trace } from './trace.js';
 
 /** A fault in one site that makes stores durable. Each medium has its own names for `change`. */
@@ -27,6 +28,8 @@ export interface Device {
   readonly overflow: string | undefined;
   /** Its contents. Empty on a medium that has no addresses. */
   readonly bytes: Uint8Array;
+  /** On a medium that has addresses. */
+  readonly reads?: ReadLog | undefined;
   /** Asked before each call that could go wrong with no crash, on a medium that has such calls. True makes it. */
   injector?: ((fault: 'sync' | 'short-write' | 'full-disk') => boolean) | undefined;
   /** Names the stores in flight that an earlier process has left, with which the next trace would start. */
@@ -34,6 +37,13 @@ export interface Device {
   startCall(): void;
   /** Completes the event that an exception has cut short. */
   endStore(): void;
+}
+
+/** Issues the events of a trace again. */
+export interface Tape {
+  /** What it takes to keep, in numbers of 4 bytes. */
+  readonly size: number;
+  play(): void;
 }
 
 /** What a device ought to hold. */
@@ -80,8 +90,10 @@ export interface Medium {
   modelOf(trace: Trace, device: Device): Model;
   /** For a trace whose stores are all on the device. */
   timelineOf(trace: Trace, device: Device): Timeline;
-  /** A hash of what a trace has changed, which adds up with those of its models' images. */
-  changeOf?(trace: Trace): number;
+  /** What a trace has changed, as `Fingerprint.memory`. */
+  memoryChangeOf(trace: Trace): number;
+  /** Of what the device has recorded. Only a medium whose device logs every read has them. */
+  tapeOf?(device: Device): Tape | undefined;
   /** What a trace makes of a blank device. */
   snapshotOf(trace: Trace, device: Device): Snapshot;
   /** What the device holds now, together with all that its trace records from here on. */

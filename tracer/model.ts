@@ -26,16 +26,22 @@ export interface Timeline {
   rewindAndVerify(): number;
 }
 
+/** Tells what a device holds from all else that it may, whatever trace has led there. */
+export interface Fingerprint {
+  /** A hash of how memory has changed. `sumOfHashes` gives that of two changes in a row. */
+  readonly memory: number;
+  /** A hash of the whole folder. */
+  readonly folder: number;
+}
+
 /** Turns a timeline's device into crash images and back. */
 export interface Images {
   /** Runs `use` with the plan's image on the device. */
   with<Result>(plan: Plan, use: () => Result): Result;
   /** Equal for equal images, at whatever points they arise, and in any trace that starts from the same state. */
   hashOf(plan: Plan): number;
-  /** Whether a hash is of the change since the trace's start, and `sumOfHashes` gives that of two changes in a row. */
-  readonly hashesAddUp?: boolean;
-  /** Where they do not: a hash that is equal for equal images of any trace, if that is cheap. */
-  contentHashOf?(plan: Plan): number | undefined;
+  /** Of memory against the trace's start. Undefined if it is not cheap. `hash` is the plan's, if that is known. */
+  fingerprintOf(plan: Plan & { readonly hash?: number }): Fingerprint | undefined;
 }
 
 /** Hashes what makes two runs of an operation duplicates. Quickest when spans come in order. */

@@ -22,3 +22,29 @@ export function meansUnsupported(errno: string): boolean {
 export function hintFor(errno: string): string {
   return HINTS[errno] ?? '';
 }
+
+let isCaught = false;
+
+/** For a call whose errno the caller catches. Filling a device ends in many an ENOSPC, whose stack nobody reads. */
+export function catchingErrno<Result>(call: () => Result): Result {
+  isCaught = true;
+  try {
+    return call();
+  } finally {
+    isCaught = false;
+  }
+}
+
+/** A failed call: `throw new Errno('ENOENT')`. */
+export class Errno extends Error {
+  readonly code: string;
+
+  constructor(code: string, detail?: string) {
+    const { stackTraceLimit } = Error;
+    const isQuiet = isCaught && code === 'ENOSPC';
+    if (isQuiet) Error.stackTraceLimit = 0;
+    super(detail === undefined ? code : `${code}: ${detail}`);
+    if (isQuiet) Error.stackTraceLimit = stackTraceLimit;
+    this.code = code;
+  }
+}

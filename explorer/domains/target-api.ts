@@ -25,10 +25,10 @@ export type { AnyView, FieldType } from '../../annotations/view.js';
 export * from '../../checker/declarations.js';
 export { createDevice } from '../../tracer/pm/device.js';
 export type { Async, Environment, MixedEnvironment, Target } from '../contract/target.js';
+export { Errno } from './errno.js';
 export {
   type DirectoryEntry,
   defineFileSystem,
-  Errno,
   type FallocateMode,
   type FileGuarantee,
   type FileKind,

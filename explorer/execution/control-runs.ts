@@ -98,7 +98,7 @@ export class ControlRuns {
     const { domain } = machine.target;
     const inputs = (): string =>
       `course ${machine.crashesInAll(crashes)} ${before.length} ${domain.print({ ...workload, operations })}`;
-    const course = domain.compareSequel ? machine.memo.recall(inputs, run, () => true) : run();
+    const course = domain.compareSequel ? machine.memo.recallState(inputs, run, () => true) : run();
     this.courses.set(key, course);
     return course;
   }

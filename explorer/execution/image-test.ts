@@ -1,9 +1,12 @@
 import { mix } from '../../tracer/hash.js';
+import type { Fingerprint } from '../../tracer/model.js';
 import { recoveryTime } from '../contract/clock.js';
 import type { Domain, Judgement, Mismatch, Workload } from '../contract/domain.js';
 import { detached, type Failure } from './failure.js';
+import { ImageMount } from './image-mount.js';
 import type { Machine } from './machine.js';
-import { audit, orFailure, probe, type Recovered, recover, stateFailure } from './recover.js';
+import type { ReadMemo } from './read-memo.js';
+import { audit, lookAt, orFailure, probe, type Recovered, stateFailure } from './recover.js';
 import { remountUsed } from './sequel-test.js';
 import type { RecoveredImage } from './unprotected-store.js';
 import { type Keying, type Visit, visitOf } from './visit.js';
@@ -43,41 +46,49 @@ function passed(failure: Failure | undefined): boolean {
   return failure === undefined;
 }
 
-/** The checks of the image in memory. It is mounted only for those whose results are not known. */
+interface Seen {
+  readonly state: unknown;
+  readonly id: number;
+}
+
+let looks = 0;
+
+/** The checks of the image in memory. It is mounted, and looked at, only for those whose results are not known. */
 class Examination {
-  private hasRecorded = false;
-  private mounted: Recovered | Failure | undefined;
+  readonly mount: ImageMount;
+  private recovered: Recovered | Failure | undefined;
   /** The addresses that the system was asked about, which may have made it load what it had not yet. */
   private asked = 0;
 
   constructor(
     private readonly machine: Machine,
     private readonly test: ImageTest,
-  ) {}
+  ) {
+    this.mount = new ImageMount(machine, test.crashes);
+  }
 
   run(): Failure | undefined {
-    const { test } = this;
+    const { test, machine } = this;
     const visit = this.visit();
     if ('check' in visit) return visit;
     test.onRecovered?.(visit);
-    const verdict = judgeIn(this.machine.target.domain, visit.state, test.context);
+    const verdict = judgeIn(machine.target.domain, visit.state, test.context);
     if (typeof verdict === 'object') return stateFailure(verdict, test.context.returned);
     test.onAllowed?.(visit, verdict);
-    return this.askOwner(verdict) ?? this.useSystem(verdict);
+    return this.askOwner(verdict) ?? machine.memo.about(visit.recoveredAs, () => this.useSystem(verdict));
   }
 
   private withSystem<Result>(use: (recovered: Recovered) => Result): Result | Failure {
-    const { machine, test } = this;
-    if (!this.mounted) {
-      machine.record(test.crashes);
-      this.hasRecorded = true;
-      this.mounted = recover(machine, test.workload, test.crashes);
-    }
-    return 'check' in this.mounted ? this.mounted : use(this.mounted);
+    const mounted = this.mount.system;
+    this.recovered ??=
+      'check' in mounted ? mounted : lookAt(this.machine, mounted, this.test.workload, this.test.crashes);
+    return 'check' in this.recovered ? this.recovered : use(this.recovered);
   }
 
-  undo(): void {
-    if (this.hasRecorded) this.machine.rewind(this.machine.timelineOf(this.test.crashes));
+  /** The log of reads that the result is looked up by starts with the mount. */
+  private get byReads(): ReadMemo {
+    void this.mount.system;
+    return this.machine.byReads;
   }
 
   private inputsOf(check: string): string {
@@ -85,19 +96,39 @@ class Examination {
     return `${check} ${machine.crashesInAll(test.crashes)} ${this.asked} ${machine.target.domain.outlookOf?.(test.workload)}`;
   }
 
+  /** A look that stores something is a part of the recovery's trace, so it cannot be left out. */
+  private look(recoveredAs: Fingerprint | undefined): Seen | Failure {
+    const { memo, device } = this.machine;
+    const look = (): Seen | Failure => this.withSystem(({ state }) => ({ state, id: ++looks }));
+    if (!recoveredAs) return look();
+    const { count } = device.trace;
+    const inputs = (): string => this.inputsOf('state');
+    const isKept = (result: object): boolean => !('check' in result) && device.trace.count === count;
+    const unlessReadBefore = (): Seen | Failure => this.byReads.recallState(inputs, look, isKept);
+    return memo.about(recoveredAs, () => memo.recallState(inputs, unlessReadBefore, isKept));
+  }
+
+  private mountAndLook(): Visit | Failure {
+    const { machine, test } = this;
+    const effect = this.mount.run(test.onAtomicState !== undefined || test.use !== undefined);
+    if ('check' in effect) return effect;
+    const { features, recoveredAs } = effect;
+    const seen = this.look(recoveredAs);
+    if ('check' in seen) return seen;
+    machine.markReturn();
+    const sight = { state: seen.state, stateNumber: seen.id, features, recoveredAs };
+    return visitOf(machine, sight, test.crashes, test.keys);
+  }
+
   private visit(): Visit | Failure {
     const { machine, test } = this;
-    const visit = (): Visit | Failure =>
-      this.withSystem((recovered) => visitOf(machine, recovered, test.crashes, test.keys));
-    // Folders recur far more often than memory does.
-    if (!machine.target.medium.traits.writesBack) return visit();
     // The keys of a recovery depend on what a kill has left in flight.
     const inputs = (): string => this.inputsOf(`visit ${test.keys} ${test.keys && machine.device.inheritance?.()}`);
     const lasting = (): Visit | Failure => {
-      const result = visit();
+      const result = this.mountAndLook();
       return 'check' in result ? detached(result) : result;
     };
-    return machine.memo.recall(inputs, lasting, () => true);
+    return machine.memo.recallState(inputs, lasting, () => true);
   }
 
   private askOwner(verdict: Verdict): Failure | undefined {
@@ -119,26 +150,16 @@ class Examination {
     const { machine, test } = this;
     const { workload, crashes, use } = test;
     if (use) return this.withSystem((recovered) => audit(machine, recovered, crashes) ?? use(recovered, verdict));
-    if (test.wantsWrites?.() === false) {
-      const check = (): Failure | undefined => this.withSystem((recovered) => audit(machine, recovered, crashes));
-      const mayBeKnown = machine.target.medium.traits.writesBack;
-      return mayBeKnown ? machine.memo.recall(() => this.inputsOf('audit'), check, passed) : check();
-    }
-    const remounts = test.wantsSequel?.() !== false;
-    const write = (recovered: Recovered): Failure | undefined =>
+    const writes = test.wantsWrites?.() !== false;
+    const remounts = writes && test.wantsSequel?.() !== false;
+    const check = (recovered: Recovered): Failure | undefined =>
       audit(machine, recovered, crashes) ??
-      probe(machine, recovered, workload, crashes) ??
+      (writes ? probe(machine, recovered, workload, crashes) : undefined) ??
       (remounts ? remountUsed(machine, recovered.system, workload, crashes) : undefined);
-    const inputs = (): string => this.inputsOf(`write ${remounts}`);
-    const unlessKnown = (recovered: Recovered): Failure | undefined =>
-      machine.asRecovered(recovered.system, () =>
-        machine.memo.recall(
-          () => `${verdict} ${inputs()}`,
-          () => write(recovered),
-          passed,
-        ),
-      );
-    return machine.memo.recall(inputs, () => this.withSystem(unlessKnown), passed);
+    const inputs = (): string => this.inputsOf(writes ? `write ${remounts}` : 'audit');
+    const unlessReadBefore = (): Failure | undefined =>
+      this.byReads.recall(inputs, () => this.withSystem(check), passed);
+    return machine.memo.recall(inputs, unlessReadBefore, passed);
   }
 }
 
@@ -148,6 +169,6 @@ export function testImage(machine: Machine, test: ImageTest): Failure | undefine
   try {
     return examination.run();
   } finally {
-    examination.undo();
+    examination.mount.undo();
   }
 }

@@ -5,7 +5,7 @@ import type { Runtime } from '../../instrument/runtime.js';
 import { EventKind } from '../../tracer/events.js';
 import { sumOfHashes } from '../../tracer/hash.js';
 import type { Device, Snapshot } from '../../tracer/medium.js';
-import { type Model, NO_ADDRESS, type Timeline } from '../../tracer/model.js';
+import { type Fingerprint, type Model, NO_ADDRESS, type Timeline } from '../../tracer/model.js';
 import { Trace } from '../../tracer/trace.js';
 import { FORMAT_TIME, RECOVERY_STEP } from '../contract/clock.js';
 import type { Environment, MountedSystem, Target } from '../contract/target.js';
@@ -13,13 +13,14 @@ import type { ConfiguredTarget } from './configured-target.js';
 import { describePendingWork, faultOf, framesOfPath, placeOf, TargetFault } from './guard.js';
 import type { Heartbeat } from './heartbeat.js';
 import { ImageMemo } from './image-memo.js';
+import { ReadMemo } from './read-memo.js';
 import type { Setup } from './setup.js';
 
 /** For all the calls of the declarations on one trace. */
 const DECLARATION_FUEL = 1_000_000_000;
-/** How many a memo holds at least. On files they include states, which may be large. */
-const RESULTS = 2 ** 15;
-const RESULTS_WITH_STATES = 2 ** 11;
+/** How many states a memo holds at least. Folders recur from far back, and memory mostly within one operation. */
+const STATES_OF_FOLDERS = 2 ** 11;
+const STATES_OF_MEMORY = 2 ** 9;
 const MAX_OPAQUE_SYSTEMS = 200;
 
 /** Memory differs from a replay of the trace, so no crash image can be trusted. */
@@ -42,6 +43,7 @@ export class Machine {
   private readonly base: Snapshot;
   readonly formatModel: Model;
   readonly memo: ImageMemo;
+  readonly byReads: ReadMemo;
   private readonly levels: Model[] = [];
   private readonly environment: Environment;
   /** The first of format's stores that is still in flight when it returns, or else that return. */
@@ -65,8 +67,9 @@ export class Machine {
     this.device = medium.createDevice(size, runtime.paths, mutation && 'site' in mutation ? mutation : undefined);
     // A profile notes what each mutant would do as the code runs, and a tampered device has a memory of its own.
     const mayRemember = !setup.profiles && !(mutation && 'site' in mutation);
-    const generation = medium.traits.writesBack ? RESULTS_WITH_STATES : RESULTS;
-    this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && mayRemember, generation);
+    const statesKept = medium.traits.writesBack ? STATES_OF_FOLDERS : STATES_OF_MEMORY;
+    this.memo = new ImageMemo(runtime.hits, target.domain.outlookOf !== undefined && mayRemember, statesKept);
+    this.byReads = new ReadMemo(runtime.hits, setup.program.showsReads ? this.device.reads : undefined);
     this.environment = Object.freeze({
       ...medium.environment,
       options: target.options,
@@ -115,17 +118,23 @@ export class Machine {
     }
   }
 
-  /**
-   * Has the memo go by what the recovery on the current level has led to, in memory and in the system's objects. Many images
-   * of one operation recover to the same.
-   */
-  asRecovered<Result>(system: MountedSystem, use: () => Result): Result {
-    const { medium } = this.target;
-    const isWorthTrying = this.memo.isOn && medium.changeOf && this.opaqueSystems < MAX_OPAQUE_SYSTEMS;
-    const objects = isWorthTrying ? this.runtime.volatileHashOf(system, this.device) : undefined;
-    this.opaqueSystems = objects === undefined ? this.opaqueSystems + 1 : 0;
-    const change = objects === undefined ? undefined : sumOfHashes(objects, medium.changeOf?.(this.device.trace) ?? 0);
-    return this.memo.within(change, use);
+  /** False once it has proved of no use to ask what mounted systems hold. */
+  get seesIntoSystems(): boolean {
+    return this.memo.knowsSubject && this.opaqueSystems < MAX_OPAQUE_SYSTEMS;
+  }
+
+  /** What a system that has just been mounted holds outside memory. Its reads are followed from here on. */
+  follow(system: MountedSystem): Fingerprint | undefined {
+    if (!this.seesIntoSystems) return undefined;
+    const held = this.byReads.follow(() => this.runtime.fingerprintOf(system));
+    this.opaqueSystems = held ? 0 : this.opaqueSystems + 1;
+    return held;
+  }
+
+  /** What the mount on the current level has led to, if its system holds `held`. Many images lead to the same. */
+  recoveredAs(held: Fingerprint): Fingerprint | undefined {
+    const memory = sumOfHashes(held.memory, this.target.medium.memoryChangeOf(this.device.trace));
+    return this.memo.after({ memory, folder: held.folder });
   }
 
   /** Names the time at which the recovery from so many more crashes runs. */
@@ -137,6 +146,7 @@ export class Machine {
   record(depth: number, withViews = false): Trace {
     const { trace } = this.level(depth);
     trace.clear();
+    this.byReads.stop();
     this.runtime.time.forget();
     // What format left in flight can be lost in any crash of a workload, so a workload's trace starts with that.
     const format = this.formatModel.trace;
@@ -168,6 +178,7 @@ export class Machine {
 
   /** Undoes all that is left of a level. */
   rewind(timeline: Timeline): void {
+    this.byReads.stop();
     const stray = timeline.rewindAndVerify();
     if (stray !== NO_ADDRESS) throw new UntracedWrite(stray, 'while the target ran');
     timeline.seek(timeline.trace.inherited);

@@ -6,11 +6,14 @@ import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
 
-export interface Recovered {
+export interface Mounted {
   readonly system: MountedSystem;
-  readonly state: unknown;
   /** The branches that the mount took, as `BranchWatch` gives them. */
   readonly features: readonly number[];
+}
+
+export interface Recovered extends Mounted {
+  readonly state: unknown;
 }
 
 export function faultFailure(fault: TargetFault, subject: string): Failure {
@@ -37,19 +40,30 @@ export function orFailure<Result>(subject: string, action: () => Result): Result
   }
 }
 
-/** Mounts the image in memory and looks at it, on the current level. */
-export function recover(machine: Machine, workload: Workload, crashes: number): Recovered | Failure {
-  const now = recoveryTime(crashes);
+/** Mounts the image in memory, on the current level. */
+export function mountImage(machine: Machine, crashes: number): Mounted | Failure {
   const watch = new BranchWatch(machine.runtime.hits);
-  const mounted = orFailure('mounting the crash image', () => ({ system: machine.mount(now) }));
-  if ('check' in mounted) return { ...mounted, isRefusal: !mounted.isRunaway };
-  const { system } = mounted;
-  const features = watch.features();
+  const mounted = orFailure('mounting the crash image', () => ({
+    system: machine.mount(recoveryTime(crashes)),
+    features: watch.features(),
+  }));
+  return 'check' in mounted ? { ...mounted, isRefusal: !mounted.isRunaway } : mounted;
+}
+
+export function lookAt(machine: Machine, mounted: Mounted, workload: Workload, crashes: number): Recovered | Failure {
+  const { system, features } = mounted;
   return orFailure('reading the recovered system', () => {
-    const state = machine.call(now, () => machine.target.domain.observe(system, workload));
-    machine.markReturn();
+    const state = machine.call(recoveryTime(crashes), () => machine.target.domain.observe(system, workload));
     return { system, state, features };
   });
+}
+
+/** Mounts the image in memory and looks at it, on the current level. */
+export function recover(machine: Machine, workload: Workload, crashes: number): Recovered | Failure {
+  const mounted = mountImage(machine, crashes);
+  const recovered = 'check' in mounted ? mounted : lookAt(machine, mounted, workload, crashes);
+  if (!('check' in recovered)) machine.markReturn();
+  return recovered;
 }
 
 export function audit(machine: Machine, { system }: Recovered, crashes: number): Failure | undefined {

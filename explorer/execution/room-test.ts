@@ -30,6 +30,10 @@ export function describeRoom(room: Room): string {
     .join(' and ')}`;
 }
 
+function always(): boolean {
+  return true;
+}
+
 /** Measures the crashes of one operation, in a workload that runs on the small device. */
 export class RoomTest {
   private readonly withoutCrash = new Map<number, Room | undefined>();
@@ -100,7 +104,8 @@ export class RoomTest {
         };
         const inputs = (): string => this.inputsOf('room', again ? [again] : []);
         measured = orFailure('filling the recovered system', () => {
-          const filled = traced.machine.memo.recall(inputs, fill, () => true);
+          const { memo, byReads } = traced.machine;
+          const filled = memo.recall(inputs, () => byReads.recall(inputs, fill, always), always);
           return filled && { ...filled, verdict };
         });
         return undefined;

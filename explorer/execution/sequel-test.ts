@@ -1,12 +1,14 @@
 // Life after recovery: a recovered system goes on with a few operations, and is then remounted cleanly.
 
+import { Hash53 } from '../../tracer/hash.js';
 import { recoveryTime } from '../contract/clock.js';
-import { type Course, OK, type Operation, type Workload } from '../contract/domain.js';
+import { type Course, type Domain, OK, type Operation, type Workload } from '../contract/domain.js';
 import type { MountedSystem } from '../contract/target.js';
 import type { Failure } from './failure.js';
 import { TargetFault } from './guard.js';
 import type { Machine } from './machine.js';
 import { faultFailure, orFailure } from './recover.js';
+import type { Visit } from './visit.js';
 import { type LiveFailure, WorkloadRun } from './workload-run.js';
 
 export const REMOUNT: readonly Operation[] = [{ kind: 'unmount' }, { kind: 'mount' }];
@@ -90,22 +92,44 @@ interface Lived {
   readonly course: Course;
 }
 
+const digests = new WeakMap<Workload, number>();
+
+function digestOf(domain: Domain, sequel: Workload): number {
+  let digest = digests.get(sequel);
+  if (digest === undefined) {
+    const hash = new Hash53().reset();
+    hash.addText(`${domain.outlookOf?.(sequel)} `);
+    hash.addText(domain.compareSequel ? domain.print(sequel) : JSON.stringify(sequel.operations));
+    digest = hash.value;
+    digests.set(sequel, digest);
+  }
+  return digest;
+}
+
+function hasPassed({ failure }: Lived): boolean {
+  return !failure;
+}
+
 /** Runs a sequel on the image in memory, to which `crashes` crashes led, and leaves memory as it found it. */
-export function testSequel(machine: Machine, sequel: Workload, crashes: number): Lived {
+export function testSequel(machine: Machine, sequel: Workload, crashes: number, visit: Visit): Lived {
   const { domain } = machine.target;
-  const workload = { ...sequel, operations: [...sequel.operations, ...REMOUNT] };
+  const { memo, byReads } = machine;
+  const inputs = (): string => `sequel ${machine.crashesInAll(crashes)} ${digestOf(domain, sequel)}`;
   const live = (): Lived => {
+    const workload = { ...sequel, operations: [...sequel.operations, ...REMOUNT] };
     const run = new WorkloadRun(machine, workload, domain.referenceModel(workload));
-    const course = { outcomes: [], results: [], states: [] };
-    const failure = orFailure('reading the system after recovery and more operations', () =>
-      liveOn(run, sequel.operations.length, course),
-    );
-    return { failure, course };
+    const goOn = (): Lived => {
+      const course = { outcomes: [], results: [], states: [] };
+      const failure = orFailure('reading the system after recovery and more operations', () =>
+        liveOn(run, sequel.operations.length, course),
+      );
+      return { failure, course };
+    };
+    if (!visit.recoveredAs || domain.compareSequel || !machine.setup.program.showsReads) return goOn();
+    if (run.step() && run.system) machine.follow(run.system);
+    return byReads.recall(() => `${inputs()} ${visit.stateNumber}`, goOn, hasPassed);
   };
-  return machine.memo.recall(
-    () =>
-      `sequel ${machine.crashesInAll(crashes)} ${domain.outlookOf?.(sequel)} ${domain.compareSequel ? domain.print(sequel) : JSON.stringify(sequel.operations)}`,
-    () => machine.afterCrashes(crashes, () => machine.undoing(0, live)),
-    ({ failure }) => !failure,
-  );
+  const onImage = (): Lived => machine.afterCrashes(crashes, () => machine.undoing(0, live));
+  const recall = domain.compareSequel ? 'recallState' : 'recall';
+  return memo.about(visit.recoveredAs, () => memo[recall](inputs, onImage, hasPassed));
 }

@@ -17,6 +17,7 @@ import type { Machine } from './machine.js';
 import { type LiveOrder, liveOrders, momentOf } from './overlap/orders.js';
 import { recover, stateFailure } from './recover.js';
 import { testSequel } from './sequel-test.js';
+import type { Visit } from './visit.js';
 import { type Context, WorkloadRun } from './workload-run.js';
 import { earliestUndoneTo, qualify } from './write-back.js';
 
@@ -38,6 +39,7 @@ export type TestHooks = Omit<ImageTest, 'crashes' | 'workload' | 'context'>;
 
 /** Past this many operations that are not durable, nothing is compared with all the states that they may leave. */
 const MAX_STATES_LEFT = 8;
+const MAX_SEQUELS_KEPT = 64;
 
 export function notDeterministic(what: string): InputError {
   return new InputError(
@@ -52,6 +54,7 @@ export class TracedWorkload {
   readonly live: LiveStates;
   readonly analysed: AnalysedTrace;
   readonly controls: ControlRuns;
+  private readonly sequels = new Map<string, Workload>();
   private readonly capabilities: Capabilities;
   /** For a workload with a fault. The first are the live states. */
   private readonly worlds: readonly ReadonlyMap<number, unknown>[];
@@ -127,7 +130,7 @@ export class TracedWorkload {
 
   private withImage<Result>({ analysed, inFormat }: Episode, plan: Plan, use: () => Result): Result {
     const { memo } = this.machine;
-    const change = memo.isOn && !inFormat ? analysed.changeOf(plan) : undefined;
+    const change = memo.knowsSubject && !inFormat ? analysed.fingerprintOf(plan) : undefined;
     return memo.within(change, () => analysed.withImage(plan, use));
   }
 
@@ -196,6 +199,15 @@ export class TracedWorkload {
     return { ...workload, operations: withoutFault(operations), after: { workload, state } };
   }
 
+  /** The images of an operation show the same few states. */
+  private sequelAfter({ state, stateNumber }: Visit, index: number): Workload {
+    const key = `${index} ${stateNumber}`;
+    if (this.sequels.size === MAX_SEQUELS_KEPT) this.sequels.clear();
+    const sequel = this.sequels.get(key) ?? this.sequelTo(state, index);
+    this.sequels.set(key, sequel);
+    return sequel;
+  }
+
   /** Hands over the operations that follow a crash, or those of `text`, with the crash's image as the machine's base. */
   inSequel<Result>(episode: Episode, plan: Plan, text: string | undefined, use: (sequel: Workload) => Result): Result {
     const { machine, workload } = this;
@@ -259,10 +271,10 @@ export class TracedWorkload {
     // A diagnosis asks about the same few folders again and again.
     const known = writesBack && !hooks.onRecovered && !episode.inFormat ? this.look(episode, plan, context) : {};
     if (known.failure) return qualified(known.failure, known.state);
-    let state: unknown;
+    let allowed: Visit | undefined;
     let lived: { sequel: Workload; course: Course } | undefined;
     const onAllowed: TestHooks['onAllowed'] = (recovered, verdict) => {
-      state = recovered.state;
+      allowed = recovered;
       hooks.onAllowed?.(recovered, verdict);
     };
     let seen: unknown;
@@ -270,11 +282,24 @@ export class TracedWorkload {
       seen = recovered.state;
       hooks.onRecovered?.(recovered);
     };
+    // Spreading the hooks would take longer than many a remembered test does.
+    const { keys, onAtomicState, wantsWrites, wantsSequel, use } = hooks;
     const failure = this.withImage(episode, plan, () => {
-      const first = testImage(machine, { ...hooks, crashes, workload, context, onRecovered, onAllowed });
-      if (first || workload.after || hooks.wantsSequel?.() === false) return first;
-      const sequel = this.sequelTo(state, operationIndex);
-      const { failure, course } = testSequel(machine, sequel, crashes);
+      const first = testImage(machine, {
+        crashes,
+        workload,
+        context,
+        onRecovered,
+        onAllowed,
+        keys,
+        onAtomicState,
+        wantsWrites,
+        wantsSequel,
+        use,
+      });
+      if (first || !allowed || workload.after || hooks.wantsSequel?.() === false) return first;
+      const sequel = this.sequelAfter(allowed, operationIndex);
+      const { failure, course } = testSequel(machine, sequel, crashes, allowed);
       lived = { sequel, course };
       return failure;
     });
@@ -295,7 +320,7 @@ export class TracedWorkload {
       return 'check' in recovered ? { failure: detached(recovered) } : { state: recovered.state };
     };
     const inputs = (): string => `look ${machine.crashesInAll(crashes)} ${domain.outlookOf?.(workload)}`;
-    const { failure, state } = this.withImage(episode, plan, () => machine.memo.recall(inputs, mount, () => true));
+    const { failure, state } = this.withImage(episode, plan, () => machine.memo.recallState(inputs, mount, () => true));
     const verdict = failure ? undefined : judgeIn(domain, state, context);
     return { state, failure: typeof verdict === 'object' ? stateFailure(verdict, context.returned) : failure };
   }

@@ -1,6 +1,6 @@
 import { InputError } from '../../annotations/input-error.js';
 import type { Span } from '../../tracer/trace.js';
-import { operationTime } from '../contract/clock.js';
+import { operationTime, recoveryTime } from '../contract/clock.js';
 import {
   type CrashContext,
   type Guarantee,
@@ -149,7 +149,7 @@ export class WorkloadRun {
       );
     }
     if (!session) {
-      this.system = machine.mount(operationTime(index));
+      this.system = machine.mount(this.timeOf(index));
       this.session = machine.target.domain.session(this.system, this.reference);
       return OK;
     }
@@ -169,11 +169,16 @@ export class WorkloadRun {
     return outcome;
   }
 
+  /** A sequel starts with the very recovery that was judged, so its first mount has the time and the seed of that. */
+  private timeOf(index: number): number {
+    return index === 0 && this.workload.after ? recoveryTime(0) : operationTime(index);
+  }
+
   /** Looks at the live system, which may change it. Throws a TargetFault if that goes wrong. */
   observe(): unknown {
     const { machine, system } = this;
     if (!system) throw new Error('there is no mounted system to look at');
-    return machine.call(operationTime(this.last), () => machine.target.domain.observe(system, this.workload));
+    return machine.call(this.timeOf(this.last), () => machine.target.domain.observe(system, this.workload));
   }
 
   spanOf(index: number): Span {

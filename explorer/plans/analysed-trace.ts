@@ -3,7 +3,7 @@ import { TaggedTrace } from '../../checker/tagged-trace.js';
 import { TraceFacts } from '../../checker/trace-facts.js';
 import type { RuleHit } from '../../tracer/blame.js';
 import type { CrashPoint, Plan } from '../../tracer/crash-point.js';
-import type { Images, Model, Timeline } from '../../tracer/model.js';
+import type { Fingerprint, Images, Model, Timeline } from '../../tracer/model.js';
 import type { Span, Trace } from '../../tracer/trace.js';
 
 export interface AnalysisOptions {
@@ -52,9 +52,8 @@ export class AnalysedTrace {
     return this.images.hashOf(plan);
   }
 
-  /** A hash of how the plan's image differs from the trace's start, if the medium's hashes are of that kind. */
-  changeOf(plan: Plan & { readonly hash?: number }): number | undefined {
-    return this.images.hashesAddUp ? plan.hash || this.hashOf(plan) : this.images.contentHashOf?.(plan);
+  fingerprintOf(plan: Plan): Fingerprint | undefined {
+    return this.images.fingerprintOf(plan);
   }
 
   /** As `Model.ruleHits`, without the stores that a mechanism lets stay in flight. */

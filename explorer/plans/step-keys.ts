@@ -33,10 +33,7 @@ function runsOf(steps: readonly string[]): string[] {
   return [...new Set(steps.map((_, last) => steps.slice(Math.max(0, last + 1 - STEPS_PER_KEY), last + 1).join(' ')))];
 }
 
-/**
- * What a recovery has that another may lack. With `whole`, there is also a key
- * for all of them together.
- */
+/** What a recovery has that another may lack. With `whole`, there is also a key for all of them together. */
 export function recoveryKeys(model: Model, paths: CallPaths, whole: boolean): string[] {
   const { trace } = model;
   const span = { start: trace.inherited, end: trace.count };

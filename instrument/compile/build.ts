@@ -85,5 +85,5 @@ export async function buildProgram(
   const files = units.map((unit) => ({ path: unit.path, text: unit.source.text }));
   const digest = hashOf(code, JSON.stringify([files, plain]));
   const program = { digest, root, sites, branches, files, functions, packages, moduleState, plain, code, sourceMap };
-  return { ...program, medium, mayWait: medium !== 'pm' || mayWait(code) };
+  return { ...program, medium, showsReads: rewritten.showsReads, mayWait: medium !== 'pm' || mayWait(code) };
 }

@@ -7,6 +7,7 @@ import { type Effect, effectOf, fileEffectOf } from './effects.js';
 import { addFuel } from './fuel.js';
 import { keepLocation } from './own-location.js';
 import { findReaching } from './reach.js';
+import { addReadHooks } from './read-hooks.js';
 import { functionSpans, SiteTable } from './site-table.js';
 import { addStateHooks } from './state-hooks.js';
 import { moduleStateOf } from './state-kind.js';
@@ -21,6 +22,7 @@ export interface Rewritten {
   readonly branches: readonly Branch[];
   readonly functions: readonly (readonly FunctionSpan[])[];
   readonly moduleState: ModuleState;
+  readonly showsReads: boolean;
 }
 
 export interface RewriteOptions {
@@ -58,6 +60,7 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
   const branches: Branch[] = [];
   const texts = new Map<string, string>();
   const states = new Set<ModuleState>(options.opaque ? ['opaque'] : []);
+  let showsReads = !options.plain && !options.opaque && options.medium !== 'files';
   for (const { unit, types, effects } of files) {
     const edits = new Edits(unit.source);
     for (const splice of options.splices ?? []) if (splice.file === unit.path) edits.splice(splice);
@@ -69,10 +72,11 @@ export function rewrite(units: readonly Unit[], options: RewriteOptions): Rewrit
       addTraceHooks(unit, needed, edits, table);
       addFuel(unit, effects, edits, table);
     }
+    showsReads &&= addReadHooks(unit.source, types, edits);
     keepLocation(unit, edits);
     texts.set(unit.file, edits.finish());
   }
   const moduleState = (['opaque', 'reflective'] as const).find((state) => states.has(state)) ?? 'data';
   const functions = units.map(({ source }) => functionSpans(source));
-  return { texts, sites: table.sites, branches, functions, moduleState };
+  return { texts, sites: table.sites, branches, functions, moduleState, showsReads };
 }

@@ -97,6 +97,11 @@ export class Types {
     return this.alternatives(node)?.some(isCallable) ?? true;
   }
 
+  isPrimitive(node: ts.Expression): boolean {
+    const primitive = TypeFlags.NumberLike | TypeFlags.BigIntLike | TypeFlags.StringLike | TypeFlags.BooleanLike;
+    return this.alternatives(node)?.every((type) => type.flags & primitive) ?? false;
+  }
+
   isSymbol(node: ts.Expression): boolean {
     return this.alternatives(node)?.some((type) => type.flags & TypeFlags.ESSymbolLike) ?? false;
   }

@@ -37,6 +37,13 @@ export class DeviceMemory {
     return (!mayBeOnHeap || startsAt(value as Uint8Array, device.bytes)) && value.buffer === device.buffer;
   }
 
+  noteWindow(value: unknown): void {
+    const device = this.current;
+    if (!device?.reads?.isOpen) return;
+    if (value === device.buffer) device.noteRead(0, device.size);
+    else if (this.holds(value)) device.noteRead(value.byteOffset, value.byteLength);
+  }
+
   /** Opens a store, which the caller must close with no chance of an exception in between. */
   begin(view: ArrayBufferView, start: number, length: number): Device {
     const device = this.current as Device;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { heapHashOf } from './heap-hash.js';
 
-const device = { bytes: new Uint8Array(64) };
+const device = { bytes: new Uint8Array(64), noteRead() {} };
 
 /** The first walks only learn of the classes. */
 function hashOf(make) {
@@ -37,6 +37,14 @@ test('equal objects hash alike, and any difference shows', () => {
     () => device.bytes.subarray(8, 16),
     () => [[1], [1]],
     shared,
+    () => [1, 2],
+    () => Object.assign([1, 2], { extra: 1 }),
+    () => Object.assign([1, 2], { extra: 2 }),
+    () => Object.assign(new Array(2), { 0: 1, extra: 2 }),
+    () => Object.assign(new DataView(new ArrayBuffer(4)), { extra: 1 }),
+    () => new DataView(new ArrayBuffer(4)),
+    () => [Buffer.from('ab'), Buffer.from('b')],
+    () => [Buffer.from('ab')].flatMap((bytes) => [bytes, bytes.subarray(1)]),
   ];
   const hashes = makers.map(hashOf);
   expect(hashes).not.toContain(undefined);
@@ -58,6 +66,8 @@ test.each([
   ['a proxy', () => new Proxy({}, {})],
   ['a getter', () => Object.defineProperty({}, 'value', { get: Date.now })],
   ['an iterator', () => [1].values()],
+  ['a typed array with a property', () => Object.assign(new Uint8Array(4), { extra: 1 })],
+  ['a symbol key', () => ({ [Symbol.iterator]: 1 })],
   ['too many values', () => new Array(30_000).fill(0)],
 ])('%s has no hash', (_, make) => {
   expect(hashOf(() => new Holder(make()))).toBeUndefined();

@@ -1,7 +1,10 @@
-import { types } from 'node:util';
+import { isDeepStrictEqual, types } from 'node:util';
+import type { ViewHost } from '../../annotations/pm.js';
 import { isStruct } from '../../annotations/struct.js';
 import { Hash53 } from '../../tracer/hash.js';
 import { hidesState } from './snapshot.js';
+
+type Memory = Pick<ViewHost, 'bytes' | 'noteRead'>;
 
 /** Past this many values, a walk costs more than it is likely to save. */
 const MAX_VALUES = 20_000;
@@ -20,13 +23,19 @@ function isOpaque(value: object, prototype: object | null): boolean {
   return opaquePrototypes.get(prototype) as boolean;
 }
 
+/** Whether it has no hole and no property but its elements. A hole could hide a property from the count. */
+function isPlainList(list: readonly unknown[]): boolean {
+  return list.length > MAX_VALUES || (!list.includes(undefined) && Object.values(list).length === list.length);
+}
+
 class HeapWalk {
   private readonly hash = new Hash53().reset();
   /** In the order met, which is also the order in which they are read. */
   private readonly objects = new Map<object, number>();
+  private readonly pooled: { readonly buffer: ArrayBufferLike; readonly start: number; readonly end: number }[] = [];
   private valuesLeft = MAX_VALUES;
 
-  constructor(private readonly device: { readonly bytes: Uint8Array }) {}
+  constructor(private readonly device: Memory | undefined) {}
 
   hashOf(root: unknown): number | undefined {
     this.addValue(root);
@@ -80,14 +89,20 @@ class HeapWalk {
     hash.add(OBJECT);
     if (prototype) this.addIdentity(prototype);
     if (ArrayBuffer.isView(object)) this.addView(object);
-    else if (object instanceof ArrayBuffer) this.addBuffer(object);
-    else if (Array.isArray(object)) this.addList(object, object.length);
-    else {
-      if (object instanceof Map) this.addList(object.keys(), object.size);
-      if (object instanceof Map || object instanceof Set) this.addList(object.values(), object.size);
-      return this.addProperties(object);
+    if (types.isTypedArray(object)) return this.isBare(object);
+    if (Array.isArray(object) && isPlainList(object)) {
+      this.addList(object, object.length);
+      return true;
     }
-    return true;
+    if (object instanceof ArrayBuffer) this.addBuffer(object);
+    if (object instanceof Map) this.addList(object.keys(), object.size);
+    if (object instanceof Map || object instanceof Set) this.addList(object.values(), object.size);
+    return this.addProperties(object);
+  }
+
+  /** Whether it has only its elements. Listing its properties would list each of those. */
+  private isBare(view: ArrayBufferView): boolean {
+    return view === this.device?.bytes || isDeepStrictEqual(view, (view as Uint8Array).subarray());
   }
 
   private addList(items: Iterable<unknown>, length: number): void {
@@ -96,15 +111,40 @@ class HeapWalk {
     else for (const item of items) this.addValue(item);
   }
 
-  private addView({ buffer, byteOffset, byteLength }: ArrayBufferView): void {
-    this.hash.add(byteOffset);
+  private addView(view: ArrayBufferView): void {
+    const { buffer, byteOffset, byteLength } = view;
     this.hash.add(byteLength);
-    this.addValue(buffer);
+    if (buffer === this.device?.bytes.buffer) {
+      this.hash.add(ON_DEVICE);
+      this.hash.add(byteOffset);
+      this.device.noteRead(byteOffset, byteLength);
+    } else if (view instanceof Buffer && buffer.byteLength === Buffer.poolSize) this.addPooled(view);
+    else {
+      this.hash.add(byteOffset);
+      this.addValue(buffer);
+    }
+  }
+
+  /** Where a small Buffer lies in Node's pool is chance, and so are the pool's other bytes. What it overlaps is not. */
+  private addPooled(bytes: Buffer): void {
+    const { hash, pooled } = this;
+    const { buffer, byteOffset: start } = bytes;
+    const end = start + bytes.length;
+    this.valuesLeft -= (bytes.length + pooled.length) >>> 4;
+    if (this.valuesLeft < 0) return;
+    for (let at = 0; at < bytes.length; at++) hash.add(bytes[at]);
+    for (const [position, other] of pooled.entries()) {
+      if (other.buffer !== buffer || other.start >= end || start >= other.end) continue;
+      hash.add(position);
+      hash.add(start - other.start);
+    }
+    pooled.push({ buffer, start, end });
   }
 
   private addBuffer(buffer: ArrayBuffer): void {
-    if (buffer === this.device.bytes.buffer) {
+    if (buffer === this.device?.bytes.buffer) {
       this.hash.add(ON_DEVICE);
+      this.device.noteRead(0, buffer.byteLength);
       return;
     }
     const { byteLength } = buffer;
@@ -116,9 +156,11 @@ class HeapWalk {
   }
 
   private addProperties(object: object): boolean {
-    for (const key of Reflect.ownKeys(object)) {
+    // Asked for apart, the two kinds of key come twice as fast.
+    if (Object.getOwnPropertySymbols(object).length > 0) return false;
+    for (const key of Object.getOwnPropertyNames(object)) {
       const property = Reflect.getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
-      if (typeof key === 'symbol' || !('value' in property)) return false;
+      if (!('value' in property)) return false;
       this.addText(TEXT, key);
       this.addValue(property.value);
     }
@@ -128,8 +170,8 @@ class HeapWalk {
 
 /**
  * Equal for two values that lead to equal objects, linked alike. Undefined if some of that is hidden, as in a closure or a
- * private field, or if it is too much. What is on `device` is left out.
+ * private field, or if it is too much. What is on `device` is left out, but a window on it counts as a read.
  */
-export function heapHashOf(root: unknown, device: { readonly bytes: Uint8Array }): number | undefined {
+export function heapHashOf(root: unknown, device: Memory | undefined): number | undefined {
   return new HeapWalk(device).hashOf(root);
 }

@@ -22,6 +22,8 @@ export interface TraceHooks extends Guards {
   leave<T>(path: number, value: T): T;
   /** Passes on a value, once the arguments after it have been evaluated. */
   first<T>(value: T): T;
+  /** Passes on a value. If that is a window on the device, all of it counts as read. */
+  read<T>(value: T): T;
   /** Around the parts of an optional chain that a guard has split. Only the first may be missing. */
   chainStart<T>(value: T): T;
   chainEnd<T>(value: T): T;
@@ -106,6 +108,10 @@ export function createTraceHooks(paths: CallPaths, memory: DeviceMemory): TraceH
       return value;
     },
     first: (value) => value,
+    read(value) {
+      memory.noteWindow(value);
+      return value;
+    },
     chainStart(value) {
       isCutShort = value === undefined || value === null;
       return value;

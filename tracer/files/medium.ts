@@ -57,6 +57,10 @@ export class FilesMedium implements Medium {
     return new FileTimeline(trace, disk);
   }
 
+  memoryChangeOf(): number {
+    return 0;
+  }
+
   snapshotOf(trace: Trace, disk: RecordingDisk): Snapshot {
     const timeline = new FileTimeline(trace, disk);
     return { firstDifference: () => NO_ADDRESS, restore: () => timeline.seek(trace.count) };

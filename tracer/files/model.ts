@@ -130,7 +130,10 @@ export class FileModel implements Model {
   imagesOn({ disk }: FileTimeline, how?: 'settled'): Images {
     return {
       hashOf: (plan: FilePlan) => this.images.hashOf(plan),
-      contentHashOf: (plan: FilePlan) => this.images.contentHashOf(plan),
+      fingerprintOf: (plan: FilePlan) => {
+        const folder = this.images.contentHashOf(plan);
+        return folder === undefined ? undefined : { memory: 0, folder };
+      },
       with: (plan: FilePlan, use) => {
         const { ground } = disk;
         let image: Ground | undefined;

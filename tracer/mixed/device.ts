@@ -53,6 +53,10 @@ export class MixedDevice implements Device {
     return this.memory.bytes;
   }
 
+  get reads(): TracedDevice['reads'] {
+    return this.memory.reads;
+  }
+
   startCall(): void {
     this.memory.startCall();
     this.disk.startCall();

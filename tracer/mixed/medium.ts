@@ -62,6 +62,10 @@ export class MixedMedium implements Medium {
     return new MixedTimeline(this.memory.timelineOf(trace, memory), this.files.timelineOf(twinOf(trace), disk));
   }
 
+  memoryChangeOf(trace: Trace): number {
+    return this.memory.memoryChangeOf(trace);
+  }
+
   snapshotOf(trace: Trace, { memory, disk }: MixedDevice): Snapshot {
     const parts = [this.memory.snapshotOf(trace, memory), this.files.snapshotOf(twinOf(trace), disk)];
     return {

@@ -113,6 +113,11 @@ export class MixedModel implements Model {
         const parts = partsOf(plan);
         return sumOfHashes(memory.hashOf(parts.memory), files.hashOf(parts.files));
       },
+      fingerprintOf(plan) {
+        const parts = partsOf(plan);
+        const ofFiles = files.fingerprintOf(parts.files);
+        return ofFiles && { ...ofFiles, memory: memory.hashOf(parts.memory) };
+      },
       with(plan, use) {
         const parts = partsOf(plan);
         return memory.with(parts.memory, () => files.with(parts.files, use));

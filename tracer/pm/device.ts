@@ -3,6 +3,7 @@ import type { Addressed, Pm, ViewHost } from '../../annotations/pm.js';
 import { fieldOf } from '../../annotations/struct.js';
 import type { AnyView } from '../../annotations/view.js';
 import { EventKind, NO_FIELD } from '../events.js';
+import type { ReadLog } from './read-log.js';
 
 export const MAX_DEVICE_BYTES: number = 2 ** 30;
 
@@ -14,6 +15,8 @@ export class Device implements ViewHost {
   readonly buffer: ArrayBuffer;
   readonly bytes: Uint8Array;
   readonly view: DataView;
+  /** Only a traced device has one. */
+  readonly reads: ReadLog | undefined = undefined;
 
   constructor(buffer: ArrayBuffer) {
     this.size = buffer.byteLength;
@@ -23,6 +26,10 @@ export class Device implements ViewHost {
   }
 
   noteView(_structId: number, _address: number): void {}
+
+  noteRead(address: number, length: number): void {
+    if (this.reads?.isOpen) this.reads.read(address, length);
+  }
 
   beginStore(address: number, length: number, _field: number, _base: number): void {
     this.requireInside(address, length);
@@ -44,18 +51,22 @@ export class Device implements ViewHost {
   }
 
   readU8(address: number): number {
+    this.noteRead(address, 1);
     return this.view.getUint8(address);
   }
 
   readU16(address: number): number {
+    this.noteRead(address, 2);
     return this.view.getUint16(address, true);
   }
 
   readU32(address: number): number {
+    this.noteRead(address, 4);
     return this.view.getUint32(address, true);
   }
 
   readU64(address: number): number {
+    this.noteRead(address, 8);
     return this.view.getUint32(address + 4, true) * TWO_TO_32 + this.view.getUint32(address, true);
   }
 
@@ -92,6 +103,7 @@ export class Device implements ViewHost {
 
   copy(address: number, from: number, length: number): void {
     this.requireInside(from, length);
+    this.noteRead(from, length);
     this.beginStore(address, length, NO_FIELD, 0);
     this.bytes.copyWithin(address, from, from + length);
     this.endStore();

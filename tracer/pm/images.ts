@@ -1,6 +1,6 @@
 import { isStore } from '../events.js';
 import { hashOfSums } from '../hash.js';
-import type { Images } from '../model.js';
+import type { Fingerprint, Images } from '../model.js';
 import { cellCount, firstCell, type Trace } from '../trace.js';
 import type { CrashImages } from './crash-image.js';
 import type { PmCrashPoint, PmPlan } from './crash-point.js';
@@ -46,7 +46,6 @@ export function changeOf(trace: Trace): number {
 
 /** The images of one trace. Most of their hashes need none to be built. */
 export class PmImages implements Images {
-  readonly hashesAddUp = true;
   /** Of memory at `time`, against the trace's start. */
   private readonly soFar = new MemoryHash();
   private time = 0;
@@ -87,6 +86,10 @@ export class PmImages implements Images {
       this.images.hide();
     }
     return hashOfSums(hash.high, hash.low);
+  }
+
+  fingerprintOf(plan: PmPlan & { readonly hash?: number }): Fingerprint {
+    return { memory: plan.hash || this.hashOf(plan), folder: 0 };
   }
 
   private weighLosses(point: PmCrashPoint): void {

@@ -1,5 +1,5 @@
 import type { CallPaths } from '../call-paths.js';
-import type { Medium, MediumTraits, Snapshot, Tampering } from '../medium.js';
+import type { Medium, MediumTraits, Snapshot, Tampering, Tape } from '../medium.js';
 import type { Hardware } from '../model.js';
 import type { Trace } from '../trace.js';
 import { allocateDeviceMemory } from './device.js';
@@ -7,6 +7,7 @@ import { FixedImage, firstDifferentCell } from './fixed-image.js';
 import { changeOf } from './images.js';
 import { PmModel } from './model.js';
 import { TamperedDevice } from './tampered-device.js';
+import { tapeOf } from './tape.js';
 import { PmTimeline } from './timeline.js';
 import { TracedDevice } from './traced-device.js';
 
@@ -54,8 +55,12 @@ export class PmMedium implements Medium {
     return new PmTimeline(trace, device.cells);
   }
 
-  changeOf(trace: Trace): number {
+  memoryChangeOf(trace: Trace): number {
     return changeOf(trace);
+  }
+
+  tapeOf(device: TracedDevice): Tape | undefined {
+    return tapeOf(device);
   }
 
   snapshotOf(trace: Trace, { cells }: TracedDevice): Snapshot {

@@ -4,6 +4,7 @@ import { EventKind, NO_FIELD } from '../events.js';
 import type { Gate } from '../medium.js';
 import { cellCount, copyCells, firstCell, Trace } from '../trace.js';
 import { Device } from './device.js';
+import { ReadLog } from './read-log.js';
 
 export const MAX_EVENTS_PER_CALL = 4_000_000;
 export const MAX_STORED_BYTES_PER_CALL: number = 128 * 2 ** 20;
@@ -18,6 +19,7 @@ export class TracedDevice extends Device {
   overflow: string | undefined;
   gate: Gate | undefined = undefined;
   readonly cells: Int32Array;
+  override readonly reads: ReadLog;
   private eventLimit = MAX_EVENTS_PER_CALL;
   private cellLimit = MAX_STORED_BYTES_PER_CALL / 2;
   /** The cells of the store that is under way, if any, and where in the trace their new values go. */
@@ -33,6 +35,7 @@ export class TracedDevice extends Device {
   ) {
     super(buffer);
     this.cells = new Int32Array(buffer);
+    this.reads = new ReadLog(this.cells);
   }
 
   /** Starts counting towards the limits afresh. */
@@ -56,13 +59,15 @@ export class TracedDevice extends Device {
     this.record(EventKind.NonTemporalStore, address, length, NO_FIELD, 0);
   }
 
-  private record(kind: EventKind, address: number, length: number, field: number, base: number): void {
+  /** Opens a store of either kind. */
+  record(kind: EventKind, address: number, length: number, field: number, base: number): void {
     this.requireInside(address, length);
     if (length === 0) return;
     this.gate?.pass();
     const { trace } = this;
     const count = cellCount(address, length);
     if (trace.count >= this.eventLimit || trace.cellsUsed + 2 * count > this.cellLimit) this.refuse();
+    if (this.reads.isOpen) this.reads.write(address, length);
     const values = trace.reserveCells(2 * count);
     copyCells(trace.cells, values, this.cells, firstCell(address), count);
     const store = trace.append(kind, this.paths.current, address, length);
@@ -81,6 +86,8 @@ export class TracedDevice extends Device {
   }
 
   protected override storeFieldsAtOnce(view: AnyView, values: object, address: number, length: number): void {
+    // What lies between the fields stays as it is.
+    this.noteRead(address, length);
     const field = view.$struct.fields.get(Object.keys(values)[0]);
     this.record(EventKind.Store, address, length, field?.id ?? NO_FIELD, view.$address);
     this.fusing = true;

@@ -1,7 +1,7 @@
 import type { Mismatch } from '../../contract/domain.js';
-import { errnoOf, hintFor, meansUnsupported } from '../errno.js';
+import { catchingErrno, errnoOf, hintFor, meansUnsupported } from '../errno.js';
 import { firstDifferingByte, NO_CONTENTS } from './contents.js';
-import { catchingErrno, type FileSystem } from './contract.js';
+import type { FileSystem } from './contract.js';
 import { wrongContents } from './explain.js';
 import { truncated, written } from './model/file-data.js';
 import type { FileData } from './model/namespace.js';

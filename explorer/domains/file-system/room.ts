@@ -1,6 +1,6 @@
 import type { Capabilities, Room } from '../../contract/domain.js';
-import { errnoOf } from '../errno.js';
-import { catchingErrno, type FileSystem } from './contract.js';
+import { catchingErrno, errnoOf } from '../errno.js';
+import type { FileSystem } from './contract.js';
 import { decodeFlags, OPEN_FLAGS, PAGE_BYTES } from './operation.js';
 import { lendPayload } from './payload.js';
 import type { FileSystemState } from './state.js';

@@ -1,6 +1,6 @@
 import { OK, type Outcome, type Session, UNSUPPORTED } from '../../contract/domain.js';
-import { errnoOf, meansUnsupported } from '../errno.js';
-import { Errno, type FileSystem } from './contract.js';
+import { Errno, errnoOf, meansUnsupported } from '../errno.js';
+import type { FileSystem } from './contract.js';
 import { decodeFlags, type FileOperation, type OperationOf } from './operation.js';
 import { lendPayload } from './payload.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Errno } from '../file-system/contract.js';
+import { Errno } from '../errno.js';
 import { mapStore, PLAIN, storeAfter, workloadOf } from './fixtures/map-store.js';
 import { INTEGER_KEYS } from './keys.js';
 import { observe } from './observe.js';

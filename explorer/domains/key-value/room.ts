@@ -13,7 +13,7 @@ const DRAINING_STEPS = 64;
 export function room(store: AnyStore, { pairs }: KeyValueState, { keys, smallDeviceSize }: Traits): Room | undefined {
   const session = new KeyValueSession(store);
   const put = (number: number, length: number): boolean =>
-    session.apply({ kind: 'put', key: keys.keyOf(number), length, version: 1 }) === OK;
+    session.apply({ kind: 'put', key: keys.keyOf(number), length, version: 1, mayFail: true }) === OK;
   for (const key of pairs.keys()) session.apply({ kind: 'delete', key });
   for (let step = 0; step < DRAINING_STEPS && store.background; step++) session.apply({ kind: 'background' });
   session.apply({ kind: 'sync' });

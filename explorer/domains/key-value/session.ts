@@ -1,5 +1,5 @@
 import { OK, type Outcome, type Session, UNSUPPORTED } from '../../contract/domain.js';
-import { errnoOf, meansUnsupported } from '../errno.js';
+import { catchingErrno, errnoOf, meansUnsupported } from '../errno.js';
 import type { AnyStore } from './contract.js';
 import { readRange, readValue } from './observe.js';
 import type { KeyValueOperation } from './operation.js';
@@ -21,7 +21,8 @@ export class KeyValueSession implements Session<KeyValueOperation> {
     this.result = undefined;
     if (kind !== 'mount' && kind !== 'unmount' && !this.store[kind]) return UNSUPPORTED;
     try {
-      this.call(operation);
+      if (operation.mayFail) catchingErrno(() => this.call(operation));
+      else this.call(operation);
       return OK;
     } catch (error) {
       const errno = errnoOf(error);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../../tracer/random.js';
-import { Errno } from '../file-system/contract.js';
+import { Errno } from '../errno.js';
 import { defineKeyValueStore } from './contract.js';
 import { byUtf8, byUtf16, complaintOf, sortedStore, strings } from './fixtures/dialects.js';
 import { capabilities } from './fixtures/map-store.js';

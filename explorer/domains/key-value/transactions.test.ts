@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../../tracer/random.js';
-import { Errno } from '../file-system/contract.js';
+import { Errno } from '../errno.js';
 import { keyValueDomain } from './domain.js';
 import { complaintOf, integers, sortedStore } from './fixtures/dialects.js';
 import { capabilities } from './fixtures/map-store.js';

@@ -19,8 +19,13 @@ function baseOf(hash: number, offset: number): number {
   return (mix(hash, offset) >>> 0) % BYTE_VALUES;
 }
 
-export function bytesOf({ key, length, version }: Omit<Put, 'kind'>): Uint8Array {
-  const bytes = new Uint8Array(length);
+const oneWord = new Uint8Array(WORD_BYTES);
+
+export function bytesOf(put: Omit<Put, 'kind'>): Uint8Array {
+  return fill(new Uint8Array(put.length), put);
+}
+
+function fill(bytes: Uint8Array, { key, length, version }: Omit<Put, 'kind'>): Uint8Array {
   const hash = hashOf(key);
   for (let offset = 0; offset < length; offset++) bytes[offset] = 1 + ((baseOf(hash, offset) + version) % BYTE_VALUES);
   return bytes;
@@ -35,7 +40,9 @@ function textOf(bytes: Uint8Array): Value {
 
 /** What a write leaves under its key. */
 export function valueAfter(write: Write): Value | undefined {
-  return write.kind === 'put' ? textOf(bytesOf(write)) : undefined;
+  if (write.kind !== 'put') return undefined;
+  if (write.length !== WORD_BYTES) return textOf(bytesOf(write));
+  return textOf(fill(oneWord, write));
 }
 
 /** Copies what `method` returned. */

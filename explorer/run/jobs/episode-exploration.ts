@@ -2,6 +2,7 @@ import { LEFT_IN_FLIGHT } from '../../../tracer/blame.js';
 import type { CrashState } from '../../contract/report.js';
 import { addBranchesOf, type BranchSet } from '../../execution/branch-watch.js';
 import type { Failure } from '../../execution/failure.js';
+import { addReached } from '../../execution/reached.js';
 import {
   type Episode,
   notDeterministic,
@@ -21,7 +22,6 @@ import {
 } from '../../findings/trace-findings.js';
 import { crashStateOf } from '../../plans/crash-state.js';
 import { type PlannedState, usesMechanisms } from '../../plans/planner.js';
-import { addReached } from './coverage.js';
 import { AFTER_FAULT } from './headlines.js';
 import { maxRunawaysOf } from './job.js';
 import { Novelty } from './novelty.js';
@@ -91,11 +91,18 @@ export class EpisodeExploration {
       const failure = this.test(state);
       if (!failure) continue;
       if (failure.isRunaway) this.runaways++;
-      else if (this.traced.test(this.episode, state, state.returned)?.check !== failure.check) {
+      else if (this.testAgain(state)?.check !== failure.check) {
         throw notDeterministic(`one crash image of ${this.traced.workload.name} gave two different results`);
       }
       this.verdicts.add(state, failure, this.tested);
     }
+  }
+
+  /** From scratch, to tell a target that is not deterministic. On files so many states fail that this would cost too much. */
+  private testAgain(state: PlannedState): Failure | undefined {
+    const { traced, episode } = this;
+    const test = (): Failure | undefined => traced.test(episode, state, state.returned);
+    return traced.loaded.target.medium.traits.writesBack ? test() : traced.machine.memo.within(undefined, test);
   }
 
   private test(state: PlannedState): Failure | undefined {

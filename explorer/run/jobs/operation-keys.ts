@@ -73,8 +73,7 @@ export class OperationKeys {
       if (mayPay) prefix = mix(mix(prefix, hash), contentHash(model.trace, span));
       const isPaidFor = mayPay && !this.prefixes.has(prefix) && this.pay(cost, prefix);
       const isSure = !this.dedupe || isPaidFor || run.faultIndex !== undefined;
-      const isNewWhole = !this.signatures.has(hash);
-      const mayBeNew = isSure || features.length > 0 || isNewWhole;
+      const mayBeNew = isSure || features.length > 0 || !this.signatures.has(hash);
       const runs = mayBeNew && !this.isAlone ? longOperationKeys(model.trace, span, signatures) : undefined;
       const shape = runs?.map((one) => `${kind} ${run.outcomes[index]} ${one}`) ?? [signature];
       const isNew = (mayBeNew && this.shapes.admits({ keys: shape })) || isSure || features.length > 0;

@@ -28,6 +28,8 @@ function hashOf(hash: number, argument: unknown): number {
 /** Plays the program that uses one mount: it awaits each call, and may or may not pause before the next operation. */
 export class Caller {
   readonly loop: EventLoop = new EventLoop();
+  /** What the mount gave, before its methods were settled. */
+  system: unknown;
   /** Set while two operations overlap. */
   interleaver: Interleaver | undefined;
   /** The last call's promise, if it gave one. */

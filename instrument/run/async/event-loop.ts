@@ -69,6 +69,13 @@ export class EventLoop {
     return !(this.microtasks.isEmpty && this.ticks.isEmpty);
   }
 
+  /** Whether it has no work, and has never had to wait. Its future is then that of a new loop. */
+  get isAsNew(): boolean {
+    const { timers, immediates, completions, batch, rejections } = this;
+    const waiting = timers.length + immediates.length + completions.length + batch.length + rejections.length;
+    return waiting + this.unsettled.size + this.elapsedMs + this.phase === 0 && !this.hasMicrotasks;
+  }
+
   /** Those of the phase under way. */
   get due(): Macrotask[] {
     return this.batch.filter((task) => !task.isCancelled);

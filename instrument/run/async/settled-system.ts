@@ -4,8 +4,8 @@ export interface Methods {
   readonly requiredMethods: readonly string[];
 }
 
-/** Runs `action` and settles its result. `call` is the method's name and its arguments. */
-export type Settle = (call: readonly unknown[], action: () => unknown) => unknown;
+/** Runs `action`, which calls a method, and settles its result. */
+export type Settle = (action: () => unknown, method?: string, args?: readonly unknown[]) => unknown;
 
 type Members = Record<string | symbol, (...args: unknown[]) => unknown>;
 
@@ -13,7 +13,7 @@ function settledIterable(source: AsyncIterable<unknown>, settle: Settle): Iterab
   return {
     [Symbol.iterator]() {
       const iterator = source[Symbol.asyncIterator]();
-      const step = (action: () => unknown): IteratorResult<unknown> => settle([], action) as IteratorResult<unknown>;
+      const step = (action: () => unknown): IteratorResult<unknown> => settle(action) as IteratorResult<unknown>;
       return {
         next: () => step(() => iterator.next()),
         return: () => step(() => iterator.return?.() ?? { done: true }),
@@ -23,7 +23,7 @@ function settledIterable(source: AsyncIterable<unknown>, settle: Settle): Iterab
 }
 
 function settledResult(result: unknown, domain: Methods, settle: Settle): unknown {
-  if (typeof result !== 'object' || result === null) return result;
+  if (typeof result !== 'object' || result === null || ArrayBuffer.isView(result)) return result;
   if (Symbol.asyncIterator in result) return settledIterable(result as AsyncIterable<unknown>, settle);
   // Such as the view of a snapshot.
   const has = (name: string): boolean => typeof (result as Members)[name] === 'function';
@@ -40,7 +40,7 @@ export function settledSystem(system: unknown, domain: Methods, settle: Settle):
     if (typeof members[name] !== 'function') continue;
     settled[name] = (...args) =>
       settledResult(
-        settle([name, ...args], () => members[name](...args)),
+        settle(() => members[name](...args), name, args),
         domain,
         settle,
       );

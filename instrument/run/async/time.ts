@@ -44,6 +44,11 @@ export class VirtualTime {
     return this.latest?.pendingWork ?? [];
   }
 
+  /** What the last mount gave, if it has not waited and has left no work. */
+  get systemAtRest(): unknown {
+    return this.latest?.loop.isAsNew ? this.latest.system : undefined;
+  }
+
   watch<Result>(action: () => Result): Result {
     return watchNativeWork(this.scheduler, this.timers.nextTick, action);
   }
@@ -77,17 +82,18 @@ export class VirtualTime {
     const dateMs = latest && latest.operationMs < nowMs ? Math.max(latest.dateMs, nowMs) : nowMs;
     const caller = new Caller(this.scheduler, this.promises, nowMs, dateMs, this.seed);
     this.activate(caller);
-    const settle: Settle = (call, action) => {
+    const settle: Settle = (action, method, args = []) => {
       if (this.active !== caller) {
         this.activate(caller);
-        if (this.nowMs > caller.operationMs) caller.startOperation(this.nowMs, this.seed, call);
+        if (this.nowMs > caller.operationMs) caller.startOperation(this.nowMs, this.seed, [method, ...args]);
         else caller.startLook(this.seed);
       }
       return caller.call(action);
     };
     return (open) => {
       this.scheduler.drainMicrotasks();
-      return settledSystem(caller.call(open), domain, settle);
+      caller.system = caller.call(open);
+      return settledSystem(caller.system, domain, settle);
     };
   }
 

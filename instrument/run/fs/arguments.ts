@@ -20,13 +20,15 @@ for (const [letter, access, extra, modifiers] of [
   }
 }
 const NOT_ASCII = /[\u0080-\uffff]/;
+const NOT_PLAIN = /[^ -~]/;
 
 /** A path as the kernel takes it: its bytes, a character for each. */
 export function toPath(value: unknown, name = 'path'): string {
+  if (typeof value === 'string' && !NOT_PLAIN.test(value)) return value;
   const path = value instanceof URL ? fileURLToPath(value) : value;
   if (typeof path !== 'string' && !(path instanceof Uint8Array))
     throw wrongType(name, 'of type string or an instance of Buffer or URL', value);
-  const bytes = typeof path === 'string' && !NOT_ASCII.test(path) ? path : Buffer.from(path).toString('latin1');
+  const bytes = Buffer.from(path).toString('latin1');
   if (bytes.includes('\0')) throw wrongValue(name, 'must be a string, Uint8Array, or URL without null bytes', path);
   return bytes;
 }

@@ -117,7 +117,7 @@ export function ftruncate(system: System, fd: unknown, length: unknown = 0): Ste
 }
 
 export function fstat(system: System, fd: unknown, options?: unknown): Steps<object> {
-  return onFile(system, 'fstat', fd, (file) => toStats(file.status(), toOptions(options)));
+  return onFile(system, 'fstat', fd, (file) => toStats(system, file.status(), toOptions(options)));
 }
 
 export function fchmod(system: System, fd: unknown, mode: unknown): Steps<void> {

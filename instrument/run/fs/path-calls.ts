@@ -20,7 +20,7 @@ function statting(follows: boolean): Operation {
     const options = toOptions(given);
     const steps = statusOf(system, toPath(file), follows);
     const status = yield* options.throwIfNoEntry === false ? unless(['ENOENT'], steps) : steps;
-    return status && toStats(status, options);
+    return status && toStats(system, status, options);
   };
 }
 

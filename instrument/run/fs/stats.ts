@@ -1,6 +1,7 @@
 import fs, { constants } from 'node:fs';
 import { BLOCK_BYTES, type Status } from '../../../tracer/files/kernel/volume.js';
 import type { Options } from './arguments.js';
+import type { System } from './system.js';
 
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'] as const;
 const SECTOR_BYTES = 512;
@@ -26,7 +27,8 @@ export function isSymlink({ mode }: Status): boolean {
   return (mode & constants.S_IFMT) === constants.S_IFLNK;
 }
 
-export function toStats(status: Status, options: Options): object {
+export function toStats(system: System, status: Status, options: Options): object {
+  system.hasShownTimes = true;
   const { dev, mode, nlink, uid, gid, ino, size, atimeMs, mtimeMs, ctimeMs, birthtimeMs } = status;
   const blocks = Math.ceil(size / BLOCK_BYTES) * (BLOCK_BYTES / SECTOR_BYTES);
   const counts = { dev, mode, nlink, uid, gid, rdev: 0, blksize: BLOCK_BYTES, ino, size, blocks };

@@ -38,6 +38,8 @@ export class System implements Caller {
   readonly gid: number = process.getgid?.() ?? userInfo().gid;
   /** Whether the process has asked for its id or used a file, so that what it holds is good for no other. */
   wasUsed = false;
+  /** Whether any process has been shown the times of a file. Until then, they can make no difference. */
+  hasShownTimes = false;
   private ownKernel: Kernel | undefined;
   private ownPid = FIRST_PID;
 
@@ -59,6 +61,12 @@ export class System implements Caller {
     this.ownKernel = undefined;
     this.ownPid = FIRST_PID + (Math.floor(nowMs / 1000) % PID_COUNT);
     this.wasUsed = false;
+  }
+
+  /** As `Kernel.stateHash`. Asking does not count as a use. */
+  stateHash(): number | undefined {
+    this.ownKernel ??= new Kernel(this);
+    return this.ownKernel.stateHash(this.hasShownTimes);
   }
 
   attachment(): Attachment {

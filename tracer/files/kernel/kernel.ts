@@ -1,4 +1,6 @@
 import fs, { constants } from 'node:fs';
+import { Hash53 } from '../../hash.js';
+import { contentHashOf } from '../content-hash.js';
 import { fail, onHost } from './errors.js';
 import { Names } from './names.js';
 import { hostPathOf, Namespace, type Place, pathOf } from './namespace.js';
@@ -96,6 +98,25 @@ export class Kernel {
   setTimes(path: string, follows: boolean, atimeMs: number, mtimeMs: number): void {
     const place = this.namespace.find(path, follows);
     this.namespace.writable(place).setTimes(place.inode as number, atimeMs, mtimeMs);
+  }
+
+  /** A hash of the folder and of what this process has open in it. Undefined if it has more than that, or if that is much. */
+  stateHash(withTimes: boolean): number | undefined {
+    const { checked, hasUsedTemporary } = this.namespace;
+    const inodes: number[] = [];
+    const contents = hasUsedTemporary || checked.failedSyncs.size > 0 ? undefined : contentHashOf(checked.disk, inodes);
+    if (contents === undefined) return undefined;
+    const hash = new Hash53().reset();
+    hash.addWide(contents);
+    hash.add(this.umask);
+    hash.add(this.descriptors.size);
+    for (const [descriptor, file] of this.descriptors) {
+      const state = file instanceof VirtualFile ? file.stateIn(inodes) : undefined;
+      if (!state) return undefined;
+      for (const number of [descriptor, ...state]) hash.addWide(number);
+    }
+    if (withTimes) for (const inode of inodes) checked.addTimesTo(hash, inode);
+    return hash.value;
   }
 
   private statusAt(place: Place, follows: boolean): Status {

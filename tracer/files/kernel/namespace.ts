@@ -60,7 +60,7 @@ export function hostPathOf(place: Place): Buffer {
 export class Namespace {
   /** The directory that holds the two, which cannot be changed. */
   readonly top: Volume;
-  private readonly checked: Volume;
+  readonly checked: Volume;
   private readonly diskRoot: Place;
   private temporary: Volume | undefined;
 
@@ -68,6 +68,10 @@ export class Namespace {
     this.top = new Volume(caller, 0xaf00, TOP_TREE);
     this.checked = new Volume(caller, 0xaf01);
     this.diskRoot = this.child(this.child(HOST_ROOT, TOP_NAME), DISK_NAME);
+  }
+
+  get hasUsedTemporary(): boolean {
+    return this.temporary !== undefined;
   }
 
   /** With `follows`, a symlink in the last place is followed too. */

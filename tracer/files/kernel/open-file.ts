@@ -112,6 +112,12 @@ export class VirtualFile implements OpenFile {
     this.volume.setTimes(this.inode, atimeMs, mtimeMs);
   }
 
+  /** All that sets it apart from another descriptor of its volume. `inodes` gives each its number. */
+  stateIn(inodes: readonly number[]): number[] | undefined {
+    const position = inodes.indexOf(this.inode);
+    return position < 0 || !this.volume.isChecked ? undefined : [position, this.flags, this.offset];
+  }
+
   private failSync(began: number): never {
     const { volume, inode } = this;
     volume.changing.failSync(inode, began);

@@ -1,4 +1,5 @@
 import { constants } from 'node:fs';
+import type { Hash53 } from '../../hash.js';
 import type { Disk } from '../disk.js';
 import type { Attachment, CallFaultKind } from './attachment.js';
 import { fail } from './errors.js';
@@ -53,6 +54,10 @@ export class Volume {
     private readonly own?: Disk,
   ) {}
 
+  get isChecked(): boolean {
+    return !this.own;
+  }
+
   get disk(): Disk {
     return this.own ?? this.caller.attachment().disk;
   }
@@ -85,6 +90,11 @@ export class Volume {
       this.times.set(inode, times);
     }
     return times;
+  }
+
+  addTimesTo(hash: Hash53, inode: number): void {
+    const { atimeMs, mtimeMs, ctimeMs, birthtimeMs } = this.timesOf(inode);
+    for (const time of [atimeMs, mtimeMs, ctimeMs, birthtimeMs]) hash.addText(`${time} `);
   }
 
   noteMade(inode: number): void {

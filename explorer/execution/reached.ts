@@ -1,6 +1,6 @@
-import type { CallPaths } from '../../../tracer/call-paths.js';
-import { EventKind } from '../../../tracer/events.js';
-import type { Trace } from '../../../tracer/trace.js';
+import type { CallPaths } from '../../tracer/call-paths.js';
+import { EventKind } from '../../tracer/events.js';
+import type { Trace } from '../../tracer/trace.js';
 
 /**
  * Adds the sites of some events to `reached`. Coverage counts formatting, operations and recoveries. It leaves out what

@@ -1,0 +1,63 @@
+// Typed views and `Pm`'s methods tell the device what they read. Any other read needs a window on it, and the only ways to one
+// are the members named here, so each use of those is shown to the runtime.
+import { ts } from 'ts-morph';
+import { HOOK } from '../hook-names.js';
+import type { Edits } from './edits.js';
+import {
+  argumentsOf,
+  calleeOf,
+  chainGoesOn,
+  forEachNode,
+  isAccess,
+  isCall,
+  memberName,
+  qualifiedName,
+  withWrappers,
+  writerOf,
+} from './syntax.js';
+import type { Types } from './types.js';
+
+const RAW_MEMBERS = new Set<string | undefined>(['buffer', 'bytes', 'view']);
+const VIEW_CONSTRUCTOR = /^((Big)?(Uint|Int|Float)\d+(Clamped)?Array|DataView)$/;
+
+/** The expression that at once makes a smaller window of a member, or else the member itself. */
+function narrowed(member: ts.Expression, name: string | undefined): ts.Expression {
+  const node = withWrappers(member);
+  const { parent } = node;
+  if (name === 'buffer' && isCall(parent) && argumentsOf(parent)[0] === node) {
+    const callee = calleeOf(parent);
+    const isConstructor = ts.isNewExpression(parent) && ts.isIdentifier(callee) && VIEW_CONSTRUCTOR.test(callee.text);
+    if (isConstructor || qualifiedName(callee) === 'Buffer.from') return parent;
+  }
+  const isSubarray = isAccess(parent) && parent.expression === node && memberName(parent) === 'subarray';
+  return isSubarray && isCall(parent.parent) && calleeOf(parent.parent) === parent ? parent.parent : member;
+}
+
+function isValueUsed(member: ts.Expression): boolean {
+  const node = withWrappers(member);
+  const { parent } = node;
+  return !writerOf(member) && !ts.isDeleteExpression(parent) && !(isCall(parent) && calleeOf(parent) === member);
+}
+
+/** A pattern has no expression to put a hook around. */
+function destructuresRawMember(node: ts.Node, types: Types): boolean {
+  const isBinding = ts.isBindingElement(node) && ts.isObjectBindingPattern(node.parent);
+  const isAssigned = (ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node)) && writerOf(node.parent);
+  if (!isBinding && !isAssigned) return false;
+  const { name, propertyName = name } = node as ts.BindingElement;
+  if (!RAW_MEMBERS.has((propertyName as ts.Identifier).text)) return false;
+  return !ts.isIdentifier(name) || !types.isPrimitive(name);
+}
+
+/** False if the file may get at the device in a way that has no hook. */
+export function addReadHooks(source: ts.SourceFile, types: Types, edits: Edits): boolean {
+  let isComplete = true;
+  forEachNode(source, (node) => {
+    if (destructuresRawMember(node, types)) isComplete = false;
+    if (!isAccess(node) || !RAW_MEMBERS.has(memberName(node)) || !isValueUsed(node) || types.isPrimitive(node)) return;
+    const window = narrowed(node, memberName(node));
+    if (chainGoesOn(window)) isComplete = false;
+    else edits.wrap(window, `${HOOK.read}(`, ')');
+  });
+  return isComplete;
+}
