@@ -19,15 +19,12 @@ export class Bolt implements KeyValueStore {
     this.versions = new Versions(directory);
     this.files = new TableFiles(directory, this.versions);
     const walPath = this.walPathOf(this.versions.wal);
-    this.wal = new RecordFile(walPath);
-    for (const [key, value] of this.wal.bodies.flatMap(pairsIn)) this.memory.set(key, value);
-    const live = [
-      `${directory}/${MANIFEST}`,
-      walPath,
-      ...this.versions.tables.map(({ file }) => this.files.pathOf(file)),
-    ];
+    this.wal = new RecordFile(walPath, (body) => {
+      for (const [key, value] of pairsIn(body)) this.memory.set(key, value);
+    });
+    const live = new Set([this.versions.wal, ...this.versions.tables.map(({ file }) => file)]);
     for (const name of fs.readdirSync(directory))
-      if (!live.includes(`${directory}/${name}`)) fs.unlinkSync(`${directory}/${name}`);
+      if (name !== MANIFEST && !live.has(Number.parseInt(name, 10))) fs.unlinkSync(`${directory}/${name}`);
     syncDirectory(directory);
   }
 
@@ -37,10 +34,14 @@ export class Bolt implements KeyValueStore {
 
   get(key: number): Uint8Array | undefined {
     if (this.memory.has(key)) return this.memory.get(key);
-    const holder = this.versions.layers.findLast(
-      (table) => overlap(table, { first: key, last: key }) && this.files.read(table).has(key),
-    );
-    return holder && this.files.read(holder).get(key);
+    const { layers } = this.versions;
+    for (let index = layers.length - 1; index >= 0; index--) {
+      const table = layers[index];
+      if (key < table.first || table.last < key) continue;
+      const pairs = this.files.read(table);
+      if (pairs.has(key)) return pairs.get(key);
+    }
+    return undefined;
   }
 
   scan(first: number, last: number): [number, Uint8Array][] {
@@ -69,9 +70,12 @@ export class Bolt implements KeyValueStore {
   }
 
   background(): void {
+    if (this.memory.size >= PAIRS_TO_FLUSH) {
+      this.flush();
+      return;
+    }
     const level = FULL_LEVELS.findIndex((full, index) => this.versions.inLevel(index).length >= full);
-    if (this.memory.size >= PAIRS_TO_FLUSH) this.flush();
-    else if (level >= 0) this.compact(level);
+    if (level >= 0) this.compact(level);
   }
 
   private flush(): void {

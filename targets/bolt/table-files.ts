@@ -18,10 +18,16 @@ export class TableFiles {
     return `${this.directory}/${file}.tables`;
   }
 
-  read({ id, file, offset, length }: Table): Map<number, Uint8Array | undefined> {
-    const pairs =
-      this.cache.get(id) ??
-      new Map(decodePairs(fs.readFileSync(this.pathOf(file)).subarray(offset, offset + length), `table ${id}`));
+  read(table: Table): Map<number, Uint8Array | undefined> {
+    return this.cache.get(table.id) ?? this.load(table);
+  }
+
+  private load({ id, file, offset, length }: Table): Map<number, Uint8Array | undefined> {
+    const bytes = Buffer.allocUnsafe(length);
+    const descriptor = fs.openSync(this.pathOf(file), 'r');
+    const count = fs.readSync(descriptor, bytes, 0, length, offset);
+    fs.closeSync(descriptor);
+    const pairs = new Map(decodePairs(count === length ? bytes : bytes.subarray(0, count), `table ${id}`));
     this.cache.set(id, pairs);
     return pairs;
   }

@@ -1,5 +1,5 @@
 import { RecordFile } from '../shared/record-file.js';
-import { sealed } from '../shared/records.js';
+import { encodeWords, wordsIn } from '../shared/records.js';
 
 export const MANIFEST = 'MANIFEST';
 
@@ -22,6 +22,25 @@ export interface Edit {
   readonly wal?: number;
 }
 
+const WORDS_PER_TABLE = 7;
+
+function encodeEdit({ removed, added, wal }: Required<Edit>): Buffer {
+  const words = [wal, removed.length, ...removed];
+  for (const { id, file, offset, length, level, first, last } of added)
+    words.push(id, file, offset, length, level, first, last);
+  return encodeWords(words);
+}
+
+function decodeEdit(words: readonly number[]): Required<Edit> {
+  const tablesStart = 2 + words[1];
+  const added: Table[] = [];
+  for (let at = tablesStart; at < words.length; at += WORDS_PER_TABLE) {
+    const [id, file, offset, length, level, first, last] = words.slice(at, at + WORDS_PER_TABLE);
+    added.push({ id, file, offset, length, level, first, last });
+  }
+  return { wal: words[0], removed: words.slice(2, tablesStart), added };
+}
+
 /** Which tables are live, as the manifest has it. */
 export class Versions {
   tables: Table[] = [];
@@ -32,20 +51,23 @@ export class Versions {
   private readonly manifest: RecordFile;
 
   constructor(directory: string) {
-    this.manifest = new RecordFile(`${directory}/${MANIFEST}`);
-    for (const body of this.manifest.bodies) this.apply(JSON.parse(body.toString()));
+    this.manifest = new RecordFile(`${directory}/${MANIFEST}`, (body) => this.apply(decodeEdit(wordsIn(body))));
   }
 
-  private apply({ removed = [], added = [], wal = this.wal }: Edit): void {
+  private apply({ removed, added, wal }: Required<Edit>): void {
     if (removed.length > 0) this.tables = this.tables.filter(({ id }) => !removed.includes(id));
-    this.tables.push(...added);
     this.sorted = undefined;
     this.wal = wal;
-    this.lastNumber = Math.max(this.lastNumber, wal, ...added.map(({ id }) => id));
+    this.lastNumber = Math.max(this.lastNumber, wal);
+    for (const table of added) {
+      this.tables.push(table);
+      this.lastNumber = Math.max(this.lastNumber, table.id);
+    }
   }
 
-  commit(edit: Edit): void {
-    this.manifest.append(sealed(Buffer.from(JSON.stringify(edit))));
+  commit({ removed = [], added = [], wal = this.wal }: Edit): void {
+    const edit = { removed, added, wal };
+    this.manifest.append(encodeEdit(edit));
     this.manifest.sync();
     this.apply(edit);
   }

@@ -12,11 +12,13 @@ import { placeOfInode } from './shadow.js';
 import type { ShadowFile } from './shadow-file.js';
 import type { Volume } from './volume.js';
 
+const NAMESPACE = { ...creatorsOf(createInode), link, removeName, rename };
+
 export class Operations extends TreeReader<Volume> implements InodeOperations {
   readonly rootIno: number = ROOT_INO;
 
   constructor(volume: Volume) {
-    super(volume, { ...creatorsOf(createInode), link, removeName, rename }, volume.pm);
+    super(volume, NAMESPACE, volume.pm);
   }
 
   protected fileOf(ino: number): Inode {

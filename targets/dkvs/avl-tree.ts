@@ -24,7 +24,14 @@ export class AvlTree {
   }
 
   find(key: number): number {
-    return this.draft.get(this.pathTo(key).at(-1) as number);
+    const { draft } = this;
+    let node = draft.get(this.rootLink);
+    while (node !== 0) {
+      const own = draft.get(node + KEY);
+      if (own === key) break;
+      node = draft.get(node + (key < own ? LEFT : RIGHT));
+    }
+    return node;
   }
 
   inOrder(link: number = this.rootLink, nodes: number[] = []): number[] {
@@ -44,7 +51,11 @@ export class AvlTree {
     ])
       this.draft.set(node + offset, word);
     this.draft.set(path.pop() as number, node);
-    for (const link of path.reverse()) this.balance(link);
+    for (const link of path.reverse()) {
+      const height = this.heightAt(link);
+      this.balance(link);
+      if (this.heightAt(link) === height) break;
+    }
   }
 
   remove(key: number): void {

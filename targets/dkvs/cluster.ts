@@ -27,12 +27,16 @@ export class Cluster implements TransactionalStore {
 
   /** A crash may have come between a commit and its replication. */
   private catchUp(passive: StorageNode): void {
-    const missed = new Map<number, Uint8Array | undefined>(passive.pairs().map(([key]) => [key, undefined]));
-    for (const [key, value] of this.owners.flatMap((owner) => owner.pairs())) {
-      const copy = passive.get(key);
-      if (copy && Buffer.compare(copy, value) === 0) missed.delete(key);
-      else missed.set(key, value);
+    const copies = new Map(passive.pairs());
+    const missed = new Map<number, Uint8Array | undefined>();
+    for (const owner of this.owners) {
+      for (const [key, value] of owner.pairs()) {
+        const copy = copies.get(key);
+        if (!copy || Buffer.compare(copy, value) !== 0) missed.set(key, value);
+        copies.delete(key);
+      }
     }
+    for (const key of copies.keys()) missed.set(key, undefined);
     passive.commitAlone(passive.plan(missed));
   }
 

@@ -14,6 +14,8 @@ import type { Volume } from './volume.js';
 /** Zeroing a range copies the blocks at its two ends, and growing copies the last one. */
 const BLOCKS_FOR_FALLOCATE = 3;
 
+const NAMESPACE = { ...creatorsOf(createInode), link, removeName, rename };
+
 export class Operations extends TreeReader<Volume> implements InodeOperations {
   readonly rootIno: number = ROOT_INO;
   /** The files that have been written since their last close or fsync. */
@@ -21,7 +23,7 @@ export class Operations extends TreeReader<Volume> implements InodeOperations {
 
   /** Deletes the files that were open, and had no name, at a crash. */
   constructor(volume: Volume) {
-    super(volume, { ...creatorsOf(createInode), link, removeName, rename }, volume.pointers);
+    super(volume, NAMESPACE, volume.pointers);
     for (const ino of volume.inodes.used()) if (inodeAt(this.pm, ino).links === 0) evict(volume, ino);
   }
 

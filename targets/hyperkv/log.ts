@@ -1,5 +1,5 @@
 import type { Pm } from 'afterimage';
-import { crc32c } from '../shared/crc32c.js';
+import { crc32cAt } from '../shared/crc32c.js';
 import { Action, LOG_ENTRIES, LogEntry, MAX_VALUE_BYTES, Node } from './layout.js';
 
 const CHECKED_FROM = LogEntry.offsetOf('active');
@@ -45,7 +45,7 @@ export function newValueIn(entry: LogEntry): Uint8Array {
 }
 
 function checksumOf(entry: LogEntry): number {
-  return crc32c(entry.$pm.view, entry.$address + CHECKED_FROM, OPERANDS - CHECKED_FROM + entry.length);
+  return crc32cAt(entry.$pm, entry.$address + CHECKED_FROM, OPERANDS - CHECKED_FROM + entry.length);
 }
 
 export function isIntact(entry: LogEntry): boolean {

@@ -1,5 +1,5 @@
 import { Errno, type Pm } from 'afterimage';
-import { crc32c } from '../shared/crc32c.js';
+import { crc32cAt } from '../shared/crc32c.js';
 import { towerHeight } from '../shared/tower-height.js';
 import { Entry, MAX_HEIGHT, Tower } from './layout.js';
 
@@ -22,8 +22,8 @@ function sequenceAt(address: number): number {
 
 /** Leaves out the pointers, which change later. */
 function checksumOf({ $pm, $address, length }: Entry): number {
-  const header = crc32c($pm.view, $address + CHECKED_FROM, TOWER - CHECKED_FROM);
-  return crc32c($pm.view, $address + Entry.size, length, header);
+  const header = crc32cAt($pm, $address + CHECKED_FROM, TOWER - CHECKED_FROM);
+  return crc32cAt($pm, $address + Entry.size, length, header);
 }
 
 export function appendEntry(pm: Pm, tail: number, opcode: number, key: number, value: Uint8Array): Entry {

@@ -1,6 +1,6 @@
 // What a log entry means. Operations and replay both come through here, so they cannot disagree.
 import type { Pm } from 'afterimage';
-import { decodeName } from '../shared/names.js';
+import { nameAt } from '../shared/names.js';
 import { type Extent, type Inode, pageIn } from './inode.js';
 import { Attribute, Dentry, EntryType, LinkChangeEntry, PAGE_SIZE, SetattrEntry, WriteEntry } from './layout.js';
 
@@ -64,7 +64,7 @@ function applyRemoval(directory: Inode, name: string, removal: Dentry, supersede
 
 function applyDentry(directory: Inode, dentry: Dentry, superseded: Superseded): void {
   if (dentry.invalid === 0) {
-    const name = decodeName(dentry.$pm.bytes, dentry.$address + Dentry.size, dentry.name_len);
+    const name = nameAt(dentry.$pm, dentry.$address + Dentry.size, dentry.name_len);
     if (dentry.ino === 0) applyRemoval(directory, name, dentry, superseded);
     else directory.names.insert(name, dentry.ino, dentry.$address);
   }

@@ -1,6 +1,6 @@
 // File data on the device: copying it, and the checksums and parity that guard each strip of it.
 import { Errno, type Pm } from 'afterimage';
-import { crc32c } from '../shared/crc32c.js';
+import { crc32c, crc32cAt } from '../shared/crc32c.js';
 import { copyUncached } from '../shared/uncached-copy.js';
 import { LINE_SIZE, PAGE_SIZE, ParityStrip, STRIP_SIZE, STRIPS_PER_PAGE, StripChecksums } from './layout.js';
 import type { Volume } from './volume.js';
@@ -41,14 +41,14 @@ function parityWord(view: DataView, address: number): number {
 /** Writes the checksums and the parity of pages as they now are, each array in one store. The caller must fence. */
 export function protectPages({ pm, geometry, replicated }: Volume, address: number, count: number): void {
   if (!replicated) return;
-  const { view } = pm;
+  const pages = new DataView(pm.buffer, address, count * PAGE_SIZE);
   const strips = count * STRIPS_PER_PAGE;
   const words = new Int32Array(strips + count * WORDS_PER_STRIP);
-  for (let strip = 0; strip < strips; strip++) words[strip] = crc32c(view, address + strip * STRIP_SIZE, STRIP_SIZE);
+  for (let strip = 0; strip < strips; strip++) words[strip] = crc32c(pages, strip * STRIP_SIZE, STRIP_SIZE);
   for (let page = 0; page < count; page++) {
     const start = strips + page * WORDS_PER_STRIP;
-    const source = address + page * PAGE_SIZE;
-    for (let word = 0; word < WORDS_PER_STRIP; word++) words[start + word] = parityWord(view, source + word * 4);
+    const source = page * PAGE_SIZE;
+    for (let word = 0; word < WORDS_PER_STRIP; word++) words[start + word] = parityWord(pages, source + word * 4);
   }
   const checksums = new Uint8Array(words.buffer, 0, strips * 4);
   pm.writeNonTemporal(StripChecksums.at(pm, geometry.checksumsOf(address)).$address, checksums);
@@ -71,9 +71,10 @@ function rebuildStrip(volume: Volume, page: number, strip: number): void {
   const { pm } = volume;
   const address = page + strip * STRIP_SIZE;
   const parity = volume.geometry.parityOf(page);
+  const damaged = new DataView(pm.buffer, page, PAGE_SIZE);
   const rebuilt = Int32Array.from({ length: WORDS_PER_STRIP }, (_, word) => {
     const offset = word * 4;
-    return parityWord(pm.view, page + offset) ^ pm.readU32(address + offset) ^ pm.readU32(parity + offset);
+    return parityWord(damaged, offset) ^ pm.readU32(address + offset) ^ pm.readU32(parity + offset);
   });
   if (!matchesChecksum(volume, page, strip, crc32c(new DataView(rebuilt.buffer), 0, STRIP_SIZE))) {
     throw new Errno('EIO', `the data page at ${page} fails its checksums, and parity cannot repair it`);
@@ -88,7 +89,7 @@ export function readPage(volume: Volume, page: number, start: number, end: numbe
   const { pm } = volume;
   if (volume.replicated) {
     for (let strip = Math.floor(start / STRIP_SIZE); strip * STRIP_SIZE < end; strip++) {
-      const checksum = crc32c(pm.view, page + strip * STRIP_SIZE, STRIP_SIZE);
+      const checksum = crc32cAt(pm, page + strip * STRIP_SIZE, STRIP_SIZE);
       if (!matchesChecksum(volume, page, strip, checksum)) rebuildStrip(volume, page, strip);
     }
   }

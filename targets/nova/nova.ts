@@ -1,6 +1,6 @@
 import { type DirectoryEntry, Errno, type FallocateMode, type ReadableFileSystem } from 'afterimage';
 import type { InodeOperations, Link } from '../shared/inode-operations.js';
-import { decodeName } from '../shared/names.js';
+import { nameAt } from '../shared/names.js';
 import { Vfs } from '../shared/vfs.js';
 import { VfsReader } from '../shared/vfs-reader.js';
 import { evict } from './evict.js';
@@ -31,7 +31,7 @@ export class Nova extends Reader implements InodeOperations {
       if (pm.readU8(address) !== EntryType.Dentry) continue;
       const dentry = Dentry.at(pm, address);
       if (dentry.ino === 0 || dentry.invalid !== 0 || dentry.reassigned !== 0) continue;
-      listing.push({ name: decodeName(pm.bytes, address + Dentry.size, dentry.name_len), ino: dentry.ino });
+      listing.push({ name: nameAt(pm, address + Dentry.size, dentry.name_len), ino: dentry.ino });
     }
     return listing;
   }

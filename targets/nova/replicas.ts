@@ -1,5 +1,5 @@
 import type { AnyView, Pm } from 'afterimage';
-import { crc32c } from '../shared/crc32c.js';
+import { crc32cAt } from '../shared/crc32c.js';
 
 const CHECKSUM_SIZE = 4;
 
@@ -9,7 +9,7 @@ export type FieldOf<Record> = Exclude<keyof Record, keyof AnyView> & string;
 /** The CRC32C of a record's bytes other than the checksum itself. */
 export function checksumOf(pm: Pm, address: number, size: number, checksumOffset: number): number {
   const rest = checksumOffset + CHECKSUM_SIZE;
-  return crc32c(pm.view, address + rest, size - rest, crc32c(pm.view, address, checksumOffset));
+  return crc32cAt(pm, address + rest, size - rest, crc32cAt(pm, address, checksumOffset));
 }
 
 export function isIntact(pm: Pm, address: number, size: number, checksumOffset: number): boolean {
@@ -17,9 +17,8 @@ export function isIntact(pm: Pm, address: number, size: number, checksumOffset: 
 }
 
 export function areEqual(pm: Pm, first: number, second: number, size: number): boolean {
-  const { view } = pm;
   for (let offset = 0; offset < size; offset += 4) {
-    if (view.getInt32(first + offset, true) !== view.getInt32(second + offset, true)) return false;
+    if (pm.readU32(first + offset) !== pm.readU32(second + offset)) return false;
   }
   return true;
 }

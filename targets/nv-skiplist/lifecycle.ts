@@ -38,7 +38,7 @@ function reload(pm: Pm, superblock: Superblock): VolatileState {
     const { address, minKey, maxKey } = SavedLeaf.at(pm, savedIndex + rank * SavedLeaf.size);
     return { address, minKey, maxKey };
   });
-  const used = pm.bytes.slice(savedAllocator, savedAllocator + blocks);
+  const used = pm.bytes.subarray(savedAllocator, savedAllocator + blocks).slice();
   return { index: new LeafIndex(leaves), allocator: new Allocator(used) };
 }
 

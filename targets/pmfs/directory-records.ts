@@ -1,6 +1,6 @@
 // Records tile each block of a directory exactly: a record's `de_len` includes the slack that follows its name.
 import type { Pm } from 'afterimage';
-import { decodeName, encodeName } from '../shared/names.js';
+import { encodeName, nameAt } from '../shared/names.js';
 import { blockAt } from './block-tree.js';
 import { BLOCK_BYTES, DirectoryRecord, type Inode } from './layout.js';
 
@@ -11,14 +11,14 @@ export function recordBytes(nameLength: number): number {
 }
 
 export function nameOf(record: DirectoryRecord): string {
-  return decodeName(record.$pm.bytes, record.$address + DirectoryRecord.size, record.name_len);
+  return nameAt(record.$pm, record.$address + DirectoryRecord.size, record.name_len);
 }
 
 export function hasName(record: DirectoryRecord, name: Uint8Array): boolean {
   if (record.name_len !== name.length || record.ino === 0) return false;
-  const { bytes } = record.$pm;
+  const pm = record.$pm;
   const start = record.$address + DirectoryRecord.size;
-  for (let index = 0; index < name.length; index++) if (bytes[start + index] !== name[index]) return false;
+  for (let index = 0; index < name.length; index++) if (pm.readU8(start + index) !== name[index]) return false;
   return true;
 }
 

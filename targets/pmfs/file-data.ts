@@ -17,16 +17,16 @@ function contiguousAt(inode: Inode, offset: number, length: number): number {
 
 /** Gives a window on the device where it can, and a copy otherwise. */
 export function readData(inode: Inode, offset: number, length: number): Uint8Array {
-  const { bytes } = inode.$pm;
+  const pm = inode.$pm;
   const total = Math.max(0, Math.min(length, inode.i_size - offset));
   const address = contiguousAt(inode, offset, total);
-  if (address !== 0) return bytes.subarray(address, address + total);
+  if (address !== 0) return pm.bytes.subarray(address, address + total);
   const data = new Uint8Array(total);
   for (let done = 0; done < total; ) {
     const start = (offset + done) % BLOCK_BYTES;
     const count = Math.min(BLOCK_BYTES - start, total - done);
     const block = blockAt(inode, blockIndexOf(offset + done));
-    if (block !== 0) data.set(bytes.subarray(block + start, block + start + count), done);
+    if (block !== 0) data.set(pm.bytes.subarray(block + start, block + start + count), done);
     done += count;
   }
   return data;

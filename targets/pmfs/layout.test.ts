@@ -14,5 +14,5 @@ test.each([
 });
 
 test('the checksum has the check value of CRC-16/MODBUS', () => {
-  expect(crc16(Buffer.from('123456789'), 0, 9)).toBe(0x4b37);
+  expect(crc16(Buffer.from('123456789'))).toBe(0x4b37);
 });

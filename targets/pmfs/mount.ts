@@ -57,5 +57,5 @@ export function mount(pm: Pm, clock: Clock, writePath: WritePath = IN_PLACE): Fi
   restoreAllocators(volume, superblock);
   replayTruncateList(volume);
   stampMountTime(superblock, clock.now());
-  return new Vfs(new Operations(volume, writer, () => saveAllocators(volume)));
+  return new Vfs(new Operations(volume, writer, saveAllocators));
 }

@@ -16,14 +16,14 @@ import { evict, truncate } from './truncate.js';
 import type { Volume } from './volume.js';
 
 /** What the VFS calls. Everything is durable on return, so there is nothing for `fsync` to do. */
-export class Operations extends NamespaceOperations<Volume> implements InodeOperations {
+export class Operations<Own extends Volume> extends NamespaceOperations<Own> implements InodeOperations {
   readonly rootIno: number;
   private readonly ownership: Ownership;
 
   constructor(
-    volume: Volume,
+    volume: Own,
     private readonly writer: FileWriter,
-    private readonly saveAllocators: () => void,
+    private readonly saveAllocators: (volume: Own) => void,
   ) {
     super(volume, { create, mkdir, symlink, link, removeName, rename });
     this.rootIno = volume.inodes.rootIno;
@@ -107,7 +107,7 @@ export class Operations extends NamespaceOperations<Volume> implements InodeOper
   }
 
   unmount(): void {
-    shutDown(this.volume, this.saveAllocators);
+    shutDown(this.volume, () => this.saveAllocators(this.volume));
   }
 
   owns(address: number): boolean {

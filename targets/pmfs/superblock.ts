@@ -9,9 +9,9 @@ const SUMMED_TO = Superblock.offsetOf('s_start_dynamic');
 const COUNTERS_FROM = Superblock.offsetOf('s_wtime');
 
 /** CRC-16 with the reflected polynomial 0xA001, in the closed form that takes a byte at a time without a table. */
-export function crc16(bytes: Uint8Array, start: number, end: number): number {
+export function crc16(bytes: Uint8Array): number {
   let crc = 0xffff;
-  for (let index = start; index < end; index++) {
+  for (let index = 0; index < bytes.length; index++) {
     const byte = (crc ^ bytes[index]) & 0xff;
     const parity = (0x6996 >> ((byte ^ (byte >> 4)) & 0xf)) & 1;
     crc = (crc >> 8) ^ (byte << 6) ^ (byte << 7) ^ (parity * 0xc001);
@@ -20,7 +20,7 @@ export function crc16(bytes: Uint8Array, start: number, end: number): number {
 }
 
 function checksumOf({ $pm, $address }: Superblock): number {
-  return crc16($pm.bytes, $address + SUMMED_FROM, $address + SUMMED_TO);
+  return crc16($pm.bytes.subarray($address + SUMMED_FROM, $address + SUMMED_TO));
 }
 
 function isSound(superblock: Superblock): boolean {

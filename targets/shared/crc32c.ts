@@ -1,3 +1,5 @@
+import type { Pm } from 'afterimage';
+
 /** Castagnoli's polynomial, bit-reversed. */
 const POLYNOMIAL = 0x82f63b78;
 
@@ -39,9 +41,27 @@ function bitsAt(view: DataView, at: number): number {
   );
 }
 
+/** `low` has the remainder so far folded in. */
+function afterWords(low: number, high: number): number {
+  const tables = TABLES;
+  return (
+    tables[1792 + (low & 0xff)] ^
+    tables[1536 + ((low >>> 8) & 0xff)] ^
+    tables[1280 + ((low >>> 16) & 0xff)] ^
+    tables[1024 + (low >>> 24)] ^
+    tables[768 + (high & 0xff)] ^
+    tables[512 + ((high >>> 8) & 0xff)] ^
+    tables[256 + ((high >>> 16) & 0xff)] ^
+    tables[high >>> 24]
+  );
+}
+
+function afterByte(crc: number, byte: number): number {
+  return (crc >>> 8) ^ TABLES[(crc ^ byte) & 0xff];
+}
+
 /** The CRC32C of `length` bytes at `start`. Pass the result for earlier bytes as `previous` to continue it. */
 export function crc32c(view: DataView, start: number, length: number, previous = 0): number {
-  const tables = TABLES;
   const end = start + length;
   let crc = ~previous;
   let position = start;
@@ -58,19 +78,19 @@ export function crc32c(view: DataView, start: number, length: number, previous =
         AFTER_ZEROS[768 + (crc >>> 24)];
     }
   }
-  for (; position + 8 <= end; position += 8) {
-    const low = crc ^ view.getInt32(position, true);
-    const high = view.getInt32(position + 4, true);
-    crc =
-      tables[1792 + (low & 0xff)] ^
-      tables[1536 + ((low >>> 8) & 0xff)] ^
-      tables[1280 + ((low >>> 16) & 0xff)] ^
-      tables[1024 + (low >>> 24)] ^
-      tables[768 + (high & 0xff)] ^
-      tables[512 + ((high >>> 8) & 0xff)] ^
-      tables[256 + ((high >>> 16) & 0xff)] ^
-      tables[high >>> 24];
-  }
-  for (; position < end; position++) crc = (crc >>> 8) ^ tables[(crc ^ view.getUint8(position)) & 0xff];
+  for (; position + 8 <= end; position += 8)
+    crc = afterWords(crc ^ view.getInt32(position, true), view.getInt32(position + 4, true));
+  for (; position < end; position++) crc = afterByte(crc, view.getUint8(position));
+  return ~crc >>> 0;
+}
+
+/** The same, of bytes on the device. For a short record, making a window would cost more than summing it does. */
+export function crc32cAt(pm: Pm, address: number, length: number, previous = 0): number {
+  if (length >= SPARSE_BYTES) return crc32c(new DataView(pm.buffer, address, length), 0, length, previous);
+  const end = address + length;
+  let crc = ~previous;
+  let position = address;
+  for (; position + 8 <= end; position += 8) crc = afterWords(crc ^ pm.readU32(position), pm.readU32(position + 4) | 0);
+  for (; position < end; position++) crc = afterByte(crc, pm.readU8(position));
   return ~crc >>> 0;
 }

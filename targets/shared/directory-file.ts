@@ -1,6 +1,6 @@
 // A directory as a file of records in the style of ext3. They tile each block, and one with no inode is free.
 import { type DirectoryEntry, type Pm, struct, trailing, u16, u32, type View } from 'afterimage';
-import { decodeName, encodedLength } from './names.js';
+import { encodedLength, nameAt } from './names.js';
 import { BLOCK_BYTES, blockAt, blocksIn, type Pointers, type TreeFile } from './radix-tree.js';
 
 /** Its header is one aligned word. */
@@ -23,7 +23,7 @@ export function recordBytes(nameLength: number): number {
 }
 
 function nameOf(record: NameRecord): string {
-  return decodeName(record.$pm.bytes, record.$address + NameRecord.size, record.name_len);
+  return nameAt(record.$pm, record.$address + NameRecord.size, record.name_len);
 }
 
 /** Writes a name into `roomBytes` of free space, and makes a free record of what is left. Returns the bytes it spans. */

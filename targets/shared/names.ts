@@ -1,4 +1,5 @@
 // Names and link targets are stored as UTF-8. Nearly all are ASCII, for which a loop beats TextEncoder many times.
+import type { Pm } from 'afterimage';
 
 function isAscii(text: string): boolean {
   for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) > 0x7f) return false;
@@ -23,4 +24,8 @@ export function decodeName(source: Uint8Array, start: number, length: number): s
     text += String.fromCharCode(source[index]);
   }
   return text;
+}
+
+export function nameAt(pm: Pm, address: number, length: number): string {
+  return decodeName(pm.bytes.subarray(address, address + length), 0, length);
 }

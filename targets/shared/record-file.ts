@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { unsealed } from './records.js';
+import { type Body, unsealed } from './records.js';
 
 export function syncDirectory(directory: string): void {
   const descriptor = fs.openSync(directory, 'r');
@@ -9,17 +9,15 @@ export function syncDirectory(directory: string): void {
 
 /** A file of sealed records that is only appended to. Its name is the caller's to sync. */
 export class RecordFile {
-  /** Those that it held when it was opened. */
-  readonly bodies: readonly Buffer[];
   private readonly descriptor: number;
   private isDirty = false;
 
-  /** Cuts off a torn tail, and makes the rest durable: a killed process may have left it unsynced. */
-  constructor(path: string) {
+  /** Replays its records. Cuts off a torn tail, and makes the rest durable: a killed process may have left it unsynced. */
+  constructor(path: string, replay: (body: Body) => void = () => {}) {
     this.descriptor = fs.openSync(path, 'a+');
     const bytes = fs.readFileSync(this.descriptor);
     const { bodies, end } = unsealed(bytes);
-    this.bodies = bodies;
+    for (const body of bodies) replay(body);
     if (end < bytes.length) fs.ftruncateSync(this.descriptor, end);
     if (bytes.length > 0) fs.fdatasyncSync(this.descriptor);
   }

@@ -9,61 +9,90 @@ const TOMBSTONE = 0xffffffff;
 /** So that zeros are no record. */
 const CHECKSUM_SEED = 0x5eed;
 
-function checksumOf(record: Buffer): number {
-  return (
-    crc32c(new DataView(record.buffer, record.byteOffset, record.length), 4, record.length - 4, CHECKSUM_SEED) >>> 0
-  );
+/** What a record holds: the bytes of `file` from `start` up to `end`. */
+export interface Body {
+  readonly file: DataView;
+  readonly start: number;
+  readonly end: number;
 }
 
-function withHeader(record: Buffer): Buffer {
-  record.writeUInt32LE(record.length - HEADER_BYTES, 4);
-  record.writeUInt32LE(checksumOf(record), 0);
+function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+function checksumOf(view: DataView, start: number, end: number): number {
+  return crc32c(view, start + 4, end - start - 4, CHECKSUM_SEED);
+}
+
+/** `fill` writes the body, from `HEADER_BYTES` on. */
+function sealed(bodyBytes: number, fill: (view: DataView, record: Buffer) => void): Buffer {
+  const record = Buffer.allocUnsafe(HEADER_BYTES + bodyBytes);
+  const view = viewOf(record);
+  fill(view, record);
+  view.setUint32(4, bodyBytes, true);
+  view.setUint32(0, checksumOf(view, 0, record.length), true);
   return record;
 }
 
-export function sealed(body: Uint8Array): Buffer {
-  return withHeader(Buffer.concat([Buffer.alloc(HEADER_BYTES), body]));
-}
-
 /** The bodies of the whole records that `bytes` starts with, and where they end. */
-export function unsealed(bytes: Buffer): { bodies: Buffer[]; end: number } {
-  const bodies: Buffer[] = [];
+export function unsealed(bytes: Uint8Array): { bodies: Body[]; end: number } {
+  const view = viewOf(bytes);
+  const bodies: Body[] = [];
   let end = 0;
   while (end + HEADER_BYTES <= bytes.length) {
-    const next = end + HEADER_BYTES + bytes.readUInt32LE(end + 4);
-    if (next > bytes.length || checksumOf(bytes.subarray(end, next)) !== bytes.readUInt32LE(end)) break;
-    bodies.push(bytes.subarray(end + HEADER_BYTES, next));
+    const next = end + HEADER_BYTES + view.getUint32(end + 4, true);
+    if (next > bytes.length || checksumOf(view, end, next) !== view.getUint32(end, true)) break;
+    bodies.push({ file: view, start: end + HEADER_BYTES, end: next });
     end = next;
   }
   return { bodies, end };
 }
 
 /** One record. */
-export function encodePairs(pairs: readonly Pair[]): Buffer {
-  let end = HEADER_BYTES;
-  const record = Buffer.allocUnsafe(pairs.reduce((sum, [, value]) => sum + HEADER_BYTES + (value?.length ?? 0), end));
-  for (const [key, value] of pairs) {
-    record.writeUInt32LE(key, end);
-    record.writeUInt32LE(value?.length ?? TOMBSTONE, end + 4);
-    if (value) record.set(value, end + HEADER_BYTES);
-    end += HEADER_BYTES + (value?.length ?? 0);
-  }
-  return withHeader(record);
+export function encodeWords(words: readonly number[]): Buffer {
+  return sealed(4 * words.length, (view) => {
+    for (let index = 0; index < words.length; index++) view.setUint32(HEADER_BYTES + 4 * index, words[index], true);
+  });
 }
 
-export function pairsIn(body: Buffer): Pair[] {
+export function wordsIn({ file, start, end }: Body): number[] {
+  const words: number[] = [];
+  for (let at = start; at < end; at += 4) words.push(file.getUint32(at, true));
+  return words;
+}
+
+/** One record. */
+export function encodePairs(pairs: readonly Pair[]): Buffer {
+  const bodyBytes = pairs.reduce((sum, pair) => sum + HEADER_BYTES + (pair[1]?.length ?? 0), 0);
+  return sealed(bodyBytes, (view, record) => {
+    let end = HEADER_BYTES;
+    for (const [key, value] of pairs) {
+      view.setUint32(end, key, true);
+      view.setUint32(end + 4, value?.length ?? TOMBSTONE, true);
+      if (value) record.set(value, end + HEADER_BYTES);
+      end += HEADER_BYTES + (value?.length ?? 0);
+    }
+  });
+}
+
+/** The values are copies, so that none keeps a whole file in memory. */
+export function pairsIn({ file, start, end }: Body): Pair[] {
   const pairs: Pair[] = [];
-  for (let at = 0; at < body.length; ) {
-    const [key, length] = [body.readUInt32LE(at), body.readUInt32LE(at + 4)];
+  for (let at = start; at < end; ) {
+    const key = file.getUint32(at, true);
+    const length = file.getUint32(at + 4, true);
     at += HEADER_BYTES;
-    pairs.push([key, length === TOMBSTONE ? undefined : body.subarray(at, at + length)]);
+    pairs.push([
+      key,
+      length === TOMBSTONE ? undefined : new Uint8Array(file.buffer, file.byteOffset + at, length).slice(),
+    ]);
     if (length !== TOMBSTONE) at += length;
   }
   return pairs;
 }
 
 /** For a record that must be whole. */
-export function decodePairs(bytes: Buffer, what: string): Pair[] {
+export function decodePairs(bytes: Uint8Array, what: string): Pair[] {
   const [body] = unsealed(bytes).bodies;
   if (!body) throw new Error(`${what} is damaged`);
   return pairsIn(body);

@@ -22,18 +22,18 @@ export abstract class TreeReader<Volume extends { readonly pm: Pm }> extends Nam
     const { root, size } = this.fileOf(ino);
     const end = Math.min(offset + length, size);
     if (end <= offset) return new Uint8Array(0);
-    const { bytes } = this.pm;
+    const { pm } = this;
     const onlyBlock = indexOf(offset) === indexOf(end - 1) ? blockAt(this.pointers, root, indexOf(offset)) : 0;
     if (onlyBlock !== 0) {
       const start = onlyBlock + (offset % BLOCK_BYTES);
-      return bytes.subarray(start, start + end - offset);
+      return pm.bytes.subarray(start, start + end - offset);
     }
     const data = new Uint8Array(end - offset);
     walkTree(this.pointers, root, indexOf(offset), blocksIn(end), (block, level, index) => {
       if (level > 0) return;
       const base = index * BLOCK_BYTES;
       const from = Math.max(offset, base);
-      data.set(bytes.subarray(block + from - base, block + Math.min(end - base, BLOCK_BYTES)), from - offset);
+      data.set(pm.bytes.subarray(block + from - base, block + Math.min(end - base, BLOCK_BYTES)), from - offset);
     });
     return data;
   }

@@ -4,11 +4,8 @@ const LINE_BYTES = 64;
 
 /** Flushes each line that holds one of these addresses, once. */
 export function flushLinesOf(pm: Pm, addresses: Iterable<number>): void {
-  const lines: number[] = [];
-  for (const address of addresses) {
-    const line = address - (address % LINE_BYTES);
-    if (!lines.includes(line)) lines.push(line);
-  }
+  const lines = new Set<number>();
+  for (const address of addresses) lines.add(address - (address % LINE_BYTES));
   for (const line of lines) pm.flush(line, LINE_BYTES);
 }
 
@@ -19,7 +16,7 @@ export class WordDraft {
   constructor(private readonly pm: Pm) {}
 
   get(address: number): number {
-    return this.changes.get(address) ?? this.pm.readU64(address);
+    return (this.changes.size > 0 ? this.changes.get(address) : undefined) ?? this.pm.readU64(address);
   }
 
   set(address: number, value: number): void {

@@ -1,4 +1,17 @@
-import { array, at, type Mechanism, publish, struct, syncThenPublish, trailing, u32, u64, type View } from 'afterimage';
+import {
+  array,
+  at,
+  type FieldChange,
+  type Mechanism,
+  publish,
+  type Range,
+  struct,
+  syncThenPublish,
+  trailing,
+  u32,
+  u64,
+  type View,
+} from 'afterimage';
 
 export const MANIFEST = 'MANIFEST';
 export const BUCKET_COUNT = 32;
@@ -35,7 +48,34 @@ export type IndexEntry = View<typeof IndexEntry>;
 export const Location = struct('location', { file: u32, offset: u32, size: u32 });
 export type Location = View<typeof Location>;
 
+/** What a store to a link exposes: an object that was put in before the one that the link led to. */
+function insertedBy({ oldValue, newValue }: FieldChange, nextOf: (address: number) => number): number[] {
+  // One store sets the heads of both MemTables.
+  const [former, address] = [oldValue, newValue].map((word) => Number(BigInt.asUintN(32, word)));
+  return address !== 0 && nextOf(address) === former ? [address] : [];
+}
+
+function newNode({ $pm }: Root | Node, change: FieldChange): Range[] {
+  const nodeAt = (address: number): Node => Node.at($pm, address);
+  return insertedBy(change, (address) => nodeAt(address).next).map((address) => ({
+    address,
+    size: Node.size + nodeAt(address).length,
+  }));
+}
+
 export const mechanisms: readonly Mechanism[] = [
+  publish({ name: 'first node', struct: Root, commit: 'mutable', exposes: newNode }),
+  publish({ name: 'later node', struct: Node, commit: 'next', exposes: newNode }),
+  publish({
+    name: 'new key',
+    struct: Root,
+    commit: 'buckets',
+    exposes: ({ $pm }, change) =>
+      insertedBy(change, (address) => IndexEntry.at($pm, address).next).map((address) => ({
+        address,
+        size: IndexEntry.size,
+      })),
+  }),
   publish({
     name: 'repoint',
     struct: IndexEntry,

@@ -37,9 +37,21 @@ export class LocationIndex {
   }
 
   private chainOf(bucket: number, chain: IndexEntry[] = []): IndexEntry[] {
-    for (let address = this.root.buckets.get(bucket); address !== 0; address = IndexEntry.at(this.pm, address).next)
-      chain.push(IndexEntry.at(this.pm, address));
+    for (let address = this.root.buckets.get(bucket); address !== 0; ) {
+      const entry = IndexEntry.at(this.pm, address);
+      chain.push(entry);
+      address = entry.next;
+    }
     return chain;
+  }
+
+  private entryOf(key: number): IndexEntry | undefined {
+    for (let address = this.root.buckets.get(key % BUCKET_COUNT); address !== 0; ) {
+      const entry = IndexEntry.at(this.pm, address);
+      if (entry.key === key) return entry;
+      address = entry.next;
+    }
+    return undefined;
   }
 
   private entries(): IndexEntry[] {
@@ -53,7 +65,7 @@ export class LocationIndex {
   }
 
   find(key: number): Location | undefined {
-    const entry = this.chainOf(key % BUCKET_COUNT).find((one) => one.key === key);
+    const entry = this.entryOf(key);
     return entry && Location.at(this.pm, entry.location);
   }
 
@@ -64,7 +76,7 @@ export class LocationIndex {
     location.offset = offset;
     location.size = size;
     pm.persist(location);
-    const known = this.chainOf(key % BUCKET_COUNT).find((one) => one.key === key);
+    const known = this.entryOf(key);
     const entry = known ?? IndexEntry.at(pm, heap.take(IndexEntry.size));
     this.count(location.$address, 1);
     if (known) this.release(known.location);

@@ -1,7 +1,7 @@
 // The one level of SSTables, and the manifest that says which are live.
 import fs from 'node:fs';
 import { RecordFile, syncDirectory } from '../shared/record-file.js';
-import { decodePairs, encodePairs, type Pair, pairsIn, sealed, unsealed } from '../shared/records.js';
+import { encodePairs, encodeWords, type Pair, pairsIn, unsealed, wordsIn } from '../shared/records.js';
 import { MANIFEST } from './layout.js';
 import type { Place } from './location-index.js';
 
@@ -16,29 +16,41 @@ export class Tables {
   /** With the number of pairs in each. */
   readonly live: Map<number, number> = new Map();
   private readonly manifest: RecordFile;
-  private readonly cache = new Map<number, Buffer>();
+  private readonly cache = new Map<number, Map<number, Pair>>();
 
   constructor(private readonly directory: string) {
-    this.manifest = new RecordFile(`${directory}/${MANIFEST}`);
-    for (const body of this.manifest.bodies) this.apply(JSON.parse(body.toString()));
+    this.manifest = new RecordFile(`${directory}/${MANIFEST}`, (body) => {
+      const words = wordsIn(body);
+      this.apply({ added: words[0], pairs: words[1], removed: words.slice(2) });
+    });
   }
 
   private pathOf(file: number): string {
     return `${this.directory}/${file}.sst`;
   }
 
-  private bytesOf(file: number): Buffer {
-    const bytes = this.cache.get(file) ?? fs.readFileSync(this.pathOf(file));
-    this.cache.set(file, bytes);
-    return bytes;
+  /** By the offset of its record. */
+  private contentsOf(file: number): Map<number, Pair> {
+    const known = this.cache.get(file);
+    if (known) return known;
+    const contents = new Map<number, Pair>();
+    let offset = 0;
+    for (const body of unsealed(fs.readFileSync(this.pathOf(file))).bodies) {
+      contents.set(offset, pairsIn(body)[0]);
+      offset = body.end;
+    }
+    this.cache.set(file, contents);
+    return contents;
   }
 
-  valueAt({ file, offset, size }: Place): Uint8Array | undefined {
-    return decodePairs(this.bytesOf(file).subarray(offset, offset + size), `file ${file}`)[0][1];
+  valueAt({ file, offset }: Place): Uint8Array | undefined {
+    const pair = this.contentsOf(file).get(offset);
+    if (!pair) throw new Error(`file ${file} is damaged`);
+    return pair[1];
   }
 
   pairsOf(file: number): Pair[] {
-    return unsealed(this.bytesOf(file)).bodies.flatMap(pairsIn);
+    return [...this.contentsOf(file).values()];
   }
 
   /** The file is durable, name and all, when this returns. Gives the place of each pair. */
@@ -59,7 +71,7 @@ export class Tables {
   }
 
   commit(edit: Edit): void {
-    this.manifest.append(sealed(Buffer.from(JSON.stringify(edit))));
+    this.manifest.append(encodeWords([edit.added, edit.pairs, ...edit.removed]));
     this.manifest.sync();
     this.apply(edit);
   }

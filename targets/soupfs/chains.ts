@@ -1,7 +1,7 @@
 // A directory is a hash table whose chains have two views. Calls change the latest one and flush nothing. The
 // consistent one, which is all that a mount sees, is the persister's.
 import type { Pm } from 'afterimage';
-import { decodeName, encodedLength } from '../shared/names.js';
+import { encodedLength, nameAt } from '../shared/names.js';
 import { Overlay } from '../shared/overlay.js';
 import { POINTER_BYTES } from '../shared/radix-tree.js';
 import { BUCKET_COUNT, END_OF_CHAIN, Entry, HashTable, LINE_BYTES, Name } from './layout.js';
@@ -18,7 +18,7 @@ export function bucketOf(table: number, name: string): number {
 }
 
 export function nameOf({ $pm: pm, name }: Entry): string {
-  return decodeName(pm.bytes, name + Name.size, Name.at(pm, name).length);
+  return nameAt(pm, name + Name.size, Name.at(pm, name).length);
 }
 
 export function storeHead(pm: Pm, bucket: number, entry: number): void {

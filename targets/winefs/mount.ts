@@ -68,5 +68,5 @@ export function mount(pm: Pm, environment: Environment<MountOptions>): FileSyste
   stampMountTime(superblock, environment.now());
 
   const writer = new WineFileWriter(volume, blocksIn(options.extentKiB), options.mode === 'strict');
-  return new Vfs(new Operations(volume, writer, () => saveAllocators(volume)));
+  return new Vfs(new Operations(volume, writer, saveAllocators));
 }
