@@ -8,7 +8,17 @@ function hostOf(size = 256) {
   const stores = [];
   const write = (address, source) => memory.set(source, address);
   const beginStore = (address, length) => stores.push([address, length]);
-  return { buffer, bytes: memory, view: new DataView(buffer), stores, write, noteView() {}, beginStore, endStore() {} };
+  return {
+    buffer,
+    bytes: memory,
+    view: new DataView(buffer),
+    stores,
+    write,
+    noteView() {},
+    noteRead() {},
+    beginStore,
+    endStore() {},
+  };
 }
 
 describe('a struct', () => {

@@ -24,6 +24,8 @@ export interface TriedCrash {
   readonly features: readonly number[];
 }
 
+type Outcome = Omit<TriedCrash, 'index' | 'plan' | 'returned'>;
+
 /** Crashes a run whose stores are in memory. Judging takes live states, and so waits until the run is undone. */
 export class SurveyCrashes {
   private readonly images: Images;
@@ -47,16 +49,22 @@ export class SurveyCrashes {
   /** With `isUsed`, the image gets the `write` check too. */
   try(index: number, plan: Plan, returned: boolean, isUsed = false): TriedCrash {
     const { machine, workload } = this.run;
-    const crash = { index, plan, returned };
-    const mount = (): TriedCrash => {
+    const { memo, target } = machine;
+    const mount = (): Outcome => {
       const watch = new BranchWatch(machine.runtime.hits);
       const recovered = recover(machine, workload, 1);
-      if ('check' in recovered) return { ...crash, failure: recovered, mountFeatures: [], features: [] };
+      if ('check' in recovered) return { failure: recovered, mountFeatures: [], features: [] };
       const features = returned ? [] : watch.features();
       const failure = audit(machine, recovered, 1) ?? (isUsed ? probe(machine, recovered, workload, 1) : undefined);
-      return { ...crash, state: recovered.state, failure, mountFeatures: recovered.features, features };
+      return { state: recovered.state, failure, mountFeatures: recovered.features, features };
     };
-    return this.images.with(plan, () => machine.undoing(1, mount));
+    const inputs = (): string => `survey ${returned} ${isUsed} ${target.domain.outlookOf?.(workload)}`;
+    const test = (): Outcome => this.images.with(plan, () => machine.undoing(1, mount));
+    const { state, failure, mountFeatures, features } = memo.within(
+      memo.knowsSubject ? this.images.fingerprintOf(plan) : undefined,
+      () => memo.recallState(inputs, test, (outcome) => !outcome.failure),
+    );
+    return { index, plan, returned, state, failure, mountFeatures, features };
   }
 
   private lookAfter(indexes: readonly number[]): void {
