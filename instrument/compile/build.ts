@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { ts } from 'ts-morph';
 import { InputError } from '../../annotations/input-error.js';
 import type { BugPatch } from '../bug-note.js';
 import { hashOf, type Inputs } from '../inputs.js';
@@ -8,6 +7,7 @@ import { withRestoreHooks } from '../pass/restore-hooks.js';
 import { rewrite } from '../pass/rewrite.js';
 import { displayPath, sourcePath } from '../place.js';
 import type { Insertion, Program, Splice } from '../program.js';
+import { ts } from '../typescript.js';
 import { bundle } from './bundle.js';
 import { addonStandIn, filesOfFileUsers } from './file-users.js';
 import { mayWait } from './may-wait.js';

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { type BuildFailure, type BuildOptions, build, type Loader, type Plugin } from 'esbuild';
-import { ts } from 'ts-morph';
 import { InputError } from '../../annotations/input-error.js';
 import { HOOK } from '../hook-names.js';
 import { displayPath, displayPlace } from '../place.js';
+import { ts } from '../typescript.js';
 import type { CheckedTarget } from './type-check.js';
 
 export interface Bundle {

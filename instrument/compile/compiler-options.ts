@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { ts } from 'ts-morph';
 import type { Inputs } from '../inputs.js';
 import { displayPath } from '../place.js';
+import { ts } from '../typescript.js';
 import { rejectErrors } from './diagnostics.js';
 
 export interface Configuration {

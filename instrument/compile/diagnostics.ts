@@ -1,6 +1,6 @@
-import { ts } from 'ts-morph';
 import { InputError } from '../../annotations/input-error.js';
 import { displayPlace } from '../place.js';
+import { ts } from '../typescript.js';
 import { missingKeysIn } from './missing-keys.js';
 
 export function placeOf(file: ts.SourceFile, offset: number): string {

@@ -1,6 +1,6 @@
-import { ts } from 'ts-morph';
 import { forEachNode, unwrapped } from '../pass/syntax.js';
 import type { MediumName } from '../program.js';
+import { ts } from '../typescript.js';
 
 function mediumSaidBy(node: ts.Node): MediumName | undefined {
   if (!ts.isPropertyAssignment(node) || ts.isComputedPropertyName(node.name)) return undefined;

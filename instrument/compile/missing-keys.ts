@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../typescript.js';
 
 const BAD_ARGUMENT = 2345;
 const ONE_MISSING = /Property '(\w+)' is missing in type/;

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { ts } from 'ts-morph';
 import { InputError } from '../../annotations/input-error.js';
 import type { Inputs } from '../inputs.js';
 import { isApiFile } from '../installation.js';
 import { forEachNode, unwrapped } from '../pass/syntax.js';
+import { ts } from '../typescript.js';
 import { placeOf } from './diagnostics.js';
 
 const PACKAGE_NAME = /^(@[\w~-][\w.~-]*\/)?[\w~-][\w.~-]*$/;

@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { Project, ts } from 'ts-morph';
 import { isInputError } from '../../annotations/input-error.js';
 import { type Inputs, readText } from '../inputs.js';
 import { API_TYPES, bundledNodeTypes, isApiFile } from '../installation.js';
 import { displayPath } from '../place.js';
+import { Project, ts } from '../typescript.js';
 import { type Configuration, readConfiguration } from './compiler-options.js';
 import { rejectErrors } from './diagnostics.js';
 import { mediumOf } from './medium.js';

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../typescript.js';
 
 /** A statement that calls or assigns, and that its function can do without as far as the language goes. */
 export function isDroppable(node: ts.Node): node is ts.ExpressionStatement {

@@ -1,12 +1,13 @@
 // Puts all the mutants that change source into one program, each behind a question to the runtime's `MutantSwitch`.
 // They are spliced in after the type check, so they disturb no narrowing, and every site keeps its number and place.
-import { ts } from 'ts-morph';
+
 import type { Site, SourceFile } from '../../tracer/site.js';
 import { HOOK } from '../hook-names.js';
 import { enclosingName, ownName } from '../pass/site-table.js';
 import { forEachNode, isFunction } from '../pass/syntax.js';
 import type { Splice } from '../program.js';
 import { COMPARISONS, RUN_BY } from '../run/mutant-switch.js';
+import { ts } from '../typescript.js';
 import { conditionOf, isDroppable, isMovable, waits } from './mutable-syntax.js';
 import { oneLine, type Place, placeAt, SourceTrees, siblingsOf } from './source-tree.js';
 

@@ -1,6 +1,6 @@
-import { ts } from 'ts-morph';
 import type { SourceFile } from '../../tracer/site.js';
 import type { Insertion } from '../program.js';
+import { ts } from '../typescript.js';
 
 export interface Place {
   readonly file: string;

@@ -1,6 +1,6 @@
-import { ts } from 'ts-morph';
 import { HOOK } from '../hook-names.js';
 import type { Branch } from '../program.js';
+import { ts } from '../typescript.js';
 import type { Edits } from './edits.js';
 import { enclosingName } from './site-table.js';
 import { bodyOwner, calleeOf, type FunctionNode, forEachNode, isAccess, memberName, type Unit } from './syntax.js';

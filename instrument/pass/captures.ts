@@ -1,5 +1,5 @@
 // Which variables of a bundle its closures keep alive. The bundle is strict JavaScript, so no type checker is needed.
-import { ts } from 'ts-morph';
+import { ts } from '../typescript.js';
 import { isFunction, writerOf } from './syntax.js';
 
 export interface Binding {

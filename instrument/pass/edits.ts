@@ -1,7 +1,7 @@
 import path from 'node:path';
 import MagicString from 'magic-string';
-import { ts } from 'ts-morph';
 import type { Splice } from '../program.js';
+import { ts } from '../typescript.js';
 
 interface Wrap {
   readonly start: number;

@@ -1,6 +1,6 @@
-import { ts } from 'ts-morph';
 import type { SiteKind } from '../../tracer/site.js';
 import { ARGUMENT_WRITERS, ATOMIC_WRITERS, RECEIVER_WRITERS } from '../hook-names.js';
+import { ts } from '../typescript.js';
 import {
   type Access,
   argumentsOf,

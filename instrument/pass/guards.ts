@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
 import { HOOK } from '../hook-names.js';
+import { ts } from '../typescript.js';
 import type { Edits } from './edits.js';
 import type { Effect } from './effects.js';
 import { type Access, calleeOf, chainGoesOn, isCall, isSuper, qualifiedName } from './syntax.js';

@@ -1,6 +1,7 @@
 // In a bundle, a file would no longer be told where it is.
-import { ts } from 'ts-morph';
+
 import { HOOK } from '../hook-names.js';
+import { ts } from '../typescript.js';
 import type { Edits } from './edits.js';
 import { forEachNode, type Unit } from './syntax.js';
 

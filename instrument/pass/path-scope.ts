@@ -1,5 +1,5 @@
-import type { ts } from 'ts-morph';
 import { HOOK } from '../hook-names.js';
+import type { ts } from '../typescript.js';
 import type { Edits } from './edits.js';
 import { bodyOwner, type FunctionNode } from './syntax.js';
 

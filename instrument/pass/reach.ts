@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../typescript.js';
 import type { Effect } from './effects.js';
 import { ownName } from './site-table.js';
 import { type FunctionNode, isFunction } from './syntax.js';

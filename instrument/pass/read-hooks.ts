@@ -1,7 +1,8 @@
 // Typed views and `Pm`'s methods tell the device what they read. Any other read needs a window on it, and the only ways to one
 // are the members named here, so each use of those is shown to the runtime.
-import { ts } from 'ts-morph';
+
 import { HOOK } from '../hook-names.js';
+import { ts } from '../typescript.js';
 import type { Edits } from './edits.js';
 import {
   argumentsOf,

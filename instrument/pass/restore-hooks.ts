@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
 import { HOOK } from '../hook-names.js';
+import { ts } from '../typescript.js';
 import { type Binding, findCaptures } from './captures.js';
 import { Edits } from './edits.js';
 import { forEachNode, hasModifier, isAccess, isFunction, isSuper, memberName, writerOf } from './syntax.js';

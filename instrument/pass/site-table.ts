@@ -1,6 +1,6 @@
-import { ts } from 'ts-morph';
 import type { Site, SiteKind } from '../../tracer/site.js';
 import { type FunctionSpan, TOP_LEVEL } from '../program.js';
+import { ts } from '../typescript.js';
 import { forEachNode, isAccess, isFunction, memberName, type Unit, withWrappers } from './syntax.js';
 
 const MAX_ANCHOR_LENGTH = 120;

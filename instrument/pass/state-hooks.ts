@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
 import { HOOK } from '../hook-names.js';
+import { ts } from '../typescript.js';
 import type { Edits } from './edits.js';
 import { forEachNode, hasModifier, isErased, isFunction, isSuper, unwrapped, writerOf } from './syntax.js';
 import type { Types } from './types.js';

@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
 import type { ModuleState } from '../program.js';
+import { ts } from '../typescript.js';
 import {
   calleeOf,
   forEachNode,

@@ -1,4 +1,4 @@
-import { ts } from 'ts-morph';
+import { ts } from '../typescript.js';
 
 /** A file to instrument. Without a checker, as for a package's compiled code, any value may be anything. */
 export interface Unit {

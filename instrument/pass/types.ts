@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
 import { isApiFile } from '../installation.js';
+import { ts } from '../typescript.js';
 import { calleeOf, forEachNode, qualifiedName, type Unit, unwrapped } from './syntax.js';
 
 const { TypeFlags } = ts;

@@ -1,6 +1,7 @@
 // A call of node:fs in someone's source, and how to have more done once it has finished.
-import { ts } from 'ts-morph';
+
 import type { Insertion } from '../../program.js';
+import { ts } from '../../typescript.js';
 import { insertionAt, oneLine, type Place, type SourceTrees, siblingsOf } from '../source-tree.js';
 import { importsOf } from './imports.js';
 import { after, before, linesAfter } from './statements.js';

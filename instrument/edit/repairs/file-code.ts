@@ -1,6 +1,7 @@
 // The code that a repair adds to a file: calls of node:fs under the names that the file has for it, and what they need.
-import { ts } from 'ts-morph';
+
 import type { Insertion } from '../../program.js';
+import { ts } from '../../typescript.js';
 import { insertionAt } from '../source-tree.js';
 import { type Import, importsOf } from './imports.js';
 import { lineBreakOf } from './statements.js';

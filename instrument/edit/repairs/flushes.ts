@@ -1,5 +1,5 @@
 // Where and how one flush or fence could exclude a crash state.
-import { ts } from 'ts-morph';
+import { ts } from '../../typescript.js';
 import { oneLine, type Place, type SourceTrees, siblingsOf } from '../source-tree.js';
 import type { MissingOrder, Proposal, Repair } from './repair.js';
 import { enclosingFunction, linesAfter } from './statements.js';

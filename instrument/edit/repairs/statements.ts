@@ -1,5 +1,5 @@
-import { ts } from 'ts-morph';
 import type { Insertion } from '../../program.js';
+import { ts } from '../../typescript.js';
 import { insertionAt } from '../source-tree.js';
 
 export function enclosingFunction(nodes: readonly ts.Node[]): ts.Node | undefined {

@@ -1,7 +1,8 @@
 // Where a sync of a file or of a directory, or a temporary file, could exclude a crash state.
-import { ts } from 'ts-morph';
+
 import { isInPackage } from '../../../tracer/site.js';
 import type { Insertion } from '../../program.js';
+import { ts } from '../../typescript.js';
 import { oneLine, type Place, type SourceTrees } from '../source-tree.js';
 import { FileCall } from './file-call.js';
 import { FileCode } from './file-code.js';
