@@ -126,6 +126,11 @@ export class Trace {
     return false;
   }
 
+  /** On files: equal for changes of one kind that one call of the program makes. Their addresses tell the kinds apart. */
+  callKeyOf(event: number): number {
+    return this.path[event] + this.address[event] * 2 ** 32;
+  }
+
   end(event: number): number {
     return this.address[event] + this.length[event];
   }

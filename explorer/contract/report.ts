@@ -7,6 +7,7 @@ export type Strategy = (typeof STRATEGIES)[number];
 
 export const MODELS = ['x86', 'eadr', 'posix', 'ext4', 'xfs', 'btrfs', 'kill'] as const;
 export type ModelName = (typeof MODELS)[number];
+export const DEFAULT_MODEL: ModelName = 'x86';
 
 /** Calls on files that go wrong with no crash: a sync fails, a write stores only a prefix, or there is no space. */
 export const FAULTS = ['sync', 'short-write', 'full-disk'] as const;

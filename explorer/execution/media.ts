@@ -11,11 +11,10 @@ import { MixedModel } from '../../tracer/mixed/model.js';
 import type { Model } from '../../tracer/model.js';
 import { PmMedium } from '../../tracer/pm/medium.js';
 import { modelOfColumns } from '../../tracer/pm/saved-model.js';
-import type { ModelName } from '../contract/report.js';
+import { DEFAULT_MODEL, type ModelName } from '../contract/report.js';
 import type { Target } from '../contract/target.js';
 
 const PM_MODELS = ['x86', 'eadr'];
-export const DEFAULT_MODEL: ModelName = 'x86';
 
 export function defaultModelOf({ medium }: Target): ModelName {
   return medium === 'files' ? 'posix' : DEFAULT_MODEL;

@@ -124,9 +124,8 @@ export class CrashVerdicts {
   /** Keeps the stores whose loss is known to do damage, and their like in a loop. What still fails is another fault. */
   private withoutLosses({ point, kept }: Plan, losses: readonly Diagnosed[]): { plan: Plan; mended: Diagnosed[] } {
     const { trace, model } = this.analysed;
-    // One call on files makes changes of several kinds, which their addresses tell apart.
     const isOnFiles = model.narrator !== undefined;
-    const callOf = (store: number): number => trace.path[store] + (isOnFiles ? trace.address[store] * 2 ** 32 : 0);
+    const callOf = (store: number): number => (isOnFiles ? trace.callKeyOf(store) : trace.path[store]);
     const lost = point.stores.filter((store) => store.matters && point.fate(kept, store) !== 'kept');
     let keptNow: Uint8Array = kept.slice();
     const mended = losses.filter(({ diagnosis: { cause } }) => {

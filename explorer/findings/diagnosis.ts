@@ -128,7 +128,7 @@ export class Diagnostician {
       }
     };
     if (isPile) {
-      const callOf = ({ event }: FlyingStore): number => trace.path[event] + trace.address[event] * 2 ** 32;
+      const callOf = ({ event }: FlyingStore): number => trace.callKeyOf(event);
       for (const call of new Set(lost.map(callOf)))
         tryKeeping(
           lost.filter((store) => callOf(store) === call),

@@ -1,11 +1,10 @@
-import type { Finding, Report, RunSettings, Summary } from '../contract/report.js';
+import { DEFAULT_MODEL, type Finding, type Report, type RunSettings, type Summary } from '../contract/report.js';
 import type { CheckRequest, RunControl } from '../contract/request.js';
-import { DEFAULT_MODEL } from '../execution/media.js';
 import type { Setup } from '../execution/setup.js';
 import type { Examiner } from '../findings/fixer.js';
 import type { RawFinding } from '../findings/raw-finding.js';
 import { type Account, Check } from './check.js';
-import { type Chunking, chunksOf } from './chunks.js';
+import type { Chunking } from './chunks.js';
 import { coverageOf } from './coverage.js';
 import { type Executors, usingExecutor } from './executors.js';
 import { caseOf } from './finding-book.js';
@@ -47,7 +46,9 @@ export class TargetCheck extends Check<CheckRequest> {
   async explore(executor: Executor, { onChunk }: ExploreOptions = {}): Promise<Description> {
     const { ledger } = this;
     const { shard } = this.request;
-    this.description = await executor.run('describe', null);
+    // The domains load here while a worker loads the target, and not ahead of the compiler.
+    const [description, { chunksOf }] = await Promise.all([executor.run('describe', null), import('./chunks.js')]);
+    this.description = description;
     this.chunking = chunksOf(this.workloadNames, this.description, this.cwd);
     ledger.addFormat(this.description);
     this.progress('checking', 0, this.chunking.workloads);

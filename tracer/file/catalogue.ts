@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { OUTCOMES, PLAN_SOURCES, type RecordingFacts, type TraceContents } from './contents.js';
-import { savedFilesSchema } from './saved-files.js';
+import { savedFilesSchema } from './saved-files-schema.js';
 
 /** A recording whose trees are indexes of `Catalogue.trees`, with the lengths of its columns. */
 export interface CatalogueEntry extends RecordingFacts<number> {

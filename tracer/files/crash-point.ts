@@ -176,14 +176,14 @@ export class FileCrashPoint implements CrashPoint {
   /** Code that never syncs piles up changes. Of those that have outlived a return, each call's first and last few stand for all. */
   worthPlanning(): Set<FlyingStore> {
     const { units, stores } = this;
-    const { path, address } = units.trace;
+    const { trace } = units;
     let since = this.time - 1;
     while (since > (stores[0]?.event ?? since) && units.changes[since - 1]) since--;
     const worth = new Set(stores.slice(-RECENT_STORES));
     const calls = new Map<number, FlyingStore[]>();
     for (const store of stores) {
       if (store.event >= since) worth.add(store);
-      const call = path[store.event] + address[store.event] * 2 ** 32;
+      const call = trace.callKeyOf(store.event);
       if (calls.has(call)) calls.get(call)?.push(store);
       else calls.set(call, [store]);
     }

@@ -3,6 +3,19 @@ export const BLOCK_BYTES = 4096;
 /** Fills `target` with bytes that are kept elsewhere, such as on the real disk. */
 export type ByteSource = (offset: number, target: Uint8Array) => void;
 
+/** V8 keeps an array of up to this size on its heap. Each larger one costs a call of the allocator, and a finalizer. */
+const ON_HEAP_BYTES = 64;
+const SLAB_BYTES = 16_384;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+function zeros(length: number): Uint8Array {
+  if (length <= ON_HEAP_BYTES || length === BLOCK_BYTES) return new Uint8Array(length);
+  if (slabUsed + length > slab.byteLength) [slab, slabUsed] = [new ArrayBuffer(SLAB_BYTES), 0];
+  slabUsed += length;
+  return new Uint8Array(slab, slabUsed - length, length);
+}
+
 /** The contents of a sparse file: the blocks that were written, over a source or over zeros. */
 export class FileBytes {
   size: number;
@@ -74,7 +87,7 @@ export class FileBytes {
     const old = this.blocks.get(index);
     if (old && old.length >= length) return old;
     const inherited = old ? 0 : Math.max(0, Math.min(BLOCK_BYTES, this.sourceEnd - index * BLOCK_BYTES));
-    const block = new Uint8Array(Math.min(BLOCK_BYTES, Math.max(length, inherited, 2 * (old?.length ?? 0))));
+    const block = zeros(Math.min(BLOCK_BYTES, Math.max(length, inherited, 2 * (old?.length ?? 0))));
     if (old) block.set(old);
     else if (inherited > 0) this.source?.(index * BLOCK_BYTES, block.subarray(0, inherited));
     this.blocks.set(index, block);

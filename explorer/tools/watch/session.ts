@@ -45,7 +45,11 @@ export class WatchSession {
     }
     const makeExecutor = async (setup: Setup): Promise<ReturnType<Leads['watching']>> =>
       leads.watching(await executors.makeExecutor(setup), setup.program);
-    const report = await checkTarget({ makeExecutor, makeVerifier: executors.makeExecutor }, request, control);
+    const report = await checkTarget(
+      { makeExecutor, makeVerifier: executors.makeVerifier ?? executors.makeExecutor },
+      request,
+      control,
+    );
     if (report.summary.interrupted) return report;
     leads.noteFailures(report);
     this.firstSuite = report.settings.workloads.slice(0, -1).slice(0, 1);
