@@ -22,3 +22,11 @@ test('on files, syncs and awaits are dropped and calls are swapped', async () =>
   expect(verdicts('swap')).toHaveLength(1);
   expect(summary.missed).toBe(0);
 });
+
+test('a mutant whose every call throws is caught, as a check of it would be refused', async () => {
+  const target = 'explorer/tools/mutation/fixtures/renamed.js';
+  const { mutants } = await mutate({ target, cwd: ROOT, workloads: ['bounded:seq2'], kinds: ['swap'] });
+  expect(mutants).toMatchObject([
+    { verdict: 'caught', finding: { message: expect.stringMatching(/nothing was tested/) } },
+  ]);
+});

@@ -125,6 +125,9 @@ export class Judge {
     if (changesSetup || (counter !== undefined && clean.changesDescription(counter))) await usual.describe();
     await usual.run(bounds.budget);
     if (usual.bug) return this.conclude('caught', usual.bug);
+    // A check refuses a target none of whose calls writes, as when each of them now throws.
+    const refusal = usual.hasWritten === false ? (await this.wholeCheck()).bug : undefined;
+    if (refusal) return this.conclude('caught', refusal);
     if (changesSetup) await reference.describe();
     await reference.run(bounds.budget);
     if (reference.bug && (await this.isMutantsDoing())) return this.settle(reference.bug);

@@ -45,6 +45,8 @@ export class Search {
   readonly chunks: Set<number> = new Set();
   bounded = false;
   tookEffect = false;
+  /** Undefined until a workload has been run. */
+  hasWritten: boolean | undefined;
   private readonly executor: Executor;
   private affected: readonly number[] = [];
   /** What follows from the crashes so far, such as crashes in recovery. Each list is of one workload. */
@@ -117,6 +119,7 @@ export class Search {
     this.culprit = { chunk, operations };
     const { survey, tasks } = await this.executor.run('survey', chunk);
     this.states += survey.finalStates + (survey.spotStates ?? 0);
+    this.hasWritten ||= survey.writingOperations > 0;
     this.add(survey.sightings.map(({ finding }) => finding));
     const finals = tasks.filter(({ kind }) => kind === 'final');
     const others = tasks.filter(({ kind }) => kind !== 'final');

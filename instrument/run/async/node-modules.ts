@@ -9,6 +9,7 @@ import type { Scheduler } from './scheduler.js';
 import { createPipeline, lendStreamIteration } from './stream-iteration.js';
 import { callbackForms, type Later } from './sync-twins.js';
 import { abortError } from './timers.js';
+import { createZlibStreams } from './zlib-streams.js';
 
 function createPromisify(later: Later): ((original: Native) => Native) & { custom: symbol } {
   const { custom } = util.promisify;
@@ -98,7 +99,7 @@ export function createWaitingModules(later: Later): [name: string, module: objec
     ['events', events],
     ['stream', new Proxy(stream, { get: (...args) => ownStreams[args[1]] ?? Reflect.get(...args) })],
     ['stream/promises', ownStreams.promises as object],
-    ['zlib', overlay(zlib, callbackForms(later, zlib))],
+    ['zlib', overlay(zlib, { ...callbackForms(later, zlib), ...createZlibStreams(later) })],
     ['async_hooks', overlay(asyncHooks, { AsyncLocalStorage: createLocalStorage(later.scheduler) })],
   ];
 }

@@ -33,6 +33,19 @@ const FIXED = {
     const handle = await fs.promises.open(FILE); say((await handle.read(Buffer.alloc(4), 0, 4, 2)).buffer.toString());
     await handle.close();
     const stream = fs.createReadStream(FILE, 'utf8').on('data', say); await once(stream, 'close');`,
+  zipped: `const zlib = require('node:zlib'), { Readable } = require('node:stream'), { buffer } = require('node:stream/consumers');
+    const parts = [0, 1, 2].map((part) => Buffer.from(Array.from({ length: 20000 }, (_, at) => (at * at + part) % 251)));
+    for (const [pack, unpack] of [['Gzip', 'Unzip'], ['BrotliCompress', 'BrotliDecompress']]) {
+      const packed = await buffer(Readable.from(parts).pipe(zlib['create' + pack]()));
+      say([packed.toString('hex'), (await buffer(new zlib[unpack]().end(packed))).equals(Buffer.concat(parts))]);
+      say(await buffer(zlib['create' + unpack]().end(packed.subarray(0, 20))).catch((e) => e.code));
+    }
+    const log = zlib.createGzip(); log.write('first'); await new Promise((done) => log.flush(done));
+    say([log.read().toString('hex'), log.bytesWritten, log instanceof zlib.Gzip]);`,
+  operators: `const { Readable } = require('node:stream'), digits = () => Readable.from([1, 2, 3, 4, 5, 6]);
+    say(await digits().drop(1).filter(async (n) => n !== 3).map(async (n) => 2 * n).flatMap((n) => [n, n]).take(5).toArray());
+    say(await digits().take(2).flatMap((n) => digits().take(n)).toArray());
+    say(await digits().map((n) => { if (n === 2) throw new Error('two'); return n; }).toArray().catch((e) => e.message));`,
   modules: `const zlib = require('node:zlib'), { AsyncLocalStorage } = require('node:async_hooks');
     say(String(await promisify(zlib.gunzip)(zlib.gzipSync('zipped'))));
     say(Buffer.from(await crypto.subtle.digest('SHA-256', Buffer.from('a'))).toString('hex'));

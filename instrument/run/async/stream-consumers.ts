@@ -30,7 +30,7 @@ function forEach(later: Later, source: Chunks, visit: Visit): Promise<undefined>
   return until(later, source, visit, () => false).then(() => undefined);
 }
 
-function toArray(later: Later, source: Chunks): Promise<unknown[]> {
+export function toArray(later: Later, source: Chunks): Promise<unknown[]> {
   const chunks: unknown[] = [];
   return forEach(later, source, (chunk) => chunks.push(chunk)).then(() => chunks);
 }

@@ -7,6 +7,7 @@ import type { Native } from '../native-writers.js';
 import { watchedScheduler } from './native-work.js';
 import type { Scheduler } from './scheduler.js';
 import { STREAM_CONSUMERS, STREAM_METHODS } from './stream-consumers.js';
+import { STREAM_OPERATORS } from './stream-operators.js';
 import type { Later } from './sync-twins.js';
 
 type Source = Iterable<unknown> | AsyncIterable<unknown>;
@@ -126,7 +127,7 @@ function divert(
 
 let isDiverted = false;
 
-/** Lets a target use `for await` on streams and lines, `Readable.from`, and the calls that read a whole stream. */
+/** Lets a target use `for await` on streams and lines, `Readable.from`, and the calls that derive or read a whole stream. */
 export function lendStreamIteration(later: Later): void {
   users.set(later.scheduler, later);
   if (isDiverted) return;
@@ -134,6 +135,8 @@ export function lendStreamIteration(later: Later): void {
   divert(Readable.prototype, Symbol.asyncIterator, iterateStream);
   divert(Object.getPrototypeOf(readline.Interface.prototype), Symbol.asyncIterator, iterateLines);
   for (const [name, method] of Object.entries(STREAM_METHODS)) divert(Readable.prototype, name, method);
+  for (const [name, operator] of Object.entries(STREAM_OPERATORS))
+    divert(Readable.prototype, name, (own, source, argument) => readableFrom(own, operator(own, source, argument)));
   for (const [name, consume] of Object.entries(STREAM_CONSUMERS))
     divert(consumers, name, (own, _module, source: Readable) => consume(own, source));
   divert(Readable, 'from', (own, _class, source: Source, options: stream.ReadableOptions) =>
