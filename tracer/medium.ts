@@ -34,6 +34,8 @@ export interface Device {
   injector?: ((fault: 'sync' | 'short-write' | 'full-disk') => boolean) | undefined;
   /** Names the stores in flight that an earlier process has left, with which the next trace would start. */
   inheritance?(): string;
+  /** Nothing more of this trace will be looked at, so it need hold only what it takes to undo it. */
+  mute?(): void;
   startCall(): void;
   /** Completes the event that an exception has cut short. */
   endStore(): void;

@@ -19,3 +19,17 @@ test.each([
   const { findings } = await checkEdited(fault, { workloads: [join(folder, 'workload')] });
   expect(findings[0]).toMatchObject({ check, message: expect.stringMatching(message) });
 });
+
+test('a rollback that ignores a wrapped ring is found by the family of transactions', async () => {
+  const loop = 'offset !== tail; offset = (offset + UndoEntry.size) % size';
+  const edits = [['midas/undo-log.ts', loop, 'offset < tail; offset += UndoEntry.size']] as const;
+  const { findings } = await checkEdited({ target: 'midas', edits }, { workloads: ['extended:transactions'] });
+  expect(findings[0]).toMatchObject({ check: 'stat', message: expect.stringMatching(/only partly applied/) });
+});
+
+test('an image that fails its sequel in one way and its write check in another is a bug, and no error', async () => {
+  const opened = '(body) => this.apply(decodeEdit(wordsIn(body))));';
+  const edits = [['bolt/versions.ts', opened, `${opened} this.lastNumber = this.wal;`]] as const;
+  const { findings } = await checkEdited({ target: 'bolt', edits }, { workloads: ['extended:remounts'] });
+  expect(findings[0]).toMatchObject({ severity: 'bug', message: expect.stringMatching(/table \d+ is damaged/) });
+});

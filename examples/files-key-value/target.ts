@@ -26,8 +26,8 @@ export default defineKeyValueStore({
         sync(directory);
       },
       delete(key: number) {
-        if (!fs.existsSync(fileOf(key))) return;
-        fs.unlinkSync(fileOf(key));
+        // The sync is needed even if the file is gone: an earlier removal may have failed to sync.
+        fs.rmSync(fileOf(key), { force: true });
         sync(directory);
       },
     };

@@ -128,6 +128,7 @@ export class ControlRuns {
     const { machine, workload } = this.traced;
     this.analysed.timeline.seek(this.analysed.trace.inherited);
     return machine.undoing(1, () => {
+      machine.device.mute?.();
       try {
         return use(new WorkloadRun(machine, { ...workload, operations }));
       } catch (error) {

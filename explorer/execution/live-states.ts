@@ -27,6 +27,7 @@ export function observeLiveStates(machine: Machine, workload: Workload, indexes:
   const wrong = new Set<number>();
   let failure: LiveFailure | undefined;
   machine.record(1);
+  machine.device.mute?.();
   const run = new WorkloadRun(machine, workload, machine.target.domain.referenceModel(workload));
   try {
     while (run.last < last && run.step()) {

@@ -81,6 +81,7 @@ export function probe(
   workload: Workload,
   crashes: number,
 ): Failure | undefined {
+  machine.device.mute?.();
   return orFailure('using the recovered system', (): Failure | undefined => {
     const mismatch = machine.call(recoveryTime(crashes) + 1, () =>
       machine.target.domain.probe(system, state, workload),

@@ -117,6 +117,7 @@ export function testSequel(machine: Machine, sequel: Workload, crashes: number, 
   const inputs = (): string => `sequel ${machine.crashesInAll(crashes)} ${digestOf(domain, sequel)}`;
   const live = (): Lived => {
     const workload = { ...sequel, operations: [...sequel.operations, ...REMOUNT] };
+    machine.device.mute?.();
     const run = new WorkloadRun(machine, workload, domain.referenceModel(workload));
     const goOn = (): Lived => {
       const course = { outcomes: [], results: [], states: [] };

@@ -42,6 +42,19 @@ test.each([
     [TEMPORARY],
   ],
   [
+    'a stream',
+    'store.mjs',
+    `${SYNC}
+import { finished } from 'node:stream/promises';
+export async function save(file, text) {
+  const stream = fs.createWriteStream(file + '.tmp');
+  await finished(stream.end(text));
+  fs.renameSync(file + '.tmp', file);
+}
+`,
+    ['sync the file', 'sync the directory'],
+  ],
+  [
     'a handle',
     'store.mjs',
     `${PROMISES}
@@ -100,4 +113,9 @@ test('a call in a package gets no fix, and the reason', async () => {
     verified: false,
     description: 'the call that lacks a temporary file is in the package saver',
   });
+});
+
+test("a store that reads a file's time is told that times do not last", async () => {
+  const store = `${SYNC}\nexport const save = (file, text) => (fs.writeFileSync(file, text), fs.statSync(file).mtimeMs);\n`;
+  expect((await check('store.mjs', store)).notes).toContainEqual(expect.stringMatching(/^store.mjs reads the times/));
 });

@@ -1,10 +1,11 @@
 // Typed views and `Pm`'s methods tell the device what they read. Any other read needs a window on it, and the only ways to one
-// are the members named here, so each use of those is shown to the runtime.
+// are the members named here, so each access that may be of one is shown to the runtime.
 
 import { HOOK } from '../hook-names.js';
 import { ts } from '../typescript.js';
 import type { Edits } from './edits.js';
 import {
+  type Access,
   argumentsOf,
   calleeOf,
   chainGoesOn,
@@ -19,6 +20,16 @@ import {
 import type { Types } from './types.js';
 
 const RAW_MEMBERS = new Set<string | undefined>(['buffer', 'bytes', 'view']);
+/** These get at members without naming them, or copy a window with all that lies behind it. */
+const REFLECTING_NAMES = new Set([
+  'Reflect',
+  'structuredClone',
+  'serialize',
+  'getOwnPropertyDescriptor',
+  'getOwnPropertyDescriptors',
+  '__lookupGetter__',
+]);
+const LISTING_CALLS = /^Object\.(values|entries)$/;
 const VIEW_CONSTRUCTOR = /^((Big)?(Uint|Int|Float)\d+(Clamped)?Array|DataView)$/;
 
 /** The expression that at once makes a smaller window of a member, or else the member itself. */
@@ -46,16 +57,37 @@ function destructuresRawMember(node: ts.Node, types: Types): boolean {
   const isAssigned = (ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node)) && writerOf(node.parent);
   if (!isBinding && !isAssigned) return false;
   const { name, propertyName = name } = node as ts.BindingElement;
+  if (ts.isComputedPropertyName(propertyName)) return true;
   if (!RAW_MEMBERS.has((propertyName as ts.Identifier).text)) return false;
   return !ts.isIdentifier(name) || !types.isPrimitive(name);
+}
+
+function reflects(node: ts.Node): boolean {
+  if (ts.isIdentifier(node)) return REFLECTING_NAMES.has(node.text);
+  if (!isAccess(node) || !LISTING_CALLS.test(qualifiedName(node) ?? '')) return false;
+  // There is no device while a module loads.
+  return !isCall(node.parent) || calleeOf(node.parent) !== node || ts.findAncestor(node, isRunLater) !== undefined;
+}
+
+function isRunLater(node: ts.Node): boolean {
+  return ts.isFunctionLike(node) || ts.isClassLike(node);
+}
+
+function mayBeRawMember(access: Access, types: Types): boolean {
+  const name = memberName(access);
+  const mayBeNamed =
+    ts.isElementAccessExpression(access) && name === undefined
+      ? !types.isNumber(access.argumentExpression)
+      : RAW_MEMBERS.has(name);
+  return mayBeNamed && isValueUsed(access) && !types.isPrimitive(access);
 }
 
 /** False if the file may get at the device in a way that has no hook. */
 export function addReadHooks(source: ts.SourceFile, types: Types, edits: Edits): boolean {
   let isComplete = true;
   forEachNode(source, (node) => {
-    if (destructuresRawMember(node, types)) isComplete = false;
-    if (!isAccess(node) || !RAW_MEMBERS.has(memberName(node)) || !isValueUsed(node) || types.isPrimitive(node)) return;
+    if (destructuresRawMember(node, types) || reflects(node)) isComplete = false;
+    if (!isAccess(node) || !mayBeRawMember(node, types)) return;
     const window = narrowed(node, memberName(node));
     if (chainGoesOn(window)) isComplete = false;
     else edits.wrap(window, `${HOOK.read}(`, ')');

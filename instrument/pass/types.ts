@@ -102,6 +102,10 @@ export class Types {
     return this.alternatives(node)?.every((type) => type.flags & primitive) ?? false;
   }
 
+  isNumber(node: ts.Expression): boolean {
+    return this.alternatives(node)?.every((type) => type.flags & TypeFlags.NumberLike) ?? false;
+  }
+
   isSymbol(node: ts.Expression): boolean {
     return this.alternatives(node)?.some((type) => type.flags & TypeFlags.ESSymbolLike) ?? false;
   }

@@ -1,3 +1,4 @@
+import { EventKind } from '../events.js';
 import type { Device, Gate } from '../medium.js';
 import { Trace } from '../trace.js';
 import { type Change, type Naming, pathOfSlot, type Sync } from './change.js';
@@ -22,6 +23,7 @@ export class RecordingDisk implements Disk, Device {
   private tree!: Tree;
   private recording!: Recording;
   private call = '';
+  private isMute = false;
   /** The slot by which each inode was last reached. */
   private readonly slots = new Map<number, Slot>();
   private readonly writtenEnds = new Map<number, number>();
@@ -44,10 +46,15 @@ export class RecordingDisk implements Disk, Device {
     const start = this.ground();
     const tree = new Tree(start.view);
     this.trace = trace;
+    this.isMute = false;
     this.tree = tree;
     this.recording = new Recording(trace, start, tree);
     this.ground = () => settled(tree);
     if (this.writtenEnds.size > 0) this.writtenEnds.clear();
+  }
+
+  mute(): void {
+    this.isMute = true;
   }
 
   inheritance(): string {
@@ -96,7 +103,7 @@ export class RecordingDisk implements Disk, Device {
 
   lookUp(slot: Slot): number | undefined {
     const inode = this.tree.lookUp(slot);
-    if (inode !== undefined) this.slots.set(inode, slot);
+    if (inode !== undefined && !this.isMute) this.slots.set(inode, slot);
     return inode;
   }
 
@@ -148,6 +155,10 @@ export class RecordingDisk implements Disk, Device {
   write(inode: number, offset: number, given: Uint8Array, sync?: SyncScope): void {
     if (given.length === 0) return;
     this.bytesLeft -= given.length;
+    if (this.passesOver()) {
+      this.tree.write(inode, offset, given);
+      return;
+    }
     const { call } = this;
     const bytes = new Uint8Array(given);
     const oldSize = this.sizeOf(inode);
@@ -192,13 +203,13 @@ export class RecordingDisk implements Disk, Device {
   }
 
   private addSync(type: Sync['type'], inode: number, scope: SyncScope, began: number, range?: Sync['range']): void {
-    if (this.dropsSyncAt?.(this.paths.current)) return;
+    if (this.dropsSyncAt?.(this.paths.current) || this.passesOver()) return;
     this.add({ type, call: this.call, inode, path: this.pathOf(inode), scope, began, range });
   }
 
   private move(type: 'rename' | 'exchange', from: Slot, to: Slot): void {
     const [inode, other] = [this.tree.lookUp(from) as number, this.tree.lookUp(to)];
-    if (inode === other) return;
+    if (inode === other || this.passesOver()) return;
     const isSwap = type === 'exchange';
     const edits = [
       { slot: to, inode },
@@ -213,6 +224,7 @@ export class RecordingDisk implements Disk, Device {
   }
 
   private name(type: Naming['type'], inode: number, slot: Slot, rest: Pick<Naming, 'edits'> & Partial<Naming>): void {
+    if (this.passesOver()) return;
     this.add({ type, call: this.call, inode, path: pathOfSlot(this.tree, slot), kind: this.kindOf(inode), ...rest });
     this.slots.set(inode, slot);
   }
@@ -234,6 +246,13 @@ export class RecordingDisk implements Disk, Device {
     return slot && slot.directory < this.inodeLimit ? pathOfSlot(this.tree, slot) : 'a file with no name';
   }
 
+  /** Whether a change goes unrecorded. One that passes a limit goes on to be refused. */
+  private passesOver(): boolean {
+    if (!this.isMute || this.changesLeft <= 0 || this.bytesLeft < 0) return false;
+    this.changesLeft--;
+    return true;
+  }
+
   private add(change: Change): void {
     if (--this.changesLeft < 0) this.refuse(`changed files more than ${MAX_CHANGES_PER_CALL} times`);
     if (this.bytesLeft < 0) this.refuse(`wrote more than ${MAX_WRITTEN_BYTES_PER_CALL / 2 ** 20} MiB`);
@@ -242,6 +261,8 @@ export class RecordingDisk implements Disk, Device {
   }
 
   private refuse(excess: string): never {
+    // The last event tells where.
+    if (this.isMute) this.trace.append(EventKind.Fence, this.paths.current, 0, 0);
     this.overflow = `${excess}, the limit for one call`;
     throw new RangeError(this.overflow);
   }

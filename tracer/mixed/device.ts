@@ -57,6 +57,10 @@ export class MixedDevice implements Device {
     return this.memory.reads;
   }
 
+  mute(): void {
+    this.disk.mute();
+  }
+
   startCall(): void {
     this.memory.startCall();
     this.disk.startCall();

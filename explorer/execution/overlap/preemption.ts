@@ -74,7 +74,9 @@ export class Preemption implements Gate, LockWatcher {
   }
 
   private wait(isStillWaiting: () => boolean): void {
-    if (this.isInSecond) this.stall = { place: deepError(), isStillWaiting };
+    // A stack is dear, and only a second that holds something can be a part of a deadlock.
+    const place = (): Error => (this.hasTaken || this.heldBySecond.size > 0 ? deepError() : UNWIND);
+    if (this.isInSecond) this.stall = { place: place(), isStillWaiting };
     else if (!this.stall) return;
     else if (this.stall.isStillWaiting()) this.deadlock = { first: deepError(), second: this.stall.place };
     this.isUnwinding = true;

@@ -1,5 +1,7 @@
+import type { Program } from '../../../instrument/program.js';
 import { LEFT_IN_FLIGHT } from '../../../tracer/blame.js';
 import { NEVER } from '../../../tracer/model.js';
+import { isInPackage } from '../../../tracer/site.js';
 import { isThreaded } from '../../domains/threads/domain.js';
 import type { LoadedTarget } from '../../execution/loaded-target.js';
 import { addReached } from '../../execution/reached.js';
@@ -30,6 +32,15 @@ function formatFindings(loaded: LoadedTarget, analysed: AnalysedTrace): RawFindi
   ];
 }
 
+/** A store that orders its files by their times is outside the model, and its findings would not say so. */
+function notesOnFileTimes({ files }: Program): string[] {
+  const reader = files.find(
+    (file) => !isInPackage({ file: file.path }) && /\.([cm]|birth)time(Ms|Ns)?\b/.test(file.text),
+  );
+  const limit = 'times do not outlast a mount here, so a finding may come from that and not from a fault';
+  return reader ? [`${reader.path} reads the times of files; ${limit}`] : [];
+}
+
 /** Formats the device and says what the target is like. */
 export function describe(loaded: LoadedTarget): Description {
   const { target, capabilities, runtime } = loaded;
@@ -43,7 +54,7 @@ export function describe(loaded: LoadedTarget): Description {
   timeline.seek(trace.count);
   const crashed = exploreFormat(loaded);
   const noLeakCheck = whyNoLeakCheck(loaded);
-  const { isSized } = target.medium.traits;
+  const { isSized, hasFiles } = target.medium.traits;
   const ofDevice = [
     ...(noLeakCheck === undefined ? [] : [`leaks were not looked for: ${noLeakCheck}`]),
     ...(capabilities.methods.has('owns') ? [] : ['unprotected-store was not checked, as the system has no owns()']),
@@ -51,6 +62,7 @@ export function describe(loaded: LoadedTarget): Description {
   const faults = faultWorkloads(loaded);
   const notes = [
     ...faults.notes,
+    ...(hasFiles ? notesOnFileTimes(loaded.setup.program) : []),
     ...(isSized || trace.hasStores({ start: 0, end: trace.count }) ? crashed.notes : []),
     ...(target.domain.notes?.(capabilities) ?? []),
     ...(isSized ? ofDevice : []),

@@ -91,11 +91,16 @@ export class EpisodeExploration {
       const failure = this.test(state);
       if (!failure) continue;
       if (failure.isRunaway) this.runaways++;
-      else if (this.testAgain(state)?.check !== failure.check) {
-        throw notDeterministic(`one crash image of ${this.traced.workload.name} gave two different results`);
-      }
-      this.verdicts.add(state, failure, this.tested);
+      this.verdicts.add(state, failure.isRunaway ? failure : this.confirmed(state, failure), this.tested);
     }
+  }
+
+  /** A second test makes every check, as those of the diagnosis will, so it may fail in one that the first left out. */
+  private confirmed(state: PlannedState, failure: Failure): Failure {
+    const again = this.testAgain(state);
+    if (again?.check === failure.check) return failure;
+    if (again && this.testAgain(state)?.check === again.check) return again;
+    throw notDeterministic(`one crash image of ${this.traced.workload.name} gave two different results`);
   }
 
   /** From scratch, to tell a target that is not deterministic. On files so many states fail that this would cost too much. */

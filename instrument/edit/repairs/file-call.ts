@@ -55,10 +55,10 @@ export class FileCall {
     return ts.isPropertyAccessExpression(this.node.expression) ? oneLine(this.node.expression.expression) : undefined;
   }
 
-  /** Adds `flush: true` to the options of `writeFile` or `appendFile`. */
+  /** Adds `flush: true` to the options of `writeFile`, `appendFile` or `createWriteStream`. */
   flushing(): Insertion[] {
-    const [, data, options] = this.arguments;
-    if (!options) return [after(data, ', { flush: true }')];
+    const [required, options] = this.name === 'createWriteStream' ? this.node.arguments : this.arguments.slice(1);
+    if (!options) return [after(required, ', { flush: true }')];
     if (ts.isStringLiteralLike(options)) return [before(options, '{ encoding: '), after(options, ', flush: true }')];
     const properties = ts.isObjectLiteralExpression(options) ? options.properties : [];
     // A second key of that name would not compile, and a repair can only insert.

@@ -48,6 +48,16 @@ function syncOfDescriptor(call: FileCall, code: FileCode): Edit | undefined {
   return { steps: [call.givesPromise ? `${call.receiver}.sync()` : `${code.call('fsync')}(${call.argument(0)})`] };
 }
 
+/** A stream's writes are put down to whatever feeds it, so the stream is sought in the same function. */
+function syncOfStream({ node }: FileCall): Edit | undefined {
+  const search = (inner: ts.Node): FileCall | undefined => {
+    const call = ts.isCallExpression(inner) && inner.arguments.length > 0 ? new FileCall(inner) : undefined;
+    return call?.name === 'createWriteStream' ? call : ts.forEachChild(inner, search);
+  };
+  const owner = ts.findAncestor(node, (outer) => ts.isFunctionLike(outer) && search(outer) !== undefined);
+  return owner && { insertions: search(owner)?.flushing() };
+}
+
 function syncOfDirectory(call: FileCall, code: FileCode): Edit | undefined {
   const path = isOnHandle(call) || ON_DESCRIPTORS.includes(call.name) ? undefined : pathOf(call);
   return path && { steps: [code.syncDirectoryOf(oneLine(path))] };
@@ -122,7 +132,13 @@ const REWRITES: readonly Guess[] = [
   [TEMPORARY, throughTemporaryHandle],
 ];
 const GUESSES: Readonly<Record<FileNeed, readonly Guess[]>> = {
-  contents: [['sync the file', syncOfFile], BOTH, ...REWRITES, ['sync the file', syncOfDescriptor]],
+  contents: [
+    ['sync the file', syncOfStream],
+    ['sync the file', syncOfFile],
+    BOTH,
+    ...REWRITES,
+    ['sync the file', syncOfDescriptor],
+  ],
   name: [['sync the directory', syncOfDirectory], ['sync both directories', syncOfBothDirectories], BOTH, ...REWRITES],
   atomicity: REWRITES,
 };

@@ -66,6 +66,21 @@ const acrossSplits = [4, 8, 15, 16, 32, 64].map(
   }),
 );
 
+const ROUNDS_TO_WRAP = 120;
+const ROUNDS_PER_MOUNT = 12;
+
+/** A small device has a short log, whose end some transaction straddles. A store may free old versions only when it mounts. */
+const wrapsLog: Member = {
+  name: 'log-wrap',
+  smallDevice: true,
+  write(script) {
+    for (let round = 1; round <= ROUNDS_TO_WRAP; round++) {
+      script.transaction(() => putAll(script, round % 2 === 0 ? [10, 15] : [10, 15, 20]));
+      if (round % ROUNDS_PER_MOUNT === 0) script.remount();
+    }
+  },
+};
+
 export const transactions: Family = ({ smallDeviceSize }) => [
   ...shapes,
   ...manyKeys,
@@ -87,4 +102,5 @@ export const transactions: Family = ({ smallDeviceSize }) => [
       },
     }),
   ),
+  wrapsLog,
 ];
