@@ -89,7 +89,11 @@ export class ReadLog {
     const whole = this.epoch + ALL_BYTES;
     let at = this.length;
     for (let cell = address >>> 2; 4 * cell < end; cell++) {
-      const bytes = touched[cell] === whole ? 0 : this.touch(cell, address, end);
+      const before = touched[cell];
+      if (before === whole) continue;
+      const isNewAndCovered = before < this.epoch && 4 * cell >= address && 4 * cell + 4 <= end;
+      if (isNewAndCovered) touched[cell] = whole;
+      const bytes = isNewAndCovered ? ALL_BYTES : this.touch(cell, address, end);
       if (bytes === 0) continue;
       entries[at++] = (cell << BYTE_BITS) | bytes;
       entries[at++] = memory[cell] & MASKS[bytes];

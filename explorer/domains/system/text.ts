@@ -14,9 +14,14 @@ const STATEMENTS = new Map([
   ['remount', REMOUNT],
 ]);
 
+/** A long workload is a few calls over and over, and is printed for each of its runs with no crash. */
+const printedArguments = new WeakMap<readonly unknown[], string>();
+
 function lineOf(operation: SystemOperation): string {
   if (!isCall(operation)) return operation.kind;
-  return `${wordOrQuoted(operation.name)}(${operation.args.map(printData).join(', ')})`;
+  const { name, args } = operation;
+  if (!printedArguments.has(args)) printedArguments.set(args, args.map(printData).join(', '));
+  return `${wordOrQuoted(name)}(${printedArguments.get(args)})`;
 }
 
 export function describe(operation: SystemOperation): string {
