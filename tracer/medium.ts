@@ -1,6 +1,6 @@
 import type { CallPaths } from './call-paths.js';
 import type { Model, Timeline } from './model.js';
-import type { ReadLog } from './pm/read-log.js';
+import type { ReadLog } from './read-log.js';
 import type { Trace } from './trace.js';
 
 /** A fault in one site that makes stores durable. Each medium has its own names for `change`. */

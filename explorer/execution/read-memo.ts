@@ -1,6 +1,6 @@
 import { Hash53 } from '../../tracer/hash.js';
 import type { Fingerprint } from '../../tracer/model.js';
-import { type ReadLog, valueAt } from '../../tracer/pm/read-log.js';
+import { type ReadLog, valueAt } from '../../tracer/read-log.js';
 import { addHits, BranchWatch } from './branch-watch.js';
 import { type Known, keyOf } from './image-memo.js';
 

@@ -1,3 +1,4 @@
+// The build bundles this file with all that it imports, as each worker would otherwise load some 400 modules before its first job.
 import { deserialize } from 'node:v8';
 import { workerData } from 'piscina';
 import { isInputError } from '../../annotations/input-error.js';

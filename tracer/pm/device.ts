@@ -3,7 +3,7 @@ import type { Addressed, Pm, ViewHost } from '../../annotations/pm.js';
 import { fieldOf } from '../../annotations/struct.js';
 import type { AnyView } from '../../annotations/view.js';
 import { EventKind, NO_FIELD } from '../events.js';
-import type { ReadLog } from './read-log.js';
+import type { ReadLog } from '../read-log.js';
 
 export const MAX_DEVICE_BYTES: number = 2 ** 30;
 

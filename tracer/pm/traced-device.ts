@@ -2,9 +2,9 @@ import type { AnyView } from '../../annotations/view.js';
 import type { CallPaths } from '../call-paths.js';
 import { EventKind, NO_FIELD } from '../events.js';
 import type { Gate } from '../medium.js';
+import { ReadLog } from '../read-log.js';
 import { cellCount, copyCells, firstCell, Trace } from '../trace.js';
 import { Device } from './device.js';
-import { ReadLog } from './read-log.js';
 
 export const MAX_EVENTS_PER_CALL = 4_000_000;
 export const MAX_STORED_BYTES_PER_CALL: number = 128 * 2 ** 20;

@@ -1,4 +1,4 @@
-import { grown } from '../columns.js';
+import { grown } from './columns.js';
 
 /** Past this many, comparing what a run read would cost about as much as running it. */
 const MAX_READS = 2 ** 15;
