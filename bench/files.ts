@@ -7,6 +7,8 @@ import type { Report } from '../explorer/contract/report.js';
 import { statesIn, timeCommand } from './command.js';
 import { goal, median, type Row, seconds, table, whole } from './table.js';
 
+const FIRST_CHECKS = 15;
+
 /** The store and the target of the manual's first example. */
 function writeExample(folder: string): string {
   for (const [, name, text] of fs
@@ -35,13 +37,14 @@ export function files(): string {
     fs.cpSync('examples/packages', work, { recursive: true });
     execFileSync('npm', ['ci', '--no-audit', '--no-fund'], { cwd: work, stdio: 'ignore' });
     const target = writeExample(work);
-    const coldMs = median([0, 1, 2].map(() => timeCommand(['check', target], true).wallMs));
+    const timesMs = Array.from({ length: FIRST_CHECKS }, () => timeCommand(['check', target], true).wallMs);
+    const coldMs = median(timesMs);
     return table(
       ['What', 'Measured', 'Goal'],
       [
         [
           'The first check above, with an empty cache and both fixes verified',
-          seconds(coldMs),
+          `${seconds(coldMs)}, the median of ${FIRST_CHECKS} from ${seconds(Math.min(...timesMs))} to ${seconds(Math.max(...timesMs))}`,
           goal('3 s', coldMs <= 3000),
         ],
         rateRow('that store, with its faults', target, 'bounded:seq6', 3000),
