@@ -53,7 +53,7 @@ export class ImageMemo {
   /** Results that hold a system's state may be large, so only about `statesKept` of those are. */
   constructor(
     private readonly hits: Int32Array,
-    readonly isOn: boolean,
+    isOn: boolean,
     statesKept: number,
   ) {
     this.states = new Generations(statesKept);

@@ -1,8 +1,7 @@
 import { resolve } from 'node:path';
 import { InputError } from '../../../annotations/input-error.js';
 import type { PoolLog } from '../../../tracer/log.js';
-import type { Finding } from '../../contract/report.js';
-import { DEFAULT_MODEL } from '../../contract/report.js';
+import { DEFAULT_MODEL, type Finding } from '../../contract/report.js';
 import type { CheckLogRequest, RunControl } from '../../contract/request.js';
 import { chooseChecker } from '../../execution/checkers/checker-choice.js';
 import type { CheckerPool } from '../../execution/checkers/checker-pool.js';

@@ -1,8 +1,8 @@
 // The calls that read a whole stream and give a promise, made of the virtual loop's promises.
 import type { Later } from './sync-twins.js';
 
-type Chunks = AsyncIterable<unknown>;
-type Visit = (chunk: unknown) => unknown;
+export type Chunks = AsyncIterable<unknown>;
+export type Visit = (chunk: unknown) => unknown;
 type Consumer = (later: Later, source: Chunks, ...args: never[]) => Promise<unknown>;
 
 /** Visits one chunk at a time until the result of a visit `stops`, and gives that chunk. */

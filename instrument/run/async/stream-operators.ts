@@ -1,9 +1,9 @@
 // The methods of `Readable` that make one stream of another, such as `map`. They take one chunk at a time, whatever `concurrency` says.
+
+import type { Chunks, Visit } from './stream-consumers.js';
 import { toArray } from './stream-consumers.js';
 import type { Later } from './sync-twins.js';
 
-type Chunks = AsyncIterable<unknown>;
-type Visit = (chunk: unknown) => unknown;
 type Operator = (later: Later, source: Chunks, argument: never) => Chunks;
 
 /** `expand` gives the chunks that each of the source's first `limit` stands for. */
